@@ -1,8 +1,9 @@
-// Paints the demo shop's photos, unless they are there from an earlier build, so that its first page does not wait for them.
+// Renders the demo shop's photos, unless an earlier build did, so that the shop's first page load does not wait for
+// them.
 import { existsSync } from 'node:fs';
-import { Album } from '../dist/proxy/demo/photos/album.js';
+import { PhotoStore } from '../dist/proxy/demo/photos/photo-store.js';
 
 const FOLDER = 'dist/demo-photos';
 
-if (!existsSync(FOLDER)) console.error("Painting the demo shop's photos…");
-await new Album(FOLDER).fill();
+if (!existsSync(FOLDER)) console.error("Rendering the demo shop's photos…");
+await new PhotoStore(FOLDER).renderAll();

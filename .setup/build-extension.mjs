@@ -9,7 +9,7 @@ const SOURCE = resolve('extension');
 const OUTPUT = resolve('dist/extension');
 const PAGES = ['popup', 'panel', 'options'];
 const CONTENT_SCRIPTS = ['watch', 'errors'];
-/** The store shows the largest icon, and wants a clear margin around it. */
+/** The Chrome Web Store shows the largest icon, and requires a transparent margin around it. */
 const MARGINS = { 128: 16 };
 
 /** @param {import('vite').BuildEnvironmentOptions} options */
@@ -55,6 +55,6 @@ for (const [size, path] of Object.entries(manifest.icons)) {
 
 const names = readdirSync(OUTPUT, { recursive: true }).filter((name) => statSync(resolve(OUTPUT, name)).isFile());
 const files = Object.fromEntries(names.map((name) => [name.replaceAll(sep, '/'), readFileSync(resolve(OUTPUT, name))]));
-// The store gives an extension its key, and refuses a new one that brings its own.
+// The store assigns the extension's key, and rejects a new extension that has its own.
 files['manifest.json'] = Buffer.from(JSON.stringify({ ...manifest, key: undefined }, null, 2));
 writeFileSync('dist/wax-extension.zip', zipSync(files));

@@ -10,7 +10,7 @@ cpSync('proxy/demo/site', 'dist/proxy/demo/site', { recursive: true });
 for (const name of ['controller/controller.proto', 'binary-log/entry.proto'])
   cpSync(`proxy/cluster/${name}`, `dist/proxy/cluster/${name}`);
 
-// What runs in a visitor's page: proxy/a/browser/b.entry.ts becomes dist/proxy/a/browser/b.entry.js.
+// Scripts that run in a visitor's page: proxy/a/browser/b.entry.ts becomes dist/proxy/a/browser/b.entry.js.
 const entries = readdirSync('proxy', { recursive: true }).filter((name) => name.endsWith('.entry.ts'));
 await build({
   entryPoints: entries.map((name) => `proxy/${name}`),
@@ -22,6 +22,6 @@ await build({
 });
 
 await import('./build-bundle.mjs');
-await import('./build-compare.mjs');
+await import('./build-probe.mjs');
 await import('./build-report.mjs');
 await import('./build-dashboard.mjs');

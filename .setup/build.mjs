@@ -1,20 +1,20 @@
-// Builds dist/, unless it was built from these very sources. `npm run build -- extension` builds that part alone.
+// Builds dist/, unless it is up to date with the sources. `npm run build -- extension` builds only that part.
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { unlessStamped } from './stamp.mjs';
+import { runUnlessUpToDate } from './stamp.mjs';
 
 const PARTS = ['proxy', 'trim', 'extension', 'demo'];
 const SOURCES = ['.setup', 'extension', 'proxy', 'shared', 'manifest.json', 'package-lock.json', 'tsconfig.json'];
 const STAMP = 'dist/.sources';
 
-function filesIn(path) {
-  return statSync(path).isFile() ? [path] : readdirSync(path).flatMap((name) => filesIn(join(path, name)));
+function listFiles(path) {
+  return statSync(path).isFile() ? [path] : readdirSync(path).flatMap((name) => listFiles(join(path, name)));
 }
 
-function hashOfSources() {
+function hashSources() {
   const hash = createHash('sha256');
-  for (const file of SOURCES.flatMap(filesIn)) hash.update(`${file}\0`).update(readFileSync(file));
+  for (const file of SOURCES.flatMap(listFiles)) hash.update(`${file}\0`).update(readFileSync(file));
   return hash.digest('hex');
 }
 
@@ -25,13 +25,13 @@ async function build(parts) {
   }
 }
 
-const asked = process.argv.slice(2);
-if (asked.length > 0) {
+const requestedParts = process.argv.slice(2);
+if (requestedParts.length > 0) {
   rmSync(STAMP, { force: true });
-  await build(asked);
+  await build(requestedParts);
 } else {
-  await unlessStamped(STAMP, hashOfSources(), () => {
-    // What was built from a source that has since gone would end up in the package.
+  await runUnlessUpToDate(STAMP, hashSources(), () => {
+    // Remove old output first: files built from a deleted source would end up in the package.
     for (const folder of ['dist/proxy', 'dist/shared']) rmSync(folder, { recursive: true, force: true });
     return build(PARTS);
   });

@@ -8,9 +8,9 @@ function aptGet(...args) {
 }
 
 /**
- * Installs Debian's packages where this user may, and otherwise does nothing.
+ * Installs Debian packages if this user has the rights to, and otherwise does nothing.
  * @param {string[]} packages
  */
-export function install(...packages) {
+export function installDebianPackages(...packages) {
   if (process.platform === 'linux' && aptGet('update')) aptGet('install', '-y', ...packages);
 }

@@ -1,17 +1,19 @@
-// Installs the npm packages unless they already match the lock file. It runs before any package exists.
+// Installs the npm packages unless they already match the lock file. It runs before any package is installed, so it can
+// import none.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { unlessStamped } from './stamp.mjs';
+import { runUnlessUpToDate } from './stamp.mjs';
 
-// Without scripts, since `prepare` would start this again. The last three undo what an outer npm hands down to its scripts.
+// Scripts are ignored, since `prepare` would run this file again. The last three flags undo settings that an outer npm
+// passes to its scripts.
 const FLAGS =
   '--include=dev --no-save --no-audit --no-fund --ignore-scripts --no-global --location=project --no-dry-run';
 const lock = createHash('sha256').update(readFileSync('package-lock.json')).digest('hex');
 
-await unlessStamped('node_modules/.wax-lock', lock, () => {
+await runUnlessUpToDate('node_modules/.wax-lock', lock, () => {
   console.error('Installing packages…');
-  // Standard output is left to the outer npm, which names the tarball there.
+  // Keep standard output free for the outer npm, which prints the tarball's name there.
   if (spawnSync(`npm install ${FLAGS}`, { shell: true, stdio: ['ignore', 2, 2] }).status === 0) return;
   console.error('npm could not install the packages that Wax is built with.');
   if (process.env.npm_config_global) console.error('A global install from a git URL needs --install-links.');

@@ -1,63 +1,63 @@
-// Wires the parts together: listen → plan → cache/origin → optimize → respond.
+// Starts the proxy by wiring its stages together: listen → plan → cache/origin → optimize → respond.
 import { randomBytes } from 'node:crypto';
-import { DEFAULT_PORT, type Link } from '../shared/control-api.ts';
-import { openFleet } from './cluster/fleet/fleet.ts';
+import { DEFAULT_PORT, type LinkSettings } from '../shared/api/control.ts';
+import { formatListenerUrl } from './base/http/addresses.ts';
+import { VERSION } from './base/package.ts';
+import { loadSecrets } from './base/secrets.ts';
+import { openClusterState } from './cluster/shared-state/cluster-state.ts';
 import { Logs } from './control/logs/logs.ts';
-import { VERSION } from './home/package.ts';
-import { loadSecrets } from './home/secrets.ts';
-import { listeningAddress } from './http/addresses.ts';
-import { requireGuarded } from './listen/access.ts';
-import { loadAuthority } from './listen/authority.ts';
+import { requireAccessControl } from './listen/access-control.ts';
+import { type AdminServer, startAdminServer } from './listen/admin-server.ts';
+import { loadCertificateAuthority } from './listen/certificates/certificate-authority.ts';
 import { Listener } from './listen/listener.ts';
-import { openSideDoor, type SideDoor } from './listen/side-door.ts';
+import { PageViews } from './optimize/engine/page-views.ts';
 import { CATALOGUE, FILTERS } from './optimize/filters/index.ts';
-import { Views } from './optimize/record.ts';
-import { createControl } from './run/control.ts';
-import { Core } from './run/core.ts';
-import type { Lasting } from './run/edition.ts';
-import type { ProxyOptions, RunningProxy, Serve } from './run/options.ts';
-import { alone, type Role } from './run/role.ts';
-import { openScheduling } from './run/scheduling.ts';
+import type { ProcessServices } from './run/config-generation.ts';
+import { createControlServices } from './run/control.ts';
+import type { ProxyOptions, RequestHandler, RunningProxy } from './run/options.ts';
+import { createStandaloneRole, type ProcessRole } from './run/process-role.ts';
+import { openScheduler } from './run/scheduling.ts';
+import { SiteHandler } from './run/site-handler.ts';
 
 export type { ProxyOptions, RunningProxy };
 
-export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
-  const { home, settings, origin, team, host = '127.0.0.1', filters = FILTERS } = options;
+export async function launchProxy(options: ProxyOptions): Promise<RunningProxy> {
+  const { home, settings, origin, workerContext, host = '127.0.0.1', filters = FILTERS } = options;
   const { env = process.env, now = Date.now, random = Math.random, warn = console.warn } = options;
-  if (origin === undefined) requireGuarded(host, settings);
-  const instance = team?.instance ?? randomBytes(8).toString('hex');
-  const authority = loadAuthority(home, settings, now);
-  const logs = new (team?.Logs ?? Logs)({ home, instance, now, print: warn, settings });
+  if (origin === undefined) requireAccessControl(host, settings);
+  const instance = workerContext?.instance ?? randomBytes(8).toString('hex');
+  const authority = loadCertificateAuthority(home, settings, now);
+  const logs = new (workerContext?.Logs ?? Logs)({ home, instance, now, print: warn, settings });
   const secrets = loadSecrets(home);
-  const scheduling = await openScheduling(() => logs.settings, { secrets, logs, team });
-  const fleet = await openFleet(settings, { home, secrets, report: (...news) => logs.report(...news) });
-  const lasting: Lasting = {
+  const schedulerHandle = await openScheduler(() => logs.settings, { secrets, logs, workerContext });
+  const clusterState = await openClusterState(settings, { home, secrets, report: (...args) => logs.report(...args) });
+  const processServices: ProcessServices = {
     ...options,
     instance,
     secrets,
-    fleet,
-    scheduler: scheduling.scheduler,
+    clusterState,
+    scheduler: schedulerHandle.scheduler,
     currentRole: () => role,
     catalogue: { ...CATALOGUE, filters },
-    views: new Views(),
-    samples: fleet.samples,
+    views: new PageViews(),
+    samples: clusterState.samples,
     logs,
     env,
     now,
     random,
-    leadsToSelf: (socket) => listener.isOwnAddress(socket),
+    isConnectedToSelf: (socket) => listener.isConnectedToSelf(socket),
   };
-  const core = new Core(options, lasting);
-  const planAndServe: Serve = (request) => core.serve(request);
+  const siteHandler = new SiteHandler(options, processServices);
+  const planAndServe: RequestHandler = (request) => siteHandler.serve(request);
   const serve = options.wrapServe?.(planAndServe) ?? planAndServe;
 
-  const setLink = (link: Link): void => {
+  const setLink = (link: LinkSettings): void => {
     listener.connections.link = link;
   };
-  const dashboardLink = (): string => `${sideDoor?.address ?? address}/#key=${control.dashboardKey}`;
-  const control = createControl({
-    ...lasting,
-    core,
+  const dashboardLink = (): string => `${adminServer?.address ?? address}/#key=${control.dashboardKey}`;
+  const control = createControlServices({
+    ...processServices,
+    siteHandler,
     authority,
     host,
     setLink,
@@ -68,68 +68,75 @@ export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
   const listener: Listener = new Listener({
     upstream: origin,
     authority,
-    sites: () => core.live.settings.sites,
-    forwarding: () => core.edition.forwarding,
-    access: () => core.edition.access,
-    certificate: () => core.edition.certificate?.(),
-    isOwnPath: control.isOwnPath,
+    sites: () => siteHandler.liveSettings.settings.sites,
+    forwardedHeaders: () => siteHandler.generation.forwardedHeaders,
+    accessControl: () => siteHandler.generation.accessControl,
+    certificate: () => siteHandler.generation.certificate?.(),
+    isWaxPath: control.isWaxPath,
     mayReach: options.mayReach,
     serve,
-    pass: (request) => core.pass(request),
+    passThrough: (request) => siteHandler.passThrough(request),
     control: (request, peer) =>
-      isShared && control.leavesToSite(request) ? serve(request) : role.answer(request, { peer, isShared }),
-    upgrade: (request, protocol) => core.upgrade(request, protocol),
-    dial: (endpoint) => core.edition.outward.dialer.tunnel(endpoint),
+      isShared && control.shouldForwardToSite(request)
+        ? serve(request)
+        : role.handleControl(request, { peer, isShared }),
+    upgrade: (request, protocol) => siteHandler.upgrade(request, protocol),
+    dial: (endpoint) => siteHandler.generation.originServices.dialer.tunnel(endpoint),
   });
 
-  const role: Role = (options.role ?? alone)({ lasting, core, control, listener });
+  const role: ProcessRole = (options.createRole ?? createStandaloneRole)({
+    processServices,
+    siteHandler,
+    control,
+    listener,
+  });
 
-  let sideDoor: SideDoor | undefined;
+  let adminServer: AdminServer | undefined;
   const close = async (): Promise<void> => {
-    sideDoor?.close();
+    adminServer?.close();
     await role.close();
     await control.close();
-    await core.close();
-    scheduling.close();
-    await fleet.close();
+    await siteHandler.close();
+    schedulerHandle.close();
+    await clusterState.close();
     await logs.close();
   };
-  const giveUp = async (error: unknown): Promise<never> => {
+  const closeAndRethrow = async (error: unknown): Promise<never> => {
     await close();
     throw error;
   };
-  if (isShared && !team) {
-    const opened = openSideDoor(settings.dashboardPort, (request, peer) =>
-      role.answer(request, { peer, isShared: false }),
+  if (isShared && !workerContext) {
+    const opened = startAdminServer(settings.dashboardPort, (request, peer) =>
+      role.handleControl(request, { peer, isShared: false }),
     );
-    sideDoor = await opened.catch(giveUp);
+    adminServer = await opened.catch(closeAndRethrow);
   }
-  const port = await role.listen(host, options.port ?? DEFAULT_PORT).catch(giveUp);
-  const address = listeningAddress(host, port, core.edition.certificate ? 'https' : 'http');
-  if (!team) await fleet.enlist(instance, () => core.live.settings);
-  core.live.watch();
+  const port = await role.listen(host, options.port ?? DEFAULT_PORT).catch(closeAndRethrow);
+  const address = formatListenerUrl(host, port, siteHandler.generation.certificate ? 'https' : 'http');
+  if (!workerContext) await clusterState.register(instance, () => siteHandler.liveSettings.settings);
+  siteHandler.liveSettings.watch();
   logs.startPruning();
   logs.report('started', `Wax ${VERSION} is listening on ${address}.`, { isQuiet: true });
 
   return {
     address,
     port,
-    token: lasting.secrets.token,
+    token: processServices.secrets.token,
     dashboard: dashboardLink(),
     reports: origin ? undefined : address + control.reportsLink,
     authority,
     get engine() {
-      return core.edition.services.engine;
+      return siteHandler.generation.services.engine;
     },
-    views: lasting.views,
+    views: processServices.views,
     setLink,
-    dropConnections: () => listener.connections.dropBrowsing(),
+    dropConnections: () => listener.connections.closeSiteConnections(),
     prepareForHttps() {
       if (!origin) authority.contextFor('localhost');
-      if (!origin?.startsWith('http:')) core.edition.outward.trust.prepare();
+      if (!origin?.startsWith('http:')) siteHandler.generation.originServices.trust.preloadRoots();
     },
-    idle: () => core.idle().then(() => logs.flush()),
-    drain: () => role.drain(core.live.settings.drainTimeoutMs),
+    idle: () => siteHandler.idle().then(() => logs.flush()),
+    drain: () => role.drain(siteHandler.liveSettings.settings.drainTimeoutMs),
     close,
   };
 }

@@ -1,7 +1,9 @@
-/** The two sides of every comparison: the optimized site, and the site as its origin sends it. */
+// The two arms, and the headers and cookies that select or report them.
+
+/** `on` is the optimized site; `off` is the site as its origin sends it. */
 export type Arm = 'on' | 'off';
 
-/** Which line of the arm's decision list applied. */
+/** Which input decided the arm. Listed in order of precedence. */
 export type ArmReason =
   'disabled' | 'rule' | 'query' | 'pagespeed' | 'header' | 'cookie' | 'split' | 'experiment' | 'stealth' | 'default';
 
@@ -10,42 +12,46 @@ export interface ArmChoice {
   readonly reason: ArmReason;
 }
 
-/** The query parameter (`on`, `off`, `exclude`, `print`) and the session cookie (`on`, `off`) share this name. */
-export const WAX = 'wax';
-/** Holds a visitor's draw in a split test. */
+/** The name of both the query parameter (`on`, `off`, `exclude`, `print`) and the session cookie (`on`, `off`). */
+export const WAX_PARAMETER_NAME = 'wax';
+/** Stores a visitor's random assignment in a split test. */
 export const SPLIT_COOKIE = 'wax-split';
-/** Holds a visitor's group in an experiment. */
+/** Stores a visitor's group in an experiment. */
 export const EXPERIMENT_COOKIE = 'PageSpeedExperiment';
 
-/** Tells one visitor's views from another's in the results of a test. */
+/** A visitor id, which groups page views by visitor in the results of a test. */
 export const VISITOR_COOKIE = 'wax-visitor';
-/** Holds the group that a visitor chose instead of drawing. */
+/** Stores the group that a visitor pinned in place of a random assignment. */
 export const PINNED_COOKIE = 'wax-pinned';
 
 export const WAX_HEADER = 'X-Wax';
 export const ARM_HEADER = 'X-Wax-Arm';
-/** On a page: the id of its record in the control API. */
+/** Response header of a page: the id of its record in the control API. */
 export const VIEW_HEADER = 'X-Wax-View';
-/** On a page in a split test or experiment: the visitor's group. */
+/** Response header of a page in a split test or experiment: the visitor's group. */
 export const TEST_HEADER = 'X-Wax-Test';
-/** One for each per-request option that was ignored, with the reason. */
+/** Response header, sent once for each per-request option that was ignored, with the reason. */
 export const NOTICE_HEADER = 'X-Wax-Notice';
 
-/** What the `X-Wax` request header asks for: `on`, `off` or `auto`, then `; stealth=on|off` and `; v=TAG`. */
+/**
+ * The parsed `X-Wax` request header: `on`, `off` or `auto`, optionally followed by `; stealth=on|off` and `; v=TAG`.
+ */
 export interface WaxHeader {
   /** With `auto`, the cookie, a running test or stealth mode decides. */
   readonly arm: Arm | 'auto';
-  /** Stands in for the `stealthMode` setting. It can hide Wax, but cannot reveal a Wax that the settings hide. */
+  /** Overrides the `stealthMode` setting. It can turn stealth mode on, but not off if the settings turn it on. */
   readonly stealth?: boolean;
-  /** Means nothing to the proxy. Responses vary on the header, so a new tag keeps two sets of options apart in a cache. */
+  /**
+   * Ignored by the proxy. Responses vary on this header, so a different tag keeps two sets of options apart in a cache.
+   */
   readonly tag?: string;
 }
 
-/** A visitor's place in a split test (group `on` or `off`) or an experiment (the group is its id; `0` is the rest). */
+/** A visitor's group in a split test (`on` or `off`) or in an experiment (its id; `0` for visitors in no group). */
 export interface Enrolment {
   readonly test: string;
   readonly group: string;
-  /** Chosen rather than drawn, so kept out of the results. */
+  /** Chosen by the visitor rather than assigned at random, and therefore excluded from the results. */
   readonly pinned: boolean;
 }
 

@@ -1,11 +1,13 @@
+// The names of the logs, the log levels, and the codes of the error log.
+
 export const LOG_NAMES = ['access', 'error', 'performance', 'trace'] as const;
 export type LogName = (typeof LOG_NAMES)[number];
 
-/** From the least talkative to the most. */
+/** From the least verbose to the most. */
 export const LOG_LEVELS = ['Error', 'Warning', 'Info', 'Trace'] as const;
 export type LogLevel = (typeof LOG_LEVELS)[number];
 
-/** A code keeps its meaning for good: people put them in alerts and in `suppressedErrorCodes`. */
+/** A code's meaning must never change: users put codes in alerts and in `suppressedErrorCodes`. */
 export const ERROR_CODES = {
   originUnreachable: { code: 1001, level: 'Error', meaning: 'An origin could not be reached, or was not trusted.' },
   originTimeout: { code: 1002, level: 'Error', meaning: 'An origin did not answer in time.' },
@@ -31,8 +33,8 @@ export const ERROR_CODES = {
   controllerBack: { code: 6002, level: 'Info', meaning: 'The controller is in use again.' },
 } as const satisfies Record<string, { code: number; level: LogLevel; meaning: string }>;
 
-export type Incident = keyof typeof ERROR_CODES;
+export type LogEventName = keyof typeof ERROR_CODES;
 
-export function isAtLeast(level: LogLevel, least: LogLevel): boolean {
-  return LOG_LEVELS.indexOf(level) <= LOG_LEVELS.indexOf(least);
+export function isAtLeast(level: LogLevel, threshold: LogLevel): boolean {
+  return LOG_LEVELS.indexOf(level) <= LOG_LEVELS.indexOf(threshold);
 }

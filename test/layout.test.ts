@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 
 /** From the outside in. A part may import only those that follow it. */
 const LAYERS =
-  'index.ts library cli compare start.ts run control cluster chrome demo listen serve measure plan config optimize cache origin http home'.split(
+  'index.ts library cli compare start.ts run control cluster chrome demo listen serve measure plan config optimize cache origin settings base'.split(
     ' ',
   );
 

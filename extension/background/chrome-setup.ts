@@ -1,15 +1,15 @@
 import browser from 'webextension-polyfill';
-import { routingFor } from '../model/routing.ts';
-import { type Rule, siteRules, tabRules } from '../model/rules.ts';
-import { routedHosts, type Settings } from '../model/settings.ts';
-import type { Health } from '../model/situation.ts';
+import { buildSiteRules, buildTabRules, type RequestRule } from '../model/request-rules.ts';
+import { buildRouting } from '../model/routing.ts';
+import { type ExtensionSettings, routedHosts } from '../model/settings.ts';
+import type { SetupHealth } from '../model/tab-state.ts';
 import { isWaxCookie, removeCookies, setArmCookie } from './cookies.ts';
 
 const CHECK_ALARM = 'check-proxy';
 
-function replacing(present: readonly { id: number }[], rules: readonly Rule[]) {
+function buildRuleUpdate(currentRules: readonly { id: number }[], rules: readonly RequestRule[]) {
   return {
-    removeRuleIds: present.map(({ id }) => id),
+    removeRuleIds: currentRules.map(({ id }) => id),
     addRules: rules.map((rule, index) => ({ ...rule, id: index + 1 })),
   };
 }
@@ -18,7 +18,7 @@ async function setProxy(value: chrome.proxy.ProxyConfig | null): Promise<void> {
   await (value ? browser.proxy.settings.set({ value }) : browser.proxy.settings.clear({}));
 }
 
-async function findBlocker(): Promise<Health['blockedBy']> {
+async function findProxySettingOwner(): Promise<SetupHealth['blockedBy']> {
   const { levelOfControl } = await browser.proxy.settings.get({});
   if (levelOfControl === 'not_controllable') return 'policy';
   return levelOfControl === 'controlled_by_other_extensions' ? 'extension' : undefined;
@@ -34,73 +34,73 @@ async function setContentScripts(hosts: readonly string[]): Promise<void> {
   ]);
 }
 
-/** A restarted proxy forgets the link, so it has to be looked at even while no page loads. */
-async function setAlarm(wanted: boolean): Promise<void> {
-  await (wanted ? browser.alarms.create(CHECK_ALARM, { periodInMinutes: 0.5 }) : browser.alarms.clear(CHECK_ALARM));
+/** A restarted proxy loses its link settings, so it has to be polled even while no page is loading. */
+async function setAlarm(isEnabled: boolean): Promise<void> {
+  await (isEnabled ? browser.alarms.create(CHECK_ALARM, { periodInMinutes: 0.5 }) : browser.alarms.clear(CHECK_ALARM));
 }
 
-function remoteSites({ sites }: Settings) {
+function cookieSites({ sites }: ExtensionSettings) {
   return sites.filter((site) => site.via === 'cookie');
 }
 
-/** Brings Chrome's proxy setting, request rules, content scripts and cookies into line with the settings. */
+/** Syncs Chrome's proxy setting, request rules, content scripts and cookies with the extension's settings. */
 export class ChromeSetup {
-  readonly #written = new Map<string, string>();
-  #settings: Settings;
+  readonly #lastWritten = new Map<string, string>();
+  #settings: ExtensionSettings;
 
-  /** `settings` are the ones that Chrome was last set up for. */
-  constructor(settings: Settings) {
+  /** `settings` are those that were last applied to Chrome. */
+  constructor(settings: ExtensionSettings) {
     this.#settings = settings;
   }
 
-  /** Gives who holds the proxy setting, if the extension does not. */
-  async apply(settings: Settings): Promise<Health['blockedBy']> {
-    const before = routedHosts(this.#settings);
+  /** Resolves to what controls Chrome's proxy setting, if this extension does not. */
+  async apply(settings: ExtensionSettings): Promise<SetupHealth['blockedBy']> {
+    const previousHosts = routedHosts(this.#settings);
     const hosts = routedHosts(settings);
 
-    // A host has rules only while it is routed, so that its origin never sees Wax's headers.
-    const staying = hosts.filter((host) => before.includes(host));
-    if (staying.length < before.length) await this.#setRules(settings, staying);
-    await this.#write('proxy', routingFor(settings).config, setProxy);
-    const blockedBy = await findBlocker();
+    // A host has header rules only while it is routed through the proxy, so that its origin never sees Wax's headers.
+    const stillRouted = hosts.filter((host) => previousHosts.includes(host));
+    if (stillRouted.length < previousHosts.length) await this.#setRules(settings, stillRouted);
+    await this.#writeIfChanged('proxy', buildRouting(settings).config, setProxy);
+    const blockedBy = await findProxySettingOwner();
     await this.#setRules(settings, blockedBy ? [] : hosts);
 
-    const remote = remoteSites(settings).map(({ host }) => host);
-    await this.#write('scripts', [...hosts, ...remote], setContentScripts);
-    await this.#write('alarm', hosts.length > 0, setAlarm);
+    const cookieHosts = cookieSites(settings).map(({ host }) => host);
+    await this.#writeIfChanged('scripts', [...hosts, ...cookieHosts], setContentScripts);
+    await this.#writeIfChanged('alarm', hosts.length > 0, setAlarm);
     await this.#setCookies(settings);
     this.#settings = settings;
     return blockedBy;
   }
 
-  // The polyfill's types know neither `topDomains` nor conditions on response headers.
-  async #setRules(settings: Settings, hosts: readonly string[]): Promise<void> {
+  // Uses `chrome` because the polyfill's types lack `topDomains` and conditions on response headers.
+  async #setRules(settings: ExtensionSettings, hosts: readonly string[]): Promise<void> {
     const api = chrome.declarativeNetRequest;
-    // Dynamic rules outlast the browser, as the proxy setting does. Only session rules can name a tab.
-    await this.#write('site rules', siteRules(settings, hosts), async (rules) =>
-      api.updateDynamicRules(replacing(await api.getDynamicRules(), rules)),
+    // Dynamic rules survive a browser restart, as the proxy setting does. Only session rules can target a tab.
+    await this.#writeIfChanged('site rules', buildSiteRules(settings, hosts), async (rules) =>
+      api.updateDynamicRules(buildRuleUpdate(await api.getDynamicRules(), rules)),
     );
-    await this.#write('tab rules', tabRules(settings, hosts), async (rules) =>
-      api.updateSessionRules(replacing(await api.getSessionRules(), rules)),
+    await this.#writeIfChanged('tab rules', buildTabRules(settings, hosts), async (rules) =>
+      api.updateSessionRules(buildRuleUpdate(await api.getSessionRules(), rules)),
     );
   }
 
-  async #setCookies(settings: Settings): Promise<void> {
-    const released = routedHosts(this.#settings).filter((host) => !routedHosts(settings).includes(host));
-    const forgotten = remoteSites(this.#settings)
+  async #setCookies(settings: ExtensionSettings): Promise<void> {
+    const noLongerRouted = routedHosts(this.#settings).filter((host) => !routedHosts(settings).includes(host));
+    const removedCookieHosts = cookieSites(this.#settings)
       .map(({ host }) => host)
-      .filter((host) => !remoteSites(settings).some((site) => site.host === host));
-    for (const host of [...released, ...forgotten]) await removeCookies(host, isWaxCookie);
+      .filter((host) => !cookieSites(settings).some((site) => site.host === host));
+    for (const host of [...noLongerRouted, ...removedCookieHosts]) await removeCookies(host, isWaxCookie);
 
-    await this.#write('cookies', remoteSites(settings), async (sites) => {
+    await this.#writeIfChanged('cookies', cookieSites(settings), async (sites) => {
       for (const { host, enabled } of sites) await setArmCookie(host, enabled ? 'on' : 'off');
     });
   }
 
-  async #write<Value>(part: string, value: Value, write: (value: Value) => Promise<void>): Promise<void> {
-    const spelled = JSON.stringify(value);
-    if (this.#written.get(part) === spelled) return;
+  async #writeIfChanged<Value>(key: string, value: Value, write: (value: Value) => Promise<void>): Promise<void> {
+    const json = JSON.stringify(value);
+    if (this.#lastWritten.get(key) === json) return;
     await write(value);
-    this.#written.set(part, spelled);
+    this.#lastWritten.set(key, json);
   }
 }

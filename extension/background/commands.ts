@@ -1,148 +1,180 @@
-// What the popup, the panel and the options page can ask for.
+// The service worker's handlers for the commands that the popup, the panel and the options page send.
 
-import { callProxy, Refusal } from '../../shared/control-client.ts';
-import { choose, forgetSite, reachSite, reset, type Scope, switchAllOff, switchSite } from '../model/changes.ts';
+import { ControlApiError, callProxy } from '../../shared/api/client.ts';
 import { parseProxyAddress } from '../model/hosts.ts';
-import type { CommandName, Order, Result } from '../model/messages.ts';
-import { mergePresets, tidyName } from '../model/presets.ts';
-import { type Choices, partnerOf, routedHosts, type Settings, siteOf, tabChoices } from '../model/settings.ts';
-import { edited } from '../model/tuning.ts';
-import type { Comparer } from './comparer.ts';
-import { isDrawCookie, removeCookies } from './cookies.ts';
-import type { SideBySide } from './side-by-side.ts';
-import type { Switchboard } from './switchboard.ts';
-import { findWebTab, getWebTab, reloadAfresh } from './tabs.ts';
-import type { Visits } from './visits.ts';
+import type { CommandName, CommandOptions, CommandResult } from '../model/messages.ts';
+import { mergePresets, normalizePresetName } from '../model/presets.ts';
+import {
+  type ExtensionSettings,
+  findPartnerTab,
+  getSiteEntry,
+  routedHosts,
+  tabChoices,
+  type UserChoices,
+} from '../model/settings.ts';
+import {
+  applyChoices,
+  type ChoiceScope,
+  forgetSite,
+  resetChoices,
+  setSiteMode,
+  switchAllOff,
+  switchSite,
+} from '../model/settings-updates.ts';
+import { applyTuningEdit } from '../model/tuning.ts';
+import type { ComparisonMonitor } from './comparison-monitor.ts';
+import { isAssignmentCookie, removeCookies } from './cookies.ts';
+import type { SettingsController } from './settings-controller.ts';
+import type { SideBySideView } from './side-by-side.ts';
+import { findWebTab, getWebTab, hardReload } from './tabs.ts';
+import type { VisitStore } from './visit-store.ts';
 
-export type Handlers = { [Name in CommandName]: (order: Order<Name>) => Promise<Result<Name>> };
+export type CommandHandlers = {
+  [Name in CommandName]: (options: CommandOptions<Name>) => Promise<CommandResult<Name>>;
+};
 
-export function createHandlers(
-  board: Switchboard,
-  visits: Visits,
-  sideBySide: SideBySide,
-  comparer: Comparer,
-): Handlers {
-  /** Makes a change, then reloads the tab and its partner if Wax has, or had, a hand in their page. */
-  async function show(tabId: number | undefined, edit: (settings: Settings) => Settings): Promise<void> {
-    const before = board.settings;
-    await board.change(edit);
+export function createCommandHandlers(
+  controller: SettingsController,
+  visits: VisitStore,
+  sideBySide: SideBySideView,
+  comparisons: ComparisonMonitor,
+): CommandHandlers {
+  /** Updates the settings, then reloads the tab and its side-by-side partner if their site uses Wax, or did before. */
+  async function updateAndReload(
+    tabId: number | undefined,
+    edit: (settings: ExtensionSettings) => ExtensionSettings,
+  ): Promise<void> {
+    const before = controller.settings;
+    await controller.update(edit);
     const tab = await findWebTab(tabId);
     if (!tab) return;
-    const reaches = (settings: Settings) =>
-      routedHosts(settings).includes(tab.host) || siteOf(settings, tab.host).via === 'cookie';
-    if (!reaches(before) && !reaches(board.settings)) return;
+    const affectsTab = (settings: ExtensionSettings) =>
+      routedHosts(settings).includes(tab.host) || getSiteEntry(settings, tab.host).via === 'cookie';
+    if (!affectsTab(before) && !affectsTab(controller.settings)) return;
 
-    const partner = partnerOf(before, tab.id);
-    await Promise.all([reloadAfresh(tab.id), partner && reloadAfresh(partner.id)]);
+    const partner = findPartnerTab(before, tab.id);
+    await Promise.all([hardReload(tab.id), partner && hardReload(partner.id)]);
   }
 
-  async function chooseIn(tabId: number, scope: Scope, changes: Partial<Choices>): Promise<void> {
+  async function chooseAndReload(tabId: number, scope: ChoiceScope, changes: Partial<UserChoices>): Promise<void> {
     const tab = await getWebTab(tabId);
-    if (changes.arm !== 'off') await board.connected();
-    // The proxy keeps a pinned group in the cookie of the draw, where it would outlast the pin.
-    const wasPinned = tabChoices(board.settings, tabId, tab.host).group !== null;
-    if (wasPinned && changes.group === null) await removeCookies(tab.host, isDrawCookie);
-    await show(tabId, (settings) => choose(settings, tab, scope, changes));
+    if (changes.arm !== 'off') await controller.requireConnection();
+    // The proxy stores a pinned group in the assignment cookie, where it would remain after unpinning.
+    const wasPinned = tabChoices(controller.settings, tabId, tab.host).group !== null;
+    if (wasPinned && changes.group === null) await removeCookies(tab.host, isAssignmentCookie);
+    await updateAndReload(tabId, (settings) => applyChoices(settings, tab, scope, changes));
   }
 
-  const handlers: Handlers = {
-    async look({ tabId }) {
+  const handlers: CommandHandlers = {
+    async getSnapshot({ tabId }) {
       const tab = await findWebTab(tabId);
       const visit = tab && visits.inTab(tab.id);
-      const arms = visit ? visits.bothArms(visit) : {};
-      return { settings: board.settings, health: board.health, tab, visit, arms, comparison: comparer.comparison };
+      const arms = visit ? visits.latestByArm(visit) : {};
+      return {
+        settings: controller.settings,
+        health: controller.health,
+        tab,
+        visit,
+        arms,
+        comparison: comparisons.comparison,
+      };
     },
 
-    async check() {
-      await board.check();
-      await board.checkTrust();
+    async checkConnection() {
+      await controller.checkConnection();
+      await controller.checkTrust();
     },
 
-    async connect(order) {
-      const address = parseProxyAddress(order.address);
-      if (address !== board.settings.address) await board.moveTo(address);
-      await board.check();
+    async connect(options) {
+      const address = parseProxyAddress(options.address);
+      if (address !== controller.settings.address) await controller.setProxyAddress(address);
+      await controller.checkConnection();
     },
 
-    async pair(order) {
-      const token = order.token.trim();
+    async pair(options) {
+      const token = options.token.trim();
       if (!/^[!-~]+$/.test(token)) throw new Error('Paste the token that “wax extension” prints.');
-      await callProxy({ address: board.settings.address, token }, 'GET proxy').catch((error) => {
-        throw error instanceof Refusal
+      await callProxy({ address: controller.settings.address, token }, 'GET proxy').catch((error) => {
+        throw error instanceof ControlApiError
           ? new Error('The proxy refused this token. “wax extension” prints the right one.')
           : error;
       });
-      await board.change((settings) => ({ ...settings, token }));
-      await board.check();
+      await controller.update((settings) => ({ ...settings, token }));
+      await controller.checkConnection();
     },
 
     async switchTab({ tabId, on }) {
       const { host } = await getWebTab(tabId);
-      if (siteOf(board.settings, host).via === 'cookie') return handlers.switchSite({ tabId, host, on });
-      await chooseIn(tabId, 'tab', { arm: on ? 'on' : 'off' });
+      if (getSiteEntry(controller.settings, host).via === 'cookie') return handlers.switchSite({ tabId, host, on });
+      await chooseAndReload(tabId, 'tab', { arm: on ? 'on' : 'off' });
     },
 
     async switchSite({ tabId, host, on }) {
-      if (on && siteOf(board.settings, host).via === 'proxy') await board.connected();
-      await show(tabId, (settings) => switchSite(settings, host, on));
+      if (on && getSiteEntry(controller.settings, host).via === 'proxy') await controller.requireConnection();
+      await updateAndReload(tabId, (settings) => switchSite(settings, host, on));
     },
 
-    reachSite: ({ tabId, host, via, on }) => show(tabId, (settings) => reachSite(settings, host, via, on)),
-    forgetSite: ({ host }) => board.change((settings) => forgetSite(settings, host)),
-    switchAllOff: ({ tabId }) => show(tabId, switchAllOff),
-    choose: ({ tabId, scope, changes }) => chooseIn(tabId, scope, changes),
+    setSiteMode: ({ tabId, host, via, on }) =>
+      updateAndReload(tabId, (settings) => setSiteMode(settings, host, via, on)),
+    forgetSite: ({ host }) => controller.update((settings) => forgetSite(settings, host)),
+    switchAllOff: ({ tabId }) => updateAndReload(tabId, switchAllOff),
+    choose: ({ tabId, scope, changes }) => chooseAndReload(tabId, scope, changes),
 
     async tune({ tabId, scope, edit }) {
       const tab = await getWebTab(tabId);
-      const proxy = await board.connected();
-      await show(tabId, (settings) => {
-        const { tuning } = scope === 'tab' ? tabChoices(settings, tabId, tab.host) : siteOf(settings, tab.host).choices;
-        return choose(settings, tab, scope, { tuning: edited(tuning, edit, proxy) });
+      const proxy = await controller.requireConnection();
+      await updateAndReload(tabId, (settings) => {
+        const { tuning } =
+          scope === 'tab' ? tabChoices(settings, tabId, tab.host) : getSiteEntry(settings, tab.host).choices;
+        return applyChoices(settings, tab, scope, { tuning: applyTuningEdit(tuning, edit, proxy) });
       });
     },
 
     async reset({ tabId, scope }) {
       const tab = await getWebTab(tabId);
-      await show(tabId, (settings) => reset(settings, tab, scope));
+      await updateAndReload(tabId, (settings) => resetChoices(settings, tab, scope));
     },
 
-    async drawAgain({ tabId, scope }) {
-      await removeCookies((await getWebTab(tabId)).host, isDrawCookie);
-      await chooseIn(tabId, scope, { arm: 'auto', group: null });
+    async reassignGroup({ tabId, scope }) {
+      await removeCookies((await getWebTab(tabId)).host, isAssignmentCookie);
+      await chooseAndReload(tabId, scope, { arm: 'auto', group: null });
     },
 
-    setNetwork: ({ tabId, network }) => show(tabId, (settings) => ({ ...settings, network })),
-    tunnelOthers: ({ on }) => board.change((settings) => ({ ...settings, tunnelOthers: on })),
+    setNetwork: ({ tabId, network }) => updateAndReload(tabId, (settings) => ({ ...settings, network })),
+    tunnelOthers: ({ on }) => controller.update((settings) => ({ ...settings, tunnelOthers: on })),
 
     async savePreset({ preset }) {
-      const name = tidyName(preset.name);
+      const name = normalizePresetName(preset.name);
       if (!name) throw new Error('Give the preset a name.');
       await handlers.addPresets({ presets: [{ ...preset, name }] });
     },
 
     deletePreset: ({ name }) =>
-      board.change((settings) => ({ ...settings, presets: settings.presets.filter((preset) => preset.name !== name) })),
+      controller.update((settings) => ({
+        ...settings,
+        presets: settings.presets.filter((preset) => preset.name !== name),
+      })),
 
-    async addPresets(order) {
-      const presets = mergePresets(board.settings.presets, order.presets);
-      const added = presets.length - board.settings.presets.length;
-      await board.change((settings) => ({ ...settings, presets }));
+    async addPresets(options) {
+      const presets = mergePresets(controller.settings.presets, options.presets);
+      const added = presets.length - controller.settings.presets.length;
+      await controller.update((settings) => ({ ...settings, presets }));
       return added;
     },
 
     async purgeSite({ tabId }) {
       const { url } = await getWebTab(tabId);
-      await callProxy(board.settings, 'POST cache/purge', { body: { scope: 'site', site: new URL(url).origin } });
+      await callProxy(controller.settings, 'POST cache/purge', { body: { scope: 'site', site: new URL(url).origin } });
       await handlers.reload({ tabId });
     },
 
-    reload: ({ tabId }) => show(tabId, (settings) => settings),
+    reload: ({ tabId }) => updateAndReload(tabId, (settings) => settings),
     openSideBySide: async ({ tabId }) => sideBySide.open(await getWebTab(tabId)),
     closeSideBySide: async ({ tabId }) => sideBySide.close(await getWebTab(tabId)),
     measure: async ({ tabId }) => sideBySide.measure(await getWebTab(tabId)),
-    compare: async ({ tabId, kind }) => comparer.start(await getWebTab(tabId), kind),
-    endComparison: () => comparer.end(),
-    openPastReports: () => comparer.openPastReports(),
+    compare: async ({ tabId, kind }) => comparisons.start(await getWebTab(tabId), kind),
+    endComparison: () => comparisons.end(),
+    openPastReports: () => comparisons.openPastReports(),
   };
   return handlers;
 }

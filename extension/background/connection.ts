@@ -1,50 +1,56 @@
-import { API_VERSION } from '../../shared/control-api.ts';
-import { callProxy, Refusal } from '../../shared/control-client.ts';
-import type { Settings } from '../model/settings.ts';
-import type { Connected, Connection } from '../model/situation.ts';
+// Connects to the proxy's control API, pairs with it, and checks that Chrome trusts its certificates.
+
+import { ControlApiError, callProxy } from '../../shared/api/client.ts';
+import { API_VERSION } from '../../shared/api/control.ts';
+import type { ExtensionSettings } from '../model/settings.ts';
+import type { ConnectedProxy, ProxyConnection } from '../model/tab-state.ts';
 
 const TRUST_CHECK_TIMEOUT_MS = 3000;
 
-export interface Contact {
-  readonly connection: Connection;
-  /** A token that the proxy has just handed out. */
+export interface ConnectResult {
+  readonly connection: ProxyConnection;
+  /** A token that the proxy has just issued. */
   readonly newToken?: string;
 }
 
-async function connect(address: string, token: string, before: Connection): Promise<Connected> {
+async function fetchStatus(address: string, token: string, previous: ProxyConnection): Promise<ConnectedProxy> {
   const status = await callProxy({ address, token }, 'GET proxy');
-  const isKnown = before.state === 'connected' && before.status.instance === status.instance;
-  const catalogue = isKnown ? before.catalogue : await callProxy({ address, token }, 'GET catalogue');
+  const isSameInstance = previous.state === 'connected' && previous.status.instance === status.instance;
+  const catalogue = isSameInstance ? previous.catalogue : await callProxy({ address, token }, 'GET catalogue');
   return { state: 'connected', status, catalogue };
 }
 
-async function connectOrPair({ address, token }: Settings, before: Connection): Promise<Contact> {
+async function connectOrPair({ address, token }: ExtensionSettings, previous: ProxyConnection): Promise<ConnectResult> {
   try {
-    if (token) return { connection: await connect(address, token, before) };
+    if (token) return { connection: await fetchStatus(address, token, previous) };
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof ControlApiError)) throw error;
   }
   const { token: newToken } = await callProxy({ address, token: null }, 'POST pair');
-  return { connection: await connect(address, newToken, before), newToken };
+  return { connection: await fetchStatus(address, newToken, previous), newToken };
 }
 
-/** Finds out what is at the proxy's address, and pairs with it if need be. Only Wax gets to see the token. */
-export async function contactProxy(settings: Settings, before: Connection): Promise<Contact> {
-  let refused: 'foreign' | 'unpaired' = 'foreign';
+/**
+ * Probes the proxy's address, and pairs if necessary. The token is sent only after the server has identified itself as
+ * Wax.
+ */
+export async function connectToProxy(settings: ExtensionSettings, previous: ProxyConnection): Promise<ConnectResult> {
+  let stateIfRejected: 'foreign' | 'unpaired' = 'foreign';
   try {
     const hello = await callProxy({ address: settings.address, token: null }, 'GET hello');
     if (hello.product !== 'wax') return { connection: { state: 'foreign' } };
     if (hello.apiVersion !== API_VERSION) return { connection: { state: 'incompatible', version: hello.version } };
-    refused = 'unpaired';
-    return await connectOrPair(settings, before);
+    stateIfRejected = 'unpaired';
+    return await connectOrPair(settings, previous);
   } catch (error) {
-    return { connection: { state: error instanceof Refusal ? refused : 'down' } };
+    return { connection: { state: error instanceof ControlApiError ? stateIfRejected : 'down' } };
   }
 }
 
-/** Whether Chrome accepts a certificate from Wax; undefined when a slow link leaves that open. */
+/** Whether Chrome accepts a certificate from Wax; undefined if the request times out. */
 export async function checkTrust(host: string): Promise<boolean | undefined> {
-  // `fetch` does not say why it failed. A second try tells a dropped connection from a refused certificate.
+  // `fetch` does not say why it failed. A second attempt distinguishes a dropped connection from a rejected
+  // certificate.
   for (let tries = 0; tries < 2; tries++) {
     const signal = AbortSignal.timeout(TRUST_CHECK_TIMEOUT_MS);
     const response = await fetch(`https://${host}/`, { cache: 'no-store', signal }).catch(() => undefined);

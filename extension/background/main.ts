@@ -1,85 +1,101 @@
-// The service worker. Chrome stops it when idle, and wakes it only for listeners that were added in its first turn.
+// The service worker's entry point. Chrome stops it when idle, and wakes it only for listeners that were added
+// synchronously at startup.
 import browser, { type Runtime, type WebRequest } from 'webextension-polyfill';
 import {
-  type Command,
+  type CommandMessage,
   type CommandName,
-  type FromPage,
-  messageOf,
-  type Reply,
-  type ToPage,
+  type CommandReply,
+  type ContentToWorkerMessage,
+  errorText,
+  type WorkerToContentMessage,
 } from '../model/messages.ts';
-import { partnerOf, routedHosts } from '../model/settings.ts';
-import { situationOf } from '../model/situation.ts';
-import { createHandlers } from './commands.ts';
-import { Comparer } from './comparer.ts';
-import { NO_TAB } from './exchanges.ts';
-import { openPage, readNewPairing, withPairing } from './launch.ts';
-import { Navigation } from './navigation.ts';
-import { SideBySide } from './side-by-side.ts';
-import { beginRun, loadSettings } from './storage.ts';
-import { Switchboard } from './switchboard.ts';
+import { findPartnerTab, routedHosts } from '../model/settings.ts';
+import { computeTabState } from '../model/tab-state.ts';
+import { createCommandHandlers } from './commands.ts';
+import { ComparisonMonitor } from './comparison-monitor.ts';
+import { NavigationHandler } from './navigation.ts';
+import { openStartPage, readNewPairing, withPairing } from './pairing-file.ts';
+import { NO_TAB } from './request-tracker.ts';
+import { SettingsController } from './settings-controller.ts';
+import { SideBySideView } from './side-by-side.ts';
+import { beginSession, loadStoredSettings } from './storage.ts';
 import { findWebTab } from './tabs.ts';
-import { Visits } from './visits.ts';
+import { VisitStore } from './visit-store.ts';
 
 async function start() {
-  const { settings, isFirst } = await beginRun(await loadSettings());
-  const [pairing, visits] = await Promise.all([readNewPairing(settings), Visits.load()]);
-  const board = new Switchboard(settings);
-  const sideBySide = new SideBySide(board);
-  const navigation = new Navigation(board, visits, sideBySide);
-  const comparer = await Comparer.load(board);
+  const { settings, isBrowserStart } = await beginSession(await loadStoredSettings());
+  const [pairing, visits] = await Promise.all([readNewPairing(settings), VisitStore.load()]);
+  const controller = new SettingsController(settings);
+  const sideBySide = new SideBySideView(controller);
+  const navigation = new NavigationHandler(controller, visits, sideBySide);
+  const comparisons = await ComparisonMonitor.load(controller);
 
-  // Events are served meanwhile: a proxy that is slow to answer must not hold them up.
+  // Not awaited: a slow proxy must not delay the handling of events.
   void (async () => {
-    if (pairing) await board.change((present) => withPairing(present, pairing));
-    await board.check();
-    if (isFirst) await navigation.restoreOpenTabs();
-    if (pairing?.open) await openPage(board, pairing.open);
+    if (pairing) await controller.update((current) => withPairing(current, pairing));
+    await controller.checkConnection();
+    if (isBrowserStart) await navigation.restoreOpenTabs();
+    if (pairing?.open) await openStartPage(controller, pairing.open);
   })();
-  return { board, visits, sideBySide, navigation, handlers: createHandlers(board, visits, sideBySide, comparer) };
+  return {
+    controller,
+    visits,
+    sideBySide,
+    navigation,
+    handlers: createCommandHandlers(controller, visits, sideBySide, comparisons),
+  };
 }
 
 const started = start();
-type Parts = Awaited<typeof started>;
+type WorkerDeps = Awaited<typeof started>;
 
-/** Makes a listener that waits for the start. Events keep their order. */
-function when<Details extends unknown[]>(act: (parts: Parts, ...details: Details) => unknown) {
-  return (...details: Details): undefined => void started.then((parts) => act(parts, ...details));
+/** Wraps a listener so that it runs once startup has finished. Events keep their order. */
+function afterStart<Details extends unknown[]>(handler: (deps: WorkerDeps, ...details: Details) => unknown) {
+  return (...details: Details): undefined => void started.then((deps) => handler(deps, ...details));
 }
 
-async function obey<Name extends CommandName>({ name, order }: Command<Name>): Promise<Reply<unknown>> {
+async function runCommand<Name extends CommandName>({
+  name,
+  options,
+}: CommandMessage<Name>): Promise<CommandReply<unknown>> {
   try {
-    return { value: await (await started).handlers[name](order) };
+    return { value: await (await started).handlers[name](options) };
   } catch (error) {
-    return { error: messageOf(error) };
+    return { error: errorText(error) };
   }
 }
 
-async function hearPage(message: FromPage, tabId: number, documentId: string | undefined): Promise<ToPage> {
-  const { board, visits, sideBySide } = await started;
-  if (message.kind === 'input') sideBySide.lead(tabId);
+async function handleContentMessage(
+  message: ContentToWorkerMessage,
+  tabId: number,
+  documentId: string | undefined,
+): Promise<WorkerToContentMessage> {
+  const { controller, visits, sideBySide } = await started;
+  if (message.kind === 'input') sideBySide.markAsLeader(tabId);
   if (message.kind === 'scroll') await sideBySide.mirrorScroll(tabId, message.position);
   if (message.kind === 'report') await visits.addReport(documentId, message.report);
   const arm = visits.ofDocument(documentId)?.exchange?.got?.arm;
-  return { kind: 'role', paired: partnerOf(board.settings, tabId) !== undefined, arm };
+  return { kind: 'role', paired: findPartnerTab(controller.settings, tabId) !== undefined, arm };
 }
 
-async function toggleTab({ board, visits, handlers }: Parts, tabId: number | undefined): Promise<void> {
+async function toggleTab({ controller, visits, handlers }: WorkerDeps, tabId: number | undefined): Promise<void> {
   const tab = await findWebTab(tabId);
   if (!tab) return;
-  const { isOn } = situationOf(board.settings, board.health, tab, visits.inTab(tab.id));
-  // The popup says what is wrong and how to fix it.
+  const { isOn } = computeTabState(controller.settings, controller.health, tab, visits.inTab(tab.id));
+  // On failure, open the popup, which explains the problem and how to fix it.
   await handlers.switchTab({ tabId: tab.id, on: !isOn }).catch(() => browser.action.openPopup());
 }
 
-const checkProxy = when(({ board }) => routedHosts(board.settings).length > 0 && board.check());
+const checkProxy = afterStart(
+  ({ controller }) => routedHosts(controller.settings).length > 0 && controller.checkConnection(),
+);
 
 browser.runtime.onMessage.addListener((message: unknown, sender: Runtime.MessageSender) => {
-  // Commands come from the extension's own pages alone, never from a script inside a web page.
-  if (sender.url?.startsWith(browser.runtime.getURL(''))) return obey(message as Command);
-  return hearPage(message as FromPage, sender.tab?.id ?? NO_TAB, sender.documentId);
+  // Commands are accepted only from the extension's own pages, never from a content script.
+  if (sender.url?.startsWith(browser.runtime.getURL(''))) return runCommand(message as CommandMessage);
+  return handleContentMessage(message as ContentToWorkerMessage, sender.tab?.id ?? NO_TAB, sender.documentId);
 });
-browser.commands.onCommand.addListener(when((parts, _name, tab) => toggleTab(parts, tab?.id)));
+browser.commands.onCommand.addListener(afterStart((deps, _name, tab) => toggleTab(deps, tab?.id)));
 
 browser.runtime.onStartup.addListener(checkProxy);
 browser.runtime.onInstalled.addListener(checkProxy);
@@ -87,36 +103,42 @@ browser.alarms.onAlarm.addListener(checkProxy);
 browser.proxy.settings.onChange.addListener(checkProxy);
 
 const urls = ['http://*/*', 'https://*/*'];
-const pages: WebRequest.RequestFilter = { urls, types: ['main_frame'] };
-const workerFetches: WebRequest.RequestFilter = { urls, types: ['xmlhttprequest'], tabId: NO_TAB };
+const pageRequests: WebRequest.RequestFilter = { urls, types: ['main_frame'] };
+const serviceWorkerRequests: WebRequest.RequestFilter = { urls, types: ['xmlhttprequest'], tabId: NO_TAB };
 browser.webRequest.onBeforeRequest.addListener(
-  when(({ navigation }, details) => navigation.pageRequested(details)),
-  pages,
+  afterStart(({ navigation }, details) => navigation.onPageRequested(details)),
+  pageRequests,
 );
-for (const filter of [pages, workerFetches]) {
+for (const filter of [pageRequests, serviceWorkerRequests]) {
   browser.webRequest.onSendHeaders.addListener(
-    when(({ navigation }, details) => navigation.exchanges.noteRequest(details)),
+    afterStart(({ navigation }, details) => navigation.requests.recordRequest(details)),
     filter,
     ['requestHeaders'],
   );
   browser.webRequest.onResponseStarted.addListener(
-    when(({ navigation }, details) => navigation.exchanges.noteResponse(details)),
+    afterStart(({ navigation }, details) => navigation.requests.recordResponse(details)),
     filter,
     ['responseHeaders'],
   );
 }
 
-// The polyfill's types lack `documentId` and the reason for a failure.
+// Uses `chrome` because the polyfill's types lack `documentId` and the error of a failed navigation.
 const { onCommitted, onErrorOccurred, onHistoryStateUpdated, onReferenceFragmentUpdated } = chrome.webNavigation;
-onCommitted.addListener(when(({ navigation }, details) => details.frameId === 0 && navigation.pageArrived(details)));
-onErrorOccurred.addListener(when(({ navigation }, details) => details.frameId === 0 && navigation.pageFailed(details)));
+onCommitted.addListener(
+  afterStart(({ navigation }, details) => details.frameId === 0 && navigation.onPageCommitted(details)),
+);
+onErrorOccurred.addListener(
+  afterStart(({ navigation }, details) => details.frameId === 0 && navigation.onPageFailed(details)),
+);
 for (const event of [onHistoryStateUpdated, onReferenceFragmentUpdated]) {
-  event.addListener(when(({ navigation }, details) => details.frameId === 0 && navigation.addressChanged(details)));
+  event.addListener(
+    afterStart(({ navigation }, details) => details.frameId === 0 && navigation.onSameDocumentNavigation(details)),
+  );
 }
 browser.webNavigation.onCreatedNavigationTarget.addListener(
-  when(({ navigation }, details) => navigation.tabOpened(details)),
+  afterStart(({ navigation }, details) => navigation.onTabOpened(details)),
 );
-browser.tabs.onRemoved.addListener(when(({ navigation }, tabId) => navigation.tabClosed(tabId)));
+browser.tabs.onRemoved.addListener(afterStart(({ navigation }, tabId) => navigation.onTabClosed(tabId)));
 browser.tabs.onUpdated.addListener(
-  when(({ navigation }, tabId, { status }) => status === 'complete' && navigation.repaint(tabId)),
+  afterStart(({ navigation }, tabId, { status }) => status === 'complete' && navigation.refreshBadge(tabId)),
 );

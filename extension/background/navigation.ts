@@ -1,165 +1,177 @@
 import browser, { type WebNavigation, type WebRequest } from 'webextension-polyfill';
-import { closeTabs, moveTab, restoreTab, type WebTab, withTab } from '../model/changes.ts';
-import { webUrl } from '../model/hosts.ts';
-import { describeNetwork, entryOf, partnerOf, routedHosts } from '../model/settings.ts';
-import { type Situation, situationOf } from '../model/situation.ts';
-import type { Visit } from '../model/visit.ts';
-import { paintBadge } from './badge.ts';
-import { Exchanges } from './exchanges.ts';
-import { followLink, isLink } from './links.ts';
-import type { SideBySide } from './side-by-side.ts';
-import type { Switchboard } from './switchboard.ts';
-import { ABORTED, asWebTab, findWebTab, ignoreClosedTab, reloadAfresh, tellPage } from './tabs.ts';
-import type { Visits } from './visits.ts';
+import { parseWebUrl } from '../model/hosts.ts';
+import { describeNetwork, findPartnerTab, findTabEntry, routedHosts } from '../model/settings.ts';
+import { closeTabs, restoreTab, updateNavigatedTab, type WebTab, withTab } from '../model/settings-updates.ts';
+import { computeTabState, type TabState } from '../model/tab-state.ts';
+import type { TabVisit } from '../model/visit.ts';
+import { updateBadge } from './badge.ts';
+import { RequestTracker } from './request-tracker.ts';
+import type { SettingsController } from './settings-controller.ts';
+import { applyShareLink, isShareLink } from './share-links.ts';
+import type { SideBySideView } from './side-by-side.ts';
+import { ERR_ABORTED, findWebTab, hardReload, ignoreClosedTab, sendToContentScript, toWebTab } from './tabs.ts';
+import type { VisitStore } from './visit-store.ts';
 
-type Commit = chrome.webNavigation.WebNavigationTransitionCallbackDetails;
+type NavigationDetails = chrome.webNavigation.WebNavigationTransitionCallbackDetails;
 
-function cameFromToolbar({ transitionType, transitionQualifiers }: Commit): boolean {
-  const isBackOrTyped = transitionQualifiers.some((mark) => mark === 'forward_back' || mark === 'from_address_bar');
+function isFromBrowserUi({ transitionType, transitionQualifiers }: NavigationDetails): boolean {
+  const isBackOrTyped = transitionQualifiers.some(
+    (qualifier) => qualifier === 'forward_back' || qualifier === 'from_address_bar',
+  );
   return isBackOrTyped || transitionType === 'typed' || transitionType === 'auto_bookmark';
 }
 
-/** Acts on what happens in tabs: pages that arrive or fail, and tabs that open, close and come back. */
-export class Navigation {
-  readonly exchanges = new Exchanges();
-  readonly #board: Switchboard;
-  readonly #visits: Visits;
-  readonly #sideBySide: SideBySide;
-  /** Tabs whose first request may have left before their rule was there. */
-  readonly #early = new Set<number>();
+/** Handles tab events: pages that commit or fail to load, and tabs that are opened, closed or restored. */
+export class NavigationHandler {
+  readonly requests = new RequestTracker();
+  readonly #controller: SettingsController;
+  readonly #visits: VisitStore;
+  readonly #sideBySide: SideBySideView;
+  /** Tabs whose first request may have been sent before their header rule was installed. */
+  readonly #tabsLoadedBeforeRule = new Set<number>();
 
-  constructor(board: Switchboard, visits: Visits, sideBySide: SideBySide) {
-    this.#board = board;
+  constructor(controller: SettingsController, visits: VisitStore, sideBySide: SideBySideView) {
+    this.#controller = controller;
     this.#visits = visits;
     this.#sideBySide = sideBySide;
   }
 
-  /** A proxy that has restarted lacks its link. Giving it one cuts off the page that is loading, which starts again. */
-  async pageRequested(details: WebRequest.OnBeforeRequestDetailsType): Promise<void> {
-    this.exchanges.noteStart(details);
+  /**
+   * A restarted proxy has lost its link settings. Sending them again drops the connection of the loading page, so that
+   * page is requested again.
+   */
+  async onPageRequested(details: WebRequest.OnBeforeRequestDetailsType): Promise<void> {
+    this.requests.recordStart(details);
     const { tabId, url, method } = details;
-    const hosts = routedHosts(this.#board.settings);
+    const hosts = routedHosts(this.#controller.settings);
     if (hosts.length === 0) return;
 
-    const { linksSent, settings } = this.#board;
-    await this.#board.check();
-    const wasCutOff = this.#board.linksSent > linksSent && hosts.includes(new URL(url).hostname);
-    // A link that the user changed meanwhile comes with a reload of its own.
-    if (!wasCutOff || method !== 'GET' || this.#board.settings.network !== settings.network) return;
+    const { linkUpdates, settings } = this.#controller;
+    await this.#controller.checkConnection();
+    const wasInterrupted = this.#controller.linkUpdates > linkUpdates && hosts.includes(new URL(url).hostname);
+    // If the user changed the network meanwhile, that change reloads the tab anyway.
+    if (!wasInterrupted || method !== 'GET' || this.#controller.settings.network !== settings.network) return;
     await browser.tabs.update(tabId, { url }).catch(ignoreClosedTab);
   }
 
-  async pageArrived(commit: Commit): Promise<void> {
+  async onPageCommitted(commit: NavigationDetails): Promise<void> {
     const { tabId, url, documentId } = commit;
-    const departure = this.exchanges.takeDeparture(tabId);
-    if (!webUrl(url)) return this.#visits.leave(tabId);
+    const start = this.requests.takeStart(tabId);
+    if (!parseWebUrl(url)) return this.#visits.clearCurrent(tabId);
 
-    // Chrome reports a restored tab as reloaded. A document that is known already is back from the back-forward cache.
+    // Chrome reports a restored tab as a reload. A document that is already known comes from the back/forward cache.
     const isRestored = commit.transitionType === 'reload' && !this.#visits.inTab(tabId);
-    const known = this.#visits.ofDocument(documentId);
-    const visit = known ?? {
-      ...this.#visitTo(tabId, url, documentId),
-      exchange: this.exchanges.takeExchange(tabId, url),
+    const knownVisit = this.#visits.ofDocument(documentId);
+    const visit = knownVisit ?? {
+      ...this.#createVisit(tabId, url, documentId),
+      exchange: this.requests.takeExchange(tabId, url),
     };
-    await this.#visits.show(visit);
-    const tab = await this.#locate(visit);
+    await this.#visits.setCurrent(visit);
+    const tab = await this.#findTabShowing(visit);
     if (!tab) return;
-    await paintBadge(visit, this.#situation(tab, visit));
+    await updateBadge(visit, this.#tabState(tab, visit));
 
-    if (isRestored) await this.#restore(tab);
-    if (departure && isLink(departure) && (await followLink(this.#board, tab, departure, visit))) return;
-    await this.#remember(tab);
-    // The result of a form cannot be asked for again without sending the form again.
+    if (isRestored) await this.#restoreChoices(tab);
+    if (start && isShareLink(start) && (await applyShareLink(this.#controller, tab, start, visit))) return;
+    await this.#updateTabEntry(tab);
+    // The response to a form cannot be reloaded or mirrored without submitting the form again.
     if (visit.exchange && visit.exchange.method !== 'GET') return;
-    if (!known && this.#isWrongPage(tab, visit)) await reloadAfresh(tabId);
-    await this.#mirror(commit);
+    if (!knownVisit && this.#needsReload(tab, visit)) await hardReload(tabId);
+    await this.#mirrorToPartner(commit);
   }
 
-  /** The address changed and the document stayed. */
-  async addressChanged(commit: Commit): Promise<void> {
+  /** The URL changed through the History API or a fragment, without a new document. */
+  async onSameDocumentNavigation(commit: NavigationDetails): Promise<void> {
     const tab = await findWebTab(commit.tabId);
     if (!tab) return;
-    await this.#remember(tab);
-    await this.#mirror(commit);
+    await this.#updateTabEntry(tab);
+    await this.#mirrorToPartner(commit);
   }
 
-  async pageFailed({ tabId, url, error }: chrome.webNavigation.WebNavigationFramedErrorCallbackDetails): Promise<void> {
-    if (error === ABORTED || !webUrl(url)) return;
-    const visit = { ...this.#visitTo(tabId, url, crypto.randomUUID()), failure: error };
-    await this.#visits.show(visit);
-    await this.repaint(tabId);
+  async onPageFailed({
+    tabId,
+    url,
+    error,
+  }: chrome.webNavigation.WebNavigationFramedErrorCallbackDetails): Promise<void> {
+    if (error === ERR_ABORTED || !parseWebUrl(url)) return;
+    const visit = { ...this.#createVisit(tabId, url, crypto.randomUUID()), failure: error };
+    await this.#visits.setCurrent(visit);
+    await this.refreshBadge(tabId);
   }
 
-  /** Chrome clears a tab's badge at times of its own, as when an error page takes its place. */
-  async repaint(tabId: number): Promise<void> {
+  /** Chrome sometimes clears a tab's badge, for example when it shows an error page. */
+  async refreshBadge(tabId: number): Promise<void> {
     const tab = await findWebTab(tabId);
     const visit = this.#visits.inTab(tabId);
-    if (tab && visit) await paintBadge(visit, this.#situation(tab, visit));
+    if (tab && visit) await updateBadge(visit, this.#tabState(tab, visit));
   }
 
-  /** A tab that a page opens takes over the choices of that page's tab. */
-  async tabOpened({ sourceTabId, tabId, url }: WebNavigation.OnCreatedNavigationTargetDetailsType): Promise<void> {
-    const source = entryOf(this.#board.settings, sourceTabId);
-    if (!source || !routedHosts(this.#board.settings).includes(webUrl(url)?.hostname ?? '')) return;
-    this.#early.add(tabId);
-    await this.#board.change((settings) => withTab(settings, { ...source, id: tabId, url, pair: undefined }));
+  /** A tab opened by a page inherits the choices of the opener's tab. */
+  async onTabOpened({ sourceTabId, tabId, url }: WebNavigation.OnCreatedNavigationTargetDetailsType): Promise<void> {
+    const source = findTabEntry(this.#controller.settings, sourceTabId);
+    if (!source || !routedHosts(this.#controller.settings).includes(parseWebUrl(url)?.hostname ?? '')) return;
+    this.#tabsLoadedBeforeRule.add(tabId);
+    await this.#controller.update((settings) => withTab(settings, { ...source, id: tabId, url, pair: undefined }));
   }
 
-  async tabClosed(tabId: number): Promise<void> {
-    const partner = partnerOf(this.#board.settings, tabId);
-    if (entryOf(this.#board.settings, tabId)) {
-      await this.#board.change((settings) => closeTabs(settings, ({ id }) => id === tabId));
+  async onTabClosed(tabId: number): Promise<void> {
+    const partner = findPartnerTab(this.#controller.settings, tabId);
+    if (findTabEntry(this.#controller.settings, tabId)) {
+      await this.#controller.update((settings) => closeTabs(settings, ({ id }) => id === tabId));
     }
-    await this.#visits.leave(tabId);
-    if (partner) await tellPage(partner.id, { kind: 'role', paired: false });
+    await this.#visits.clearCurrent(tabId);
+    if (partner) await sendToContentScript(partner.id, { kind: 'role', paired: false });
   }
 
-  /** For the tabs that Chrome restored before the extension was running. */
+  /** Restores the choices of tabs that Chrome restored before the extension started. */
   async restoreOpenTabs(): Promise<void> {
-    for (const open of await browser.tabs.query({})) {
-      const tab = asWebTab(open);
-      if (tab && (await this.#restore(tab)) && open.status !== 'unloaded') await reloadAfresh(tab.id);
+    for (const openTab of await browser.tabs.query({})) {
+      const tab = toWebTab(openTab);
+      if (tab && (await this.#restoreChoices(tab)) && openTab.status !== 'unloaded') await hardReload(tab.id);
     }
   }
 
-  #visitTo(tabId: number, url: string, documentId: string): Visit {
-    return { tabId, url, documentId, network: describeNetwork(this.#board.settings.network) };
+  #createVisit(tabId: number, url: string, documentId: string): TabVisit {
+    return { tabId, url, documentId, network: describeNetwork(this.#controller.settings.network) };
   }
 
-  #situation(tab: WebTab, visit: Visit): Situation {
-    return situationOf(this.#board.settings, this.#board.health, tab, visit);
+  #tabState(tab: WebTab, visit: TabVisit): TabState {
+    return computeTabState(this.#controller.settings, this.#controller.health, tab, visit);
   }
 
-  /** The visit's tab, unless it has moved on meanwhile. */
-  async #locate(visit: Visit): Promise<WebTab | undefined> {
+  /** The visit's tab, unless it has navigated elsewhere meanwhile. */
+  async #findTabShowing(visit: TabVisit): Promise<WebTab | undefined> {
     const tab = await findWebTab(visit.tabId);
     return this.#visits.inTab(visit.tabId)?.documentId === visit.documentId ? tab : undefined;
   }
 
-  async #restore(tab: WebTab): Promise<boolean> {
-    if (restoreTab(this.#board.settings, tab) === this.#board.settings) return false;
-    this.#early.add(tab.id);
-    await this.#board.change((settings) => restoreTab(settings, tab));
+  async #restoreChoices(tab: WebTab): Promise<boolean> {
+    if (restoreTab(this.#controller.settings, tab) === this.#controller.settings) return false;
+    this.#tabsLoadedBeforeRule.add(tab.id);
+    await this.#controller.update((settings) => restoreTab(settings, tab));
     return true;
   }
 
-  async #remember(tab: WebTab): Promise<void> {
-    const before = entryOf(this.#board.settings, tab.id);
+  async #updateTabEntry(tab: WebTab): Promise<void> {
+    const before = findTabEntry(this.#controller.settings, tab.id);
     if (!before) return;
-    await this.#board.change((settings) => moveTab(settings, tab));
-    if (entryOf(this.#board.settings, tab.id)?.host !== before.host) this.#early.add(tab.id);
+    await this.#controller.update((settings) => updateNavigatedTab(settings, tab));
+    if (findTabEntry(this.#controller.settings, tab.id)?.host !== before.host) this.#tabsLoadedBeforeRule.add(tab.id);
   }
 
-  /** Whether the page outran its tab's rule, or was cached before its site went through Wax. */
-  #isWrongPage(tab: WebTab, visit: Visit): boolean {
-    const { stale, intercepted, hidden } = this.#situation(tab, visit);
-    const wasEarly = this.#early.delete(tab.id);
-    const predatesWax = intercepted && !hidden && visit.exchange?.fromCache === true && !visit.exchange.got;
-    return (wasEarly && stale) || predatesWax;
+  /**
+   * Whether the page was requested before its tab's rule was installed, or was cached before its site was routed
+   * through Wax.
+   */
+  #needsReload(tab: WebTab, visit: TabVisit): boolean {
+    const { stale, intercepted, stealthActive } = this.#tabState(tab, visit);
+    const loadedBeforeRule = this.#tabsLoadedBeforeRule.delete(tab.id);
+    const predatesWax = intercepted && !stealthActive && visit.exchange?.fromCache === true && !visit.exchange.got;
+    return (loadedBeforeRule && stale) || predatesWax;
   }
 
-  async #mirror(commit: Commit): Promise<void> {
-    if (cameFromToolbar(commit)) this.#sideBySide.lead(commit.tabId);
+  async #mirrorToPartner(commit: NavigationDetails): Promise<void> {
+    if (isFromBrowserUi(commit)) this.#sideBySide.markAsLeader(commit.tabId);
     await this.#sideBySide.mirrorNavigation(commit.tabId);
   }
 }

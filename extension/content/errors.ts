@@ -1,34 +1,33 @@
-// Runs in the page's own world, the only one that sees the page's exceptions and console.
+// Forwards the page's errors to the content script. Runs in the page's main world, the only one that sees its
+// exceptions and console.
 
 import { PAGE_ERROR_EVENT } from '../model/messages.ts';
 import { MAX_ERROR_LENGTH } from '../model/visit.ts';
 
-function describe(value: unknown): string {
-  // The page's objects are not serialized: that would run their getters, and could change what the page does.
+function describeValue(value: unknown): string {
+  // Objects are not serialized: that would run their getters, and could change the page's behaviour.
   if (value instanceof Error) return `${value.name}: ${value.message}`;
   return Object(value) === value ? Object.prototype.toString.call(value) : String(value);
 }
 
-function pass(values: readonly unknown[]): void {
+function forwardError(values: readonly unknown[]): void {
   try {
-    const detail = values.map(describe).join(' ').slice(0, MAX_ERROR_LENGTH);
+    const detail = values.map(describeValue).join(' ').slice(0, MAX_ERROR_LENGTH);
     document.dispatchEvent(new CustomEvent(PAGE_ERROR_EVENT, { detail }));
   } catch {
-    // A value that cannot be described must not turn the page's own call into an exception.
+    // A value that cannot be converted to text must not make the page's `console.error` call throw.
   }
 }
 
-function addressOf(element: Element): string {
+function resourceUrlOf(element: Element): string {
   if (element instanceof HTMLImageElement) return element.currentSrc;
-  const address = element.getAttribute('src') ?? element.getAttribute('href');
-  return address && URL.canParse(address, document.baseURI)
-    ? new URL(address, document.baseURI).href
-    : element.localName;
+  const url = element.getAttribute('src') ?? element.getAttribute('href');
+  return url && URL.canParse(url, document.baseURI) ? new URL(url, document.baseURI).href : element.localName;
 }
 
 console.error = new Proxy(console.error, {
   apply(original, self, values) {
-    pass(values);
+    forwardError(values);
     return Reflect.apply(original, self, values);
   },
 });
@@ -36,11 +35,12 @@ console.error = new Proxy(console.error, {
 // A resource's error event does not bubble, but it can be captured.
 addEventListener(
   'error',
-  (event) => pass(event.target instanceof Element ? ['Failed to load', addressOf(event.target)] : [event.message]),
+  (event) =>
+    forwardError(event.target instanceof Element ? ['Failed to load', resourceUrlOf(event.target)] : [event.message]),
   true,
 );
-addEventListener('unhandledrejection', (event) => pass(['Uncaught (in promise)', event.reason]));
+addEventListener('unhandledrejection', (event) => forwardError(['Uncaught (in promise)', event.reason]));
 addEventListener('securitypolicyviolation', (event) => {
   if (event.disposition === 'enforce')
-    pass([`Blocked by the page’s ${event.effectiveDirective} policy:`, event.blockedURI]);
+    forwardError([`Blocked by the page’s ${event.effectiveDirective} policy:`, event.blockedURI]);
 });

@@ -1,31 +1,35 @@
+// Reads and applies scroll positions, to keep two side-by-side tabs in sync.
 import type { ScrollPosition } from '../model/messages.ts';
 
-/** Where the other tab last put each element. The scroll event that follows must not be sent back. */
-const placed = new WeakMap<Element, string>();
+/**
+ * The offsets last applied to each element on behalf of the partner tab. The resulting scroll event must not be sent
+ * back.
+ */
+const mirroredOffsets = new WeakMap<Element, string>();
 
 function offsetsOf(element: Element): string {
   return `${element.scrollLeft} ${element.scrollTop}`;
 }
 
-function rangeOf(element: Element): { x: number; y: number } {
+function scrollRangeOf(element: Element): { x: number; y: number } {
   return { x: element.scrollWidth - element.clientWidth, y: element.scrollHeight - element.clientHeight };
 }
 
-/** Counts siblings of the same type only: the optimized page has other numbers of links, styles and scripts. */
+/** Uses `:nth-of-type`, because the optimized page has a different number of links, styles and scripts. */
 function selectorOf(element: Element): string {
   const parent = element.parentElement;
   if (!parent) return ':root';
-  const place = [...parent.children].filter(({ localName }) => localName === element.localName).indexOf(element) + 1;
-  return `${selectorOf(parent)} > ${CSS.escape(element.localName)}:nth-of-type(${place})`;
+  const position = [...parent.children].filter(({ localName }) => localName === element.localName).indexOf(element) + 1;
+  return `${selectorOf(parent)} > ${CSS.escape(element.localName)}:nth-of-type(${position})`;
 }
 
-/** The position that a scroll event has led to; undefined when the other tab caused it. */
-export function positionAfter({ target }: Event): ScrollPosition | undefined {
+/** The position after a scroll event; undefined if the partner tab caused the event. */
+export function readScrollPosition({ target }: Event): ScrollPosition | undefined {
   const element = target instanceof Element ? target : document.scrollingElement;
-  if (!element || placed.get(element) === offsetsOf(element)) return undefined;
-  placed.delete(element);
+  if (!element || mirroredOffsets.get(element) === offsetsOf(element)) return undefined;
+  mirroredOffsets.delete(element);
 
-  const range = rangeOf(element);
+  const range = scrollRangeOf(element);
   return {
     selector: target instanceof Element ? selectorOf(target) : null,
     x: range.x && element.scrollLeft / range.x,
@@ -33,10 +37,10 @@ export function positionAfter({ target }: Event): ScrollPosition | undefined {
   };
 }
 
-export function scrollTo({ selector, x, y }: ScrollPosition): void {
+export function applyScrollPosition({ selector, x, y }: ScrollPosition): void {
   const element = selector ? document.querySelector(selector) : document.scrollingElement;
   if (!element) return;
-  const range = rangeOf(element);
+  const range = scrollRangeOf(element);
   element.scrollTo({ left: x * range.x, top: y * range.y, behavior: 'instant' });
-  placed.set(element, offsetsOf(element));
+  mirroredOffsets.set(element, offsetsOf(element));
 }

@@ -1,49 +1,50 @@
-// The content script. It runs only on sites that go through Wax, and alike in both arms.
+// The content script: reports vitals and errors to the service worker, and mirrors scrolling. It runs only on sites
+// that use Wax, and identically in both arms.
 import browser from 'webextension-polyfill';
-import type { FromPage, ToPage } from '../model/messages.ts';
-import { showLabel } from './label.ts';
-import { watchPage } from './report.ts';
-import { positionAfter, scrollTo } from './scrolling.ts';
+import type { ContentToWorkerMessage, WorkerToContentMessage } from '../model/messages.ts';
+import { showArmLabel } from './label.ts';
+import { observePage } from './report.ts';
+import { applyScrollPosition, readScrollPosition } from './scrolling.ts';
 
 let paired = false;
-let painted = false;
+let hasPainted = false;
 
-function hear(message: ToPage): void {
+function handleMessage(message: WorkerToContentMessage): void {
   if (message.kind === 'scroll') {
-    scrollTo(message.position);
+    applyScrollPosition(message.position);
     return;
   }
   paired = message.paired;
-  // Any earlier, the label itself would be the page's first contentful paint.
-  showLabel(paired && painted ? message.arm : undefined);
+  // Wait for the first paint, or the label itself would be the page's first contentful paint.
+  showArmLabel(paired && hasPainted ? message.arm : undefined);
 }
 
-async function say(message: FromPage): Promise<void> {
+async function sendMessage(message: ContentToWorkerMessage): Promise<void> {
   try {
-    hear(await browser.runtime.sendMessage<FromPage, ToPage>(message));
+    handleMessage(await browser.runtime.sendMessage<ContentToWorkerMessage, WorkerToContentMessage>(message));
   } catch {
     // The extension was reloaded or removed while this page stayed open.
-    hear({ kind: 'role', paired: false });
+    handleMessage({ kind: 'role', paired: false });
   }
 }
 
-browser.runtime.onMessage.addListener((message: unknown) => hear(message as ToPage));
+browser.runtime.onMessage.addListener((message: unknown) => handleMessage(message as WorkerToContentMessage));
 
-watchPage((report) => {
-  painted = report.vitals.FCP !== undefined || report.loadedAt !== undefined;
-  void say({ kind: 'report', report });
+observePage((report) => {
+  hasPainted = report.vitals.FCP !== undefined || report.loadedAt !== undefined;
+  void sendMessage({ kind: 'report', report });
 });
 
-const quietly = { capture: true, passive: true };
+const listenerOptions = { capture: true, passive: true };
 for (const type of ['pointerdown', 'keydown']) {
-  addEventListener(type, (event) => paired && event.isTrusted && say({ kind: 'input' }), quietly);
+  addEventListener(type, (event) => paired && event.isTrusted && sendMessage({ kind: 'input' }), listenerOptions);
 }
 addEventListener(
   'scroll',
   (event) => {
-    const position = paired && positionAfter(event);
-    if (position) void say({ kind: 'scroll', position });
+    const position = paired && readScrollPosition(event);
+    if (position) void sendMessage({ kind: 'scroll', position });
   },
-  quietly,
+  listenerOptions,
 );
-void say({ kind: 'hello' });
+void sendMessage({ kind: 'hello' });

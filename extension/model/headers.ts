@@ -1,16 +1,22 @@
+// Encodes the user's choices as request headers for the proxy.
 import { formatWaxHeader, WAX_HEADER } from '../../shared/arm.ts';
-import { OPTION_NAMES, parameterOf } from '../../shared/options.ts';
-import { ENROL_PARAMETER, FILTERS_PARAMETER, OVERRIDE_PARAMETER, type Pair } from '../../shared/request-options.ts';
-import type { Choices, Settings } from './settings.ts';
-import { pairsOf } from './tuning.ts';
+import { OPTION_NAMES, optionParameterName } from '../../shared/filters/options.ts';
+import {
+  ENROL_PARAMETER,
+  FILTERS_PARAMETER,
+  type NameValuePair,
+  OVERRIDE_PARAMETER,
+} from '../../shared/filters/request-options.ts';
+import type { ExtensionSettings, UserChoices } from './settings.ts';
+import { tuningToPairs } from './tuning.ts';
 
-/** Every header that `headersFor` can give. */
-export const HEADER_NAMES = [
+/** Every header that `buildChoiceHeaders` can return. */
+export const CHOICE_HEADER_NAMES = [
   WAX_HEADER,
   FILTERS_PARAMETER,
   ENROL_PARAMETER,
   OVERRIDE_PARAMETER,
-  ...OPTION_NAMES.map(parameterOf),
+  ...OPTION_NAMES.map(optionParameterName),
 ];
 
 /** 32-bit FNV-1a. */
@@ -20,11 +26,15 @@ function hash(text: string): string {
   return (value >>> 0).toString(36);
 }
 
-/** The request headers that carry the choices to the proxy. `X-Wax` differs whenever any of the others does. */
-export function headersFor({ arm, stealth, group, tuning }: Choices, terms: Settings['terms']): Map<string, string> {
-  const options: Pair[] = arm === 'off' ? [] : pairsOf(tuning);
+/** The request headers for these choices. `X-Wax` includes a hash of the others, so it differs whenever they do. */
+export function buildChoiceHeaders(
+  { arm, stealth, group, tuning }: UserChoices,
+  proxySettings: ExtensionSettings['terms'],
+): Map<string, string> {
+  const options: NameValuePair[] = arm === 'off' ? [] : tuningToPairs(tuning);
   if (arm === 'auto' && group !== null) options.push([ENROL_PARAMETER, group]);
-  if (options.length > 0 && terms.tokens.override) options.push([OVERRIDE_PARAMETER, terms.tokens.override]);
+  if (options.length > 0 && proxySettings.tokens.override)
+    options.push([OVERRIDE_PARAMETER, proxySettings.tokens.override]);
 
   const tag = options.length > 0 ? hash(options.join()) : undefined;
   return new Map([[WAX_HEADER, formatWaxHeader({ arm, stealth: stealth || undefined, tag })], ...options]);

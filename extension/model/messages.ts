@@ -1,94 +1,95 @@
-// What the extension's pages, its content script and its service worker say to each other.
-import type { Arm } from '../../shared/arm.ts';
-import type { Comparison } from '../../shared/reports-api.ts';
-import type { Scope, WebTab } from './changes.ts';
-import type { ComparisonKind } from './comparison.ts';
-import type { Preset } from './presets.ts';
-import type { Choices, NetworkChoice, Settings, Site } from './settings.ts';
-import type { Health } from './situation.ts';
-import type { TuningEdit } from './tuning.ts';
-import type { BothArms, PageReport, Visit } from './visit.ts';
+// The messages between the extension's pages, its content script and its service worker.
 
-/** All that a page of the extension shows. */
-export interface Snapshot {
-  readonly settings: Settings;
-  readonly health: Health;
+import type { ComparisonJob } from '../../shared/api/reports.ts';
+import type { Arm } from '../../shared/arm.ts';
+import type { ComparisonKind } from './comparison.ts';
+import type { TuningPreset } from './presets.ts';
+import type { ExtensionSettings, NetworkChoice, SiteEntry, UserChoices } from './settings.ts';
+import type { ChoiceScope, WebTab } from './settings-updates.ts';
+import type { SetupHealth } from './tab-state.ts';
+import type { TuningEdit } from './tuning.ts';
+import type { ContentScriptReport, TabVisit, VisitsByArm } from './visit.ts';
+
+/** All the state that the popup, the panel and the options page render. */
+export interface UiSnapshot {
+  readonly settings: ExtensionSettings;
+  readonly health: SetupHealth;
   /** Absent unless the tab shows a web page. */
   readonly tab?: WebTab;
-  readonly visit?: Visit;
-  /** The latest visit to the tab's address in each arm. */
-  readonly arms: BothArms;
-  /** One that is running or has failed, whichever tab it was started from. */
-  readonly comparison?: Comparison;
+  readonly visit?: TabVisit;
+  /** The latest visit to the tab's URL in each arm. */
+  readonly arms: VisitsByArm;
+  /** A running or failed comparison, whichever tab started it. */
+  readonly comparison?: ComparisonJob;
 }
 
-type InTab = { tabId: number };
-type InScope = InTab & { scope: Scope };
-/** The tab, where one is named, is reloaded to show the change. */
-type FromTab = { tabId?: number };
+type ForTab = { tabId: number };
+type ForScope = ForTab & { scope: ChoiceScope };
+/** If a tab is given, it is reloaded to show the change. */
+type OptionalTab = { tabId?: number };
 
-export interface Commands {
-  look(order: FromTab): Snapshot;
-  check(order: object): void;
-  connect(order: { address: string }): void;
-  pair(order: { token: string }): void;
-  switchTab(order: InTab & { on: boolean }): void;
-  switchSite(order: FromTab & { host: string; on: boolean }): void;
-  reachSite(order: FromTab & { host: string; via: Site['via']; on: boolean }): void;
-  forgetSite(order: { host: string }): void;
-  switchAllOff(order: FromTab): void;
-  choose(order: InScope & { changes: Partial<Omit<Choices, 'tuning'>> }): void;
-  tune(order: InScope & { edit: TuningEdit }): void;
-  reset(order: InScope): void;
-  drawAgain(order: InScope): void;
-  setNetwork(order: FromTab & { network: NetworkChoice }): void;
-  tunnelOthers(order: { on: boolean }): void;
-  savePreset(order: { preset: Preset }): void;
-  deletePreset(order: { name: string }): void;
-  /** Gives the number of presets that were new. */
-  addPresets(order: { presets: readonly Preset[] }): number;
-  reload(order: InTab): void;
-  /** Drops the tab's site from the proxy's cache, and reloads. */
-  purgeSite(order: InTab): void;
-  openSideBySide(order: InTab): void;
-  closeSideBySide(order: InTab): void;
-  measure(order: InTab): void;
-  compare(order: InTab & { kind: ComparisonKind }): void;
-  endComparison(order: object): void;
-  openPastReports(order: object): void;
+export interface ExtensionCommands {
+  getSnapshot(options: OptionalTab): UiSnapshot;
+  checkConnection(options: object): void;
+  connect(options: { address: string }): void;
+  pair(options: { token: string }): void;
+  switchTab(options: ForTab & { on: boolean }): void;
+  switchSite(options: OptionalTab & { host: string; on: boolean }): void;
+  setSiteMode(options: OptionalTab & { host: string; via: SiteEntry['via']; on: boolean }): void;
+  forgetSite(options: { host: string }): void;
+  switchAllOff(options: OptionalTab): void;
+  choose(options: ForScope & { changes: Partial<Omit<UserChoices, 'tuning'>> }): void;
+  tune(options: ForScope & { edit: TuningEdit }): void;
+  reset(options: ForScope): void;
+  reassignGroup(options: ForScope): void;
+  setNetwork(options: OptionalTab & { network: NetworkChoice }): void;
+  tunnelOthers(options: { on: boolean }): void;
+  savePreset(options: { preset: TuningPreset }): void;
+  deletePreset(options: { name: string }): void;
+  /** Returns the number of presets that were new. */
+  addPresets(options: { presets: readonly TuningPreset[] }): number;
+  reload(options: ForTab): void;
+  /** Purges the tab's site from the proxy's cache, and reloads the tab. */
+  purgeSite(options: ForTab): void;
+  openSideBySide(options: ForTab): void;
+  closeSideBySide(options: ForTab): void;
+  measure(options: ForTab): void;
+  compare(options: ForTab & { kind: ComparisonKind }): void;
+  endComparison(options: object): void;
+  openPastReports(options: object): void;
 }
 
-export type CommandName = keyof Commands;
-export type Order<Name extends CommandName> = Parameters<Commands[Name]>[0];
-export type Result<Name extends CommandName> = ReturnType<Commands[Name]>;
+export type CommandName = keyof ExtensionCommands;
+export type CommandOptions<Name extends CommandName> = Parameters<ExtensionCommands[Name]>[0];
+export type CommandResult<Name extends CommandName> = ReturnType<ExtensionCommands[Name]>;
 
-export interface Command<Name extends CommandName = CommandName> {
+export interface CommandMessage<Name extends CommandName = CommandName> {
   readonly name: Name;
-  readonly order: Order<Name>;
+  readonly options: CommandOptions<Name>;
 }
 
-export type Reply<Value> = { readonly value: Value } | { readonly error: string };
+export type CommandReply<Value> = { readonly value: Value } | { readonly error: string };
 
 export interface ScrollPosition {
-  /** Selects the element that scrolled; null is the page. */
+  /** A CSS selector for the element that scrolled; null for the page itself. */
   readonly selector: string | null;
-  /** From 0 to 1, so that pages of different lengths reach their ends together. */
+  /** A fraction from 0 to 1, so that pages of different lengths reach the end together. */
   readonly x: number;
   readonly y: number;
 }
 
-export type FromPage =
-  | { readonly kind: 'report'; readonly report: PageReport }
+export type ContentToWorkerMessage =
+  | { readonly kind: 'report'; readonly report: ContentScriptReport }
   | { readonly kind: 'scroll'; readonly position: ScrollPosition }
   | { readonly kind: 'hello' | 'input' };
 
-export type ToPage =
+export type WorkerToContentMessage =
   | { readonly kind: 'role'; readonly paired: boolean; readonly arm?: Arm }
   | { readonly kind: 'scroll'; readonly position: ScrollPosition };
 
-/** The event by which the script in the page's own world hands an error to the content script. */
+/** The DOM event through which the main-world script passes an error to the content script. */
 export const PAGE_ERROR_EVENT = 'wax:error';
 
-export function messageOf(error: unknown): string {
+export function errorText(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

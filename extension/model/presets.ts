@@ -1,30 +1,32 @@
-import { isLevel, LEVELS } from '../../shared/catalogue.ts';
-import { OPTION_NAMES, OPTIONS } from '../../shared/options.ts';
-import { didYouMean } from '../../shared/spelling.ts';
-import { fitsOption, isSameTuning, type Tuning } from './tuning.ts';
+// Presets (named filter tunings): the JSON format for export and import, its validation, and merging.
 
-export interface Preset extends Tuning {
+import { didYouMean } from '../../shared/did-you-mean.ts';
+import { isLevel, LEVELS } from '../../shared/filters/catalogue.ts';
+import { OPTION_NAMES, OPTION_SPECS } from '../../shared/filters/options.ts';
+import { type FilterTuning, isSameTuning, isValidOptionValue } from './tuning.ts';
+
+export interface TuningPreset extends FilterTuning {
   readonly name: string;
 }
 
 const FORMAT = 'wax-presets';
 const VERSION = 1;
 const MAX_FILE_BYTES = 1_000_000;
-export const MAX_NAME_LENGTH = 60;
+export const MAX_PRESET_NAME_LENGTH = 60;
 
-export function tuningOf({ name: _name, ...tuning }: Preset): Tuning {
+export function tuningOf({ name: _name, ...tuning }: TuningPreset): FilterTuning {
   return tuning;
 }
 
-/** Two names that look alike on the screen become one name. */
-export function tidyName(name: string): string {
+/** Normalizes Unicode and white space, so that names that look the same are equal. */
+export function normalizePresetName(name: string): string {
   return name
     .normalize()
     .replace(/[\s\p{Cc}]+/gu, ' ')
     .trim();
 }
 
-export function writePresets(presets: readonly Preset[]): string {
+export function serializePresets(presets: readonly TuningPreset[]): string {
   return `${JSON.stringify({ format: FORMAT, version: VERSION, presets }, null, 2)}\n`;
 }
 
@@ -32,44 +34,46 @@ function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-function refuseUnknown(record: object, known: readonly string[], place: string): void {
+function rejectUnknownKeys(record: object, known: readonly string[], label: string): void {
   const unknown = Object.keys(record).find((key) => !known.includes(key));
-  if (unknown !== undefined) throw new Error(`${place} has the unknown key “${unknown}”.${didYouMean(unknown, known)}`);
+  if (unknown !== undefined) throw new Error(`${label} has the unknown key “${unknown}”.${didYouMean(unknown, known)}`);
 }
 
-function readFilters(filters: unknown, place: string): Tuning['filters'] {
-  if (!isRecord(filters)) throw new Error(`${place}: “filters” must look like { "inline_css": false }.`);
+function parseFilters(filters: unknown, label: string): FilterTuning['filters'] {
+  if (!isRecord(filters)) throw new Error(`${label}: “filters” must look like { "inline_css": false }.`);
   const entries = Object.entries(filters).map(([name, on]) => {
-    if (!/^[a-z]\w{0,79}$/.test(name)) throw new Error(`${place}: “${name}” cannot be the name of a filter.`);
-    if (typeof on !== 'boolean') throw new Error(`${place}: the filter “${name}” must be true or false.`);
+    if (!/^[a-z]\w{0,79}$/.test(name)) throw new Error(`${label}: “${name}” cannot be the name of a filter.`);
+    if (typeof on !== 'boolean') throw new Error(`${label}: the filter “${name}” must be true or false.`);
     return [name, on];
   });
   return Object.fromEntries(entries);
 }
 
-function readOptions(options: unknown, place: string): Tuning['options'] {
-  if (!isRecord(options)) throw new Error(`${place}: “options” must look like { "cssInlineMaxBytes": 4096 }.`);
-  refuseUnknown(options, OPTION_NAMES, place);
-  const wrong = OPTION_NAMES.find((name) => name in options && !fitsOption(name, options[name]));
-  if (!wrong) return options;
-  throw new Error(`${place}: “${wrong}” must be a whole number from ${OPTIONS[wrong].min} to ${OPTIONS[wrong].max}.`);
+function parseOptions(options: unknown, label: string): FilterTuning['options'] {
+  if (!isRecord(options)) throw new Error(`${label}: “options” must look like { "cssInlineMaxBytes": 4096 }.`);
+  rejectUnknownKeys(options, OPTION_NAMES, label);
+  const invalid = OPTION_NAMES.find((name) => name in options && !isValidOptionValue(name, options[name]));
+  if (!invalid) return options;
+  throw new Error(
+    `${label}: “${invalid}” must be a whole number from ${OPTION_SPECS[invalid].min} to ${OPTION_SPECS[invalid].max}.`,
+  );
 }
 
-function readPreset(preset: unknown, index: number): Preset {
-  if (!isRecord(preset) || typeof preset.name !== 'string' || !tidyName(preset.name)) {
+function parsePreset(preset: unknown, index: number): TuningPreset {
+  if (!isRecord(preset) || typeof preset.name !== 'string' || !normalizePresetName(preset.name)) {
     throw new Error(`Preset ${index + 1} has no name.`);
   }
-  const name = tidyName(preset.name);
-  if (name.length > MAX_NAME_LENGTH) {
-    throw new Error(`The name of preset ${index + 1} is longer than ${MAX_NAME_LENGTH} characters.`);
+  const name = normalizePresetName(preset.name);
+  if (name.length > MAX_PRESET_NAME_LENGTH) {
+    throw new Error(`The name of preset ${index + 1} is longer than ${MAX_PRESET_NAME_LENGTH} characters.`);
   }
-  const place = `Preset “${name}”`;
-  refuseUnknown(preset, ['name', 'level', 'filters', 'options'], place);
+  const label = `Preset “${name}”`;
+  rejectUnknownKeys(preset, ['name', 'level', 'filters', 'options'], label);
   const { level, filters = {}, options = {} } = preset;
-  const rest = { filters: readFilters(filters, place), options: readOptions(options, place) };
+  const rest = { filters: parseFilters(filters, label), options: parseOptions(options, label) };
   if (level === undefined) return { name, ...rest };
   if (typeof level === 'string' && isLevel(level)) return { name, level, ...rest };
-  throw new Error(`${place}: “level” must be one of ${LEVELS.join(', ')}.`);
+  throw new Error(`${label}: “level” must be one of ${LEVELS.join(', ')}.`);
 }
 
 /** Windows tools save JSON as UTF-16, with or without a byte-order mark. */
@@ -93,9 +97,9 @@ function parseJson(text: string): unknown {
   }
 }
 
-/** Gives all of a file's presets, or throws an error that names the first thing that is wrong. */
-export function readPresets(bytes: Uint8Array): Preset[] {
-  if (bytes.length > MAX_FILE_BYTES) throw new Error('The file is too large to be a file of presets.');
+/** Returns all of a file's presets, or throws an error that names the first problem. */
+export function parsePresets(bytes: Uint8Array): TuningPreset[] {
+  if (bytes.length > MAX_FILE_BYTES) throw new Error('The file is too large to be a presets file.');
   const file = parseJson(decode(bytes));
   if (!isRecord(file) || file.format !== FORMAT) {
     throw new Error(`The file holds no Wax presets: it lacks "format": "${FORMAT}".`);
@@ -105,17 +109,17 @@ export function readPresets(bytes: Uint8Array): Preset[] {
   }
   if (file.version !== VERSION) throw new Error(`The file’s “version” must be the number ${VERSION}.`);
   if (!Array.isArray(file.presets)) throw new Error('The file has no list of “presets”.');
-  return file.presets.map(readPreset);
+  return file.presets.map(parsePreset);
 }
 
-/** Replaces nothing: a different preset whose name is taken gets a number, and one that is there already is skipped. */
-export function mergePresets(present: readonly Preset[], added: readonly Preset[]): Preset[] {
-  const merged = [...present];
+/** Never overwrites: a different preset with a name in use gets a number, and an identical one is skipped. */
+export function mergePresets(existing: readonly TuningPreset[], added: readonly TuningPreset[]): TuningPreset[] {
+  const merged = [...existing];
   for (const preset of added) {
     let name = preset.name;
     for (let number = 2; merged.some((other) => other.name === name && !isSameTuning(other, preset)); number++) {
       const suffix = ` (${number})`;
-      name = preset.name.slice(0, MAX_NAME_LENGTH - suffix.length) + suffix;
+      name = preset.name.slice(0, MAX_PRESET_NAME_LENGTH - suffix.length) + suffix;
     }
     if (!merged.some((other) => other.name === name)) merged.push({ ...preset, name });
   }

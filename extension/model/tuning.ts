@@ -1,43 +1,54 @@
-import { type Catalogue, filtersOfLevel, type Level } from '../../shared/catalogue.ts';
-import type { ProxyStatus } from '../../shared/control-api.ts';
-import { OPTION_NAMES, OPTIONS, type OptionName, type Options, parameterOf } from '../../shared/options.ts';
-import { FILTERS_PARAMETER, type Pair } from '../../shared/request-options.ts';
+// A tester's overrides of the proxy's level, filters and numeric options.
 
-/** How a tester wants the on arm to differ from the proxy's settings. */
-export interface Tuning {
+import type { ProxyStatus } from '../../shared/api/control.ts';
+import { type FilterCatalogue, filtersOfLevel, type Level } from '../../shared/filters/catalogue.ts';
+import {
+  type FilterOptions,
+  OPTION_NAMES,
+  OPTION_SPECS,
+  type OptionName,
+  optionParameterName,
+} from '../../shared/filters/options.ts';
+import { FILTERS_PARAMETER, type NameValuePair } from '../../shared/filters/request-options.ts';
+
+/** How the on arm should differ from the proxy's settings. */
+export interface FilterTuning {
   readonly level?: Level;
-  /** The filters that were switched away from what the level gives. */
+  /** Filters that were switched on or off against the level's default. */
   readonly filters: Readonly<Record<string, boolean>>;
-  readonly options: Partial<Options>;
+  readonly options: Partial<FilterOptions>;
 }
 
-export const NO_TUNING: Tuning = { filters: {}, options: {} };
+export const NO_TUNING: FilterTuning = { filters: {}, options: {} };
 
-/** What a proxy can do, and what it does unasked. */
-export interface Offer {
-  readonly catalogue: Catalogue;
+/** The filters that a proxy has, and those that it runs by default. */
+export interface ProxyFilterSetup {
+  readonly catalogue: FilterCatalogue;
   readonly status: Pick<ProxyStatus, 'level' | 'filters' | 'lockedFilters' | 'tokens'>;
 }
 
-/** One step, so that two quick changes add up even when the second was made on a page that had not seen the first. */
+/**
+ * A single edit rather than a new tuning, so that two quick changes both apply even if the popup had not yet seen the
+ * first.
+ */
 export type TuningEdit =
   | { readonly level: Level }
   | { readonly filter: string; readonly on: boolean }
   | { readonly option: OptionName; readonly value: number | null }
-  | { readonly whole: Tuning };
+  | { readonly whole: FilterTuning };
 
-function startingFilters({ level }: Tuning, { catalogue, status }: Offer): readonly string[] {
+function baseFilters({ level }: FilterTuning, { catalogue, status }: ProxyFilterSetup): readonly string[] {
   return level ? filtersOfLevel(catalogue, level) : status.filters;
 }
 
-export function runningFilters(tuning: Tuning, offer: Offer): string[] {
-  const start = startingFilters(tuning, offer);
-  return offer.catalogue.filters
+export function effectiveFilters(tuning: FilterTuning, proxy: ProxyFilterSetup): string[] {
+  const base = baseFilters(tuning, proxy);
+  return proxy.catalogue.filters
     .map((filter) => filter.name)
-    .filter((name) => (tuning.filters[name] ?? start.includes(name)) && !offer.status.lockedFilters.includes(name));
+    .filter((name) => (tuning.filters[name] ?? base.includes(name)) && !proxy.status.lockedFilters.includes(name));
 }
 
-export function edited(tuning: Tuning, edit: TuningEdit, offer: Offer): Tuning {
+export function applyTuningEdit(tuning: FilterTuning, edit: TuningEdit, proxy: ProxyFilterSetup): FilterTuning {
   if ('whole' in edit) return edit.whole;
   if ('level' in edit) return { level: edit.level, filters: {}, options: tuning.options };
   if ('option' in edit) {
@@ -45,52 +56,52 @@ export function edited(tuning: Tuning, edit: TuningEdit, offer: Offer): Tuning {
     return { ...tuning, options: edit.value === null ? others : { ...others, [edit.option]: edit.value } };
   }
   const { [edit.filter]: _replaced, ...others } = tuning.filters;
-  const isUsual = startingFilters(tuning, offer).includes(edit.filter) === edit.on;
-  return { ...tuning, filters: isUsual ? others : { ...others, [edit.filter]: edit.on } };
+  const isDefault = baseFilters(tuning, proxy).includes(edit.filter) === edit.on;
+  return { ...tuning, filters: isDefault ? others : { ...others, [edit.filter]: edit.on } };
 }
 
-/** The same filters, named so that they do not depend on any proxy's settings. */
-export function spelledOut(tuning: Tuning, offer: Offer): Tuning {
-  const running = runningFilters(tuning, offer);
-  const start = edited(tuning, { level: tuning.level ?? offer.status.level }, offer);
-  return offer.catalogue.filters.reduce(
-    (result, { name }) => edited(result, { filter: name, on: running.includes(name) }, offer),
-    start,
+/** The same filters, expressed as a level plus overrides, so that they do not depend on any proxy's settings. */
+export function toExplicitTuning(tuning: FilterTuning, proxy: ProxyFilterSetup): FilterTuning {
+  const enabled = effectiveFilters(tuning, proxy);
+  const base = applyTuningEdit(tuning, { level: tuning.level ?? proxy.status.level }, proxy);
+  return proxy.catalogue.filters.reduce(
+    (result, { name }) => applyTuningEdit(result, { filter: name, on: enabled.includes(name) }, proxy),
+    base,
   );
 }
 
-/** As in `PageSpeedFilters`. */
-export function filterListOf({ level, filters }: Tuning): string[] {
-  const switched = Object.keys(filters)
+/** The level and filters in the syntax of `PageSpeedFilters`. */
+export function tuningToFilterList({ level, filters }: FilterTuning): string[] {
+  const signedNames = Object.keys(filters)
     .sort()
     .map((name) => `${filters[name] ? '+' : '-'}${name}`);
-  return level ? [level, ...switched] : switched;
+  return level ? [level, ...signedNames] : signedNames;
 }
 
-/** The tuning as PageSpeed's headers or query parameters. Equal tunings give equal lists. */
-export function pairsOf(tuning: Tuning): Pair[] {
+/** The tuning as PageSpeed headers or query parameters. Equal tunings give equal lists. */
+export function tuningToPairs(tuning: FilterTuning): NameValuePair[] {
   const { options } = tuning;
-  const names = filterListOf(tuning);
+  const names = tuningToFilterList(tuning);
   const numbers = OPTION_NAMES.filter((name) => options[name] !== undefined).map(
-    (name): Pair => [parameterOf(name), String(options[name])],
+    (name): NameValuePair => [optionParameterName(name), String(options[name])],
   );
   return names.length > 0 ? [[FILTERS_PARAMETER, names.join(',')], ...numbers] : numbers;
 }
 
-export function isSameTuning(a: Tuning, b: Tuning): boolean {
-  return pairsOf(a).join() === pairsOf(b).join();
+export function isSameTuning(a: FilterTuning, b: FilterTuning): boolean {
+  return tuningToPairs(a).join() === tuningToPairs(b).join();
 }
 
-export function fitsOption(name: OptionName, value: unknown): value is number {
-  const { min, max } = OPTIONS[name];
+export function isValidOptionValue(name: OptionName, value: unknown): value is number {
+  const { min, max } = OPTION_SPECS[name];
   return typeof value === 'number' && Number.isInteger(value) && value >= min && value <= max;
 }
 
-export function describeTuning({ level, filters, options }: Tuning): string {
+export function describeTuning({ level, filters, options }: FilterTuning): string {
   const parts = [
     ...(level ? [`level ${level}`] : []),
     ...Object.entries(filters).map(([name, on]) => `${on ? 'with' : 'without'} ${name}`),
     ...Object.entries(options).map(([name, value]) => `${name} ${value}`),
   ];
-  return parts.join(', ') || 'with the proxy’s own settings';
+  return parts.join(', ') || 'with the proxy’s settings';
 }

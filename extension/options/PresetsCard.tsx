@@ -1,32 +1,35 @@
+// The options page's list of presets, with import, export and delete.
 import { useRef, useState } from 'preact/hooks';
-import { count } from '../../shared/format.ts';
-import { type Preset, readPresets, writePresets } from '../model/presets.ts';
+import { pluralize } from '../../shared/format.ts';
+import { parsePresets, serializePresets, type TuningPreset } from '../model/presets.ts';
 import { describeTuning } from '../model/tuning.ts';
-import { command, useAttempt } from '../ui/background.ts';
-import { Failure } from '../ui/notices.tsx';
+import { ErrorMessage } from '../ui/notices.tsx';
+import { sendCommand, useAttempt } from '../ui/worker-client.ts';
 
-function download(presets: readonly Preset[]): void {
+function download(presets: readonly TuningPreset[]): void {
   const link = document.createElement('a');
-  link.href = `data:application/json,${encodeURIComponent(writePresets(presets))}`;
+  link.href = `data:application/json,${encodeURIComponent(serializePresets(presets))}`;
   link.download = 'wax-presets.json';
   link.click();
 }
 
-export function PresetsCard({ presets }: { presets: readonly Preset[] }) {
+export function PresetsCard({ presets }: { presets: readonly TuningPreset[] }) {
   const [failure, attempt] = useAttempt();
-  const [outcome, setOutcome] = useState<string>();
+  const [resultMessage, setResultMessage] = useState<string>();
   const picker = useRef<HTMLInputElement>(null);
 
   async function importFrom(input: HTMLInputElement) {
     const [file] = input.files ?? [];
-    // Otherwise picking the same file again, once it is corrected, would go unnoticed.
+    // Without this reset, picking the same file again after correcting it would fire no change event.
     input.value = '';
-    setOutcome(undefined);
+    setResultMessage(undefined);
     if (!file) return;
-    const found = readPresets(new Uint8Array(await file.arrayBuffer()));
-    const added = await command('addPresets', { presets: found });
-    const known = found.length - added;
-    setOutcome(`Imported ${count(added, 'preset')}.${known > 0 ? ` You had ${known} already.` : ''}`);
+    const imported = parsePresets(new Uint8Array(await file.arrayBuffer()));
+    const added = await sendCommand('addPresets', { presets: imported });
+    const duplicates = imported.length - added;
+    setResultMessage(
+      `Imported ${pluralize(added, 'preset')}.${duplicates > 0 ? ` You had ${duplicates} already.` : ''}`,
+    );
   }
 
   return (
@@ -62,19 +65,19 @@ export function PresetsCard({ presets }: { presets: readonly Preset[] }) {
               type="button"
               class="plain"
               aria-label={`Delete ${preset.name}`}
-              onClick={() => attempt(command('deletePreset', { name: preset.name }))}
+              onClick={() => attempt(sendCommand('deletePreset', { name: preset.name }))}
             >
               Delete
             </button>
           </li>
         ))}
       </ul>
-      {outcome && (
+      {resultMessage && (
         <p class="good" role="status">
-          {outcome}
+          {resultMessage}
         </p>
       )}
-      <Failure message={failure && `Nothing was changed. ${failure}`} />
+      <ErrorMessage message={failure && `Nothing was changed. ${failure}`} />
     </section>
   );
 }

@@ -1,19 +1,20 @@
-import type { Snapshot } from '../model/messages.ts';
-import type { Connected } from '../model/situation.ts';
-import { command, useAttempt } from '../ui/background.ts';
-import { Entry, Switch } from '../ui/fields.tsx';
-import { ChromeNotices, ConnectionNotice, Failure } from '../ui/notices.tsx';
+// The options page's card for the proxy's address, pairing and status.
+import type { UiSnapshot } from '../model/messages.ts';
+import type { ConnectedProxy } from '../model/tab-state.ts';
+import { SwitchField, TextForm } from '../ui/fields.tsx';
+import { ChromeNotices, ConnectionNotice, ErrorMessage } from '../ui/notices.tsx';
+import { sendCommand, useAttempt } from '../ui/worker-client.ts';
 
 const STATES = {
-  connected: { text: 'Connected and paired', look: 'pill on' },
-  searching: { text: 'Looking for the proxy…', look: 'pill' },
-  down: { text: 'Not running', look: 'pill trouble' },
-  foreign: { text: 'Not Wax', look: 'pill trouble' },
-  unpaired: { text: 'Not paired', look: 'pill trouble' },
-  incompatible: { text: 'Another version', look: 'pill trouble' },
+  connected: { text: 'Connected and paired', className: 'pill on' },
+  searching: { text: 'Looking for the proxy…', className: 'pill' },
+  down: { text: 'Not running', className: 'pill trouble' },
+  foreign: { text: 'Not Wax', className: 'pill trouble' },
+  unpaired: { text: 'Not paired', className: 'pill trouble' },
+  incompatible: { text: 'Incompatible version', className: 'pill trouble' },
 };
 
-function Facts({ proxy: { status }, trusted }: { proxy: Connected; trusted: boolean | undefined }) {
+function ProxyDetails({ proxy: { status }, trusted }: { proxy: ConnectedProxy; trusted: boolean | undefined }) {
   return (
     <dl>
       <dt>Version</dt>
@@ -32,44 +33,44 @@ function Facts({ proxy: { status }, trusted }: { proxy: Connected; trusted: bool
   );
 }
 
-export function ProxyCard({ snapshot }: { snapshot: Snapshot }) {
+export function ProxyCard({ snapshot }: { snapshot: UiSnapshot }) {
   const [failure, attempt] = useAttempt();
   const { settings } = snapshot;
   const { connection, trusted } = snapshot.health;
-  const { text, look } = STATES[connection.state];
+  const { text, className } = STATES[connection.state];
 
   return (
     <section class="card stack" aria-label="Proxy">
       <div class="row">
         <h2 class="grow">Proxy</h2>
-        <span class={look} role="status">
+        <span class={className} role="status">
           {text}
         </span>
       </div>
-      <p class="quiet">The address that Wax prints when it starts. On this computer, pairing needs nothing more.</p>
-      <Entry
+      <p class="quiet">The address that Wax prints when it starts. A proxy on this computer pairs automatically.</p>
+      <TextForm
         label="Proxy address"
         button="Connect"
         initial={settings.address}
-        onSubmit={(address) => attempt(command('connect', { address }))}
+        onSubmit={(address) => attempt(sendCommand('connect', { address }))}
       />
       <ConnectionNotice snapshot={snapshot} />
       {connection.state === 'unpaired' && (
-        <Entry
+        <TextForm
           label="Pairing token"
           placeholder="Pairing token"
           button="Pair"
-          onSubmit={(token) => attempt(command('pair', { token }))}
+          onSubmit={(token) => attempt(sendCommand('pair', { token }))}
         />
       )}
-      <Failure message={failure} />
+      <ErrorMessage message={failure} />
       <ChromeNotices snapshot={snapshot} />
-      {connection.state === 'connected' && <Facts proxy={connection} trusted={trusted} />}
-      <Switch
+      {connection.state === 'connected' && <ProxyDetails proxy={connection} trusted={trusted} />}
+      <SwitchField
         label="Tunnel all other sites through Wax"
-        hint="For use behind a company proxy, where they cannot connect directly. Wax does not open them."
+        hint="For use behind a company proxy, where sites cannot be reached directly. Wax does not intercept them."
         on={settings.tunnelOthers}
-        onSwitch={(on) => attempt(command('tunnelOthers', { on }))}
+        onSwitch={(on) => attempt(sendCommand('tunnelOthers', { on }))}
       />
     </section>
   );

@@ -1,26 +1,27 @@
-// The proxy's settings file. The proxy itself checks each draft, so the page and the command line never disagree.
+// The options page's editor for the proxy's settings file. The proxy validates each draft, so the page and the command
+// line always agree.
 import { useEffect, useState } from 'preact/hooks';
 import browser from 'webextension-polyfill';
-import type { Routes } from '../../shared/control-api.ts';
-import { callProxy, type ProxyAccess } from '../../shared/control-client.ts';
-import type { SettingsFile } from '../../shared/dashboard-api.ts';
-import { repeat, useAttempt } from '../ui/background.ts';
-import { Failure, Notice } from '../ui/notices.tsx';
+import { callProxy, type ProxyAccess } from '../../shared/api/client.ts';
+import type { ControlRoutes } from '../../shared/api/control.ts';
+import type { SettingsFile } from '../../shared/api/dashboard.ts';
+import { ErrorMessage, Notice } from '../ui/notices.tsx';
+import { startPolling, useAttempt } from '../ui/worker-client.ts';
 
-const READ_EVERY_MS = 2000;
-const CHECK_AFTER_MS = 250;
+const POLL_INTERVAL_MS = 2000;
+const VALIDATION_DELAY_MS = 250;
 
-type Check = Routes['POST settings/check']['gives'];
+type Validation = ControlRoutes['POST settings/check']['response'];
 
-/** The text as it is being edited, and the revision of the file that it began as. */
+/** The text being edited, and the revision of the file that it is based on. */
 interface Draft {
   readonly text: string;
   readonly revision: string;
 }
 
-/** Nothing until the proxy has judged this very text. */
-function useCheck(proxy: ProxyAccess, text: string | undefined): Check | undefined {
-  const [latest, setLatest] = useState<Check & { text: string }>();
+/** Undefined until the proxy has validated exactly this text. */
+function useValidation(proxy: ProxyAccess, text: string | undefined): Validation | undefined {
+  const [latest, setLatest] = useState<Validation & { text: string }>();
   useEffect(() => {
     if (text === undefined) return undefined;
     let isCurrent = true;
@@ -30,7 +31,7 @@ function useCheck(proxy: ProxyAccess, text: string | undefined): Check | undefin
         warnings: [],
       }));
       if (isCurrent) setLatest({ ...check, text });
-    }, CHECK_AFTER_MS);
+    }, VALIDATION_DELAY_MS);
     return () => {
       isCurrent = false;
       clearTimeout(timer);
@@ -39,18 +40,18 @@ function useCheck(proxy: ProxyAccess, text: string | undefined): Check | undefin
   return latest?.text === text ? latest : undefined;
 }
 
-function Findings({ check: { problem, warnings }, file }: { check: Check; file: SettingsFile }) {
-  const byLine = (text: string) => text.replaceAll(`${file.file}:`, 'Line ').replace(/^Line {2}/gm, '');
+function ValidationNotices({ check: { problem, warnings }, file }: { check: Validation; file: SettingsFile }) {
+  const withLineLabels = (text: string) => text.replaceAll(`${file.file}:`, 'Line ').replace(/^Line {2}/gm, '');
   return (
     <>
       {problem && (
         <Notice problem title="Wax cannot use these settings">
-          <pre>{byLine(problem)}</pre>
+          <pre>{withLineLabels(problem)}</pre>
         </Notice>
       )}
       {warnings.length > 0 && (
         <Notice title="Some settings have no effect">
-          <pre>{byLine(warnings.join('\n'))}</pre>
+          <pre>{withLineLabels(warnings.join('\n'))}</pre>
         </Notice>
       )}
       {file.needRestart.length > 0 && (
@@ -71,16 +72,16 @@ function Editor({
 }) {
   const [failure, attempt] = useAttempt();
   const [draft, setDraft] = useState<Draft>();
-  const check = useCheck(proxy, draft?.text);
+  const check = useValidation(proxy, draft?.text);
   const text = draft?.text ?? file.text ?? '';
   const lines = text.split('\n');
 
   async function save(body: Draft) {
     onSaved(await callProxy(proxy, 'PUT settings/file', { body }));
-    setDraft((present) => (present === body ? undefined : present));
+    setDraft((current) => (current === body ? undefined : current));
   }
 
-  const state = draft ? 'Not saved' : file.problem ? 'The last good settings are in force' : 'In force';
+  const state = draft ? 'Not saved' : file.problem ? 'The last valid settings are in effect' : 'In effect';
   return (
     <>
       <div class="editor">
@@ -94,14 +95,14 @@ function Editor({
           onInput={(event) => setDraft({ text: event.currentTarget.value, revision: draft?.revision ?? file.revision })}
         />
       </div>
-      <Findings check={draft ? (check ?? { warnings: [] }) : file} file={file} />
-      <Failure message={failure} />
+      <ValidationNotices check={draft ? (check ?? { warnings: [] }) : file} file={file} />
+      <ErrorMessage message={failure} />
       <div class="row">
         <span class="quiet grow" role="status">
           {state}
         </span>
         <button type="button" disabled={!draft} onClick={() => attempt(Promise.resolve(setDraft(undefined)))}>
-          Load again
+          Discard changes
         </button>
         <button
           type="button"
@@ -120,7 +121,10 @@ export function SettingsCard({ proxy: { address, token } }: { proxy: ProxyAccess
   const proxy = { address, token };
   const [file, setFile] = useState<SettingsFile>();
   const [failure, attempt] = useAttempt();
-  useEffect(() => repeat(() => callProxy(proxy, 'GET settings/file').then(setFile), READ_EVERY_MS), [address, token]);
+  useEffect(
+    () => startPolling(() => callProxy(proxy, 'GET settings/file').then(setFile), POLL_INTERVAL_MS),
+    [address, token],
+  );
   const openDashboard = async () => browser.tabs.create({ url: (await callProxy(proxy, 'GET dashboard')).link });
   if (!file) return null;
 
@@ -132,19 +136,19 @@ export function SettingsCard({ proxy: { address, token } }: { proxy: ProxyAccess
           Open the dashboard
         </button>
       </div>
-      <Failure message={failure} />
+      <ErrorMessage message={failure} />
       {file.text === undefined ? (
         <>
           <p class="quiet">
-            This page edits JSON settings files only. The dashboard shows the settings in force, and{' '}
+            This page edits JSON settings files only. The dashboard shows the effective settings, and{' '}
             <code>wax config import</code> turns another product’s file into JSON.
           </p>
-          <Findings check={{ problem: file.problem, warnings: [] }} file={file} />
+          <ValidationNotices check={{ problem: file.problem, warnings: [] }} file={file} />
         </>
       ) : (
         <>
           <p class="quiet">
-            <code>{file.file}</code> holds for every browser that uses this proxy, as soon as it is saved.
+            <code>{file.file}</code> applies to every browser that uses this proxy, as soon as it is saved.
           </p>
           <Editor proxy={proxy} file={file} onSaved={setFile} />
         </>

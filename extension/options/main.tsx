@@ -1,14 +1,15 @@
+// The options page's entry point.
 import browser from 'webextension-polyfill';
-import type { Snapshot } from '../model/messages.ts';
+import type { UiSnapshot } from '../model/messages.ts';
 import { Logo } from '../ui/Icon.tsx';
-import { mount } from '../ui/mount.tsx';
+import { mountPage } from '../ui/mount.tsx';
 import { PresetsCard } from './PresetsCard.tsx';
 import { ProxyCard } from './ProxyCard.tsx';
 import { SettingsCard } from './SettingsCard.tsx';
 import { SitesCard } from './SitesCard.tsx';
 import './options.css';
 
-function Options({ snapshot }: { snapshot: Snapshot }) {
+function OptionsPage({ snapshot }: { snapshot: UiSnapshot }) {
   return (
     <main class="stack">
       <header class="row">
@@ -26,4 +27,4 @@ function Options({ snapshot }: { snapshot: Snapshot }) {
   );
 }
 
-mount(Options);
+mountPage(OptionsPage);

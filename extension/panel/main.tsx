@@ -1,25 +1,27 @@
-import type { WebTab } from '../model/changes.ts';
-import type { Snapshot } from '../model/messages.ts';
-import { situationOf } from '../model/situation.ts';
+// The side panel's entry point. The panel shows what Wax did to the page in the active tab.
+
+import type { UiSnapshot } from '../model/messages.ts';
+import type { WebTab } from '../model/settings-updates.ts';
+import { computeTabState } from '../model/tab-state.ts';
 import { ArmPill } from '../ui/ArmPill.tsx';
-import { command, useAttempt } from '../ui/background.ts';
 import { Logo } from '../ui/Icon.tsx';
-import { mount } from '../ui/mount.tsx';
-import { ChromeNotices, ConnectionNotice, Failure, Notice } from '../ui/notices.tsx';
-import { ConsoleErrors } from './ConsoleErrors.tsx';
-import { Exclusions } from './Exclusions.tsx';
-import { Resources, Total } from './Resources.tsx';
-import { useExclusions, useRecord } from './records.ts';
-import { Vitals } from './Vitals.tsx';
+import { mountPage } from '../ui/mount.tsx';
+import { ChromeNotices, ConnectionNotice, ErrorMessage, Notice } from '../ui/notices.tsx';
+import { sendCommand, useAttempt } from '../ui/worker-client.ts';
+import { ConsoleErrorsTable } from './ConsoleErrorsTable.tsx';
+import { ExclusionsCard } from './ExclusionsCard.tsx';
+import { useExclusions, useViewRecord } from './proxy-hooks.ts';
+import { ResourceList, TotalSavings } from './ResourceList.tsx';
+import { VitalsTable } from './VitalsTable.tsx';
 import './panel.css';
 
-function PageDetails({ snapshot, tab }: { snapshot: Snapshot; tab: WebTab }) {
+function PageDetails({ snapshot, tab }: { snapshot: UiSnapshot; tab: WebTab }) {
   const { settings, health, visit, arms } = snapshot;
-  const situation = situationOf(settings, health, tab, visit);
-  const isRemote = situation.site.via === 'cookie';
-  const canUseProxy = health.connection.state === 'connected' && !health.blockedBy && !isRemote;
+  const tabState = computeTabState(settings, health, tab, visit);
+  const isCookieSite = tabState.site.via === 'cookie';
+  const canUseProxy = health.connection.state === 'connected' && !health.blockedBy && !isCookieSite;
   const [failure, attempt] = useAttempt();
-  const record = useRecord(snapshot, canUseProxy ? visit?.exchange?.viewId : undefined);
+  const record = useViewRecord(snapshot, canUseProxy ? visit?.exchange?.viewId : undefined);
   const exclusions = useExclusions(snapshot, tab.id);
   const view = typeof record === 'object' ? record : undefined;
   const { origin, host, pathname, search } = new URL(tab.url);
@@ -32,21 +34,21 @@ function PageDetails({ snapshot, tab }: { snapshot: Snapshot; tab: WebTab }) {
           <h1 class="clipped">{host}</h1>
           <p class="clipped quiet">{pathname + search}</p>
         </div>
-        <ArmPill situation={situation} visit={visit} />
+        <ArmPill tabState={tabState} visit={visit} />
       </header>
-      {!isRemote && <ConnectionNotice snapshot={snapshot} />}
-      {!isRemote && <ChromeNotices snapshot={snapshot} />}
-      <Failure message={failure} />
+      {!isCookieSite && <ConnectionNotice snapshot={snapshot} />}
+      {!isCookieSite && <ChromeNotices snapshot={snapshot} />}
+      <ErrorMessage message={failure} />
 
       {!visit?.exchange?.got && (
         <div class="card empty">
-          <h2>{situation.hidden ? 'Wax is hiding' : 'This page did not come through Wax'}</h2>
-          <p>With Wax on, you see here what each file weighs before and after, and what was done to it.</p>
-          {(canUseProxy || isRemote) && (
+          <h2>{tabState.stealthActive ? 'Stealth mode is on' : 'This page did not come through Wax'}</h2>
+          <p>With Wax on, this panel shows each resource’s size before and after, and what was done to it.</p>
+          {(canUseProxy || isCookieSite) && (
             <button
               type="button"
               class="primary"
-              onClick={() => attempt(command('switchTab', { tabId: tab.id, on: true }))}
+              onClick={() => attempt(sendCommand('switchTab', { tabId: tab.id, on: true }))}
             >
               Optimize this page
             </button>
@@ -55,30 +57,32 @@ function PageDetails({ snapshot, tab }: { snapshot: Snapshot; tab: WebTab }) {
       )}
       {record === 'forgotten' && (
         <Notice title="The proxy has no record of this page">
-          <p>It has restarted since the page loaded, or has made room for newer records.</p>
-          <button type="button" onClick={() => attempt(command('reload', { tabId: tab.id }))}>
+          <p>The proxy has restarted since the page loaded, or has dropped the record for newer ones.</p>
+          <button type="button" onClick={() => attempt(sendCommand('reload', { tabId: tab.id }))}>
             Reload the page
           </button>
         </Notice>
       )}
-      {view && <Total view={view} />}
+      {view && <TotalSavings view={view} />}
       {(arms.on || arms.off) && (
         <>
-          <Vitals
+          <VitalsTable
             arms={arms}
-            measure={canUseProxy ? () => attempt(command('measure', { tabId: tab.id })) : undefined}
+            measure={canUseProxy ? () => attempt(sendCommand('measure', { tabId: tab.id })) : undefined}
           />
-          <ConsoleErrors arms={arms} origin={origin} />
+          <ConsoleErrorsTable arms={arms} origin={origin} />
         </>
       )}
-      {canUseProxy && <Exclusions exclusions={exclusions} />}
-      {view && <Resources view={view} exclusions={exclusions} />}
-      {isRemote && <p class="quiet">This site runs its own Wax, which keeps its records of files to itself.</p>}
+      {canUseProxy && <ExclusionsCard exclusions={exclusions} />}
+      {view && <ResourceList view={view} exclusions={exclusions} />}
+      {isCookieSite && (
+        <p class="quiet">This site runs its own Wax, whose resource records the extension cannot read.</p>
+      )}
     </>
   );
 }
 
-function Panel({ snapshot }: { snapshot: Snapshot }) {
+function Panel({ snapshot }: { snapshot: UiSnapshot }) {
   return (
     <main class="stack">
       {snapshot.tab ? (
@@ -94,4 +98,4 @@ function Panel({ snapshot }: { snapshot: Snapshot }) {
   );
 }
 
-mount(Panel);
+mountPage(Panel);

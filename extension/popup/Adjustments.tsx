@@ -1,10 +1,11 @@
+// The popup's collapsible sections, and the control that applies them to the tab or to the site.
 import { useState } from 'preact/hooks';
-import type { Scope } from '../model/changes.ts';
-import { entryOf, partnerOf, siteChoices } from '../model/settings.ts';
-import type { Connected } from '../model/situation.ts';
+import { findPartnerTab, findTabEntry, siteChoices } from '../model/settings.ts';
+import type { ChoiceScope } from '../model/settings-updates.ts';
+import type { ConnectedProxy } from '../model/tab-state.ts';
 import { isSameTuning, NO_TUNING } from '../model/tuning.ts';
-import { command } from '../ui/background.ts';
-import { Segments } from '../ui/fields.tsx';
+import { SegmentedControl } from '../ui/fields.tsx';
+import { sendCommand } from '../ui/worker-client.ts';
 import { ArmSection } from './ArmSection.tsx';
 import { FiltersSection } from './FiltersSection.tsx';
 import { LimitsSection } from './LimitsSection.tsx';
@@ -17,23 +18,23 @@ const SCOPES = [
   ['site', 'This site'],
 ] as const;
 
-function canReset({ scope, settings, tab, situation: { site } }: ScopedState): boolean {
-  if (scope === 'tab') return entryOf(settings, tab.id) !== undefined && !partnerOf(settings, tab.id);
+function canReset({ scope, settings, tab, tabState: { site } }: ScopedState): boolean {
+  if (scope === 'tab') return findTabEntry(settings, tab.id) !== undefined && !findPartnerTab(settings, tab.id);
   const { arm, stealth, tuning } = site.choices;
   return arm !== 'on' || stealth || !isSameTuning(tuning, NO_TUNING);
 }
 
-export function Adjustments(state: PopupState & { proxy: Connected }) {
-  const { settings, tab, situation, attempt } = state;
-  const followsSite = situation.site.enabled && !entryOf(settings, tab.id);
-  const [scope, setScope] = useState<Scope>(followsSite ? 'site' : 'tab');
-  const where = { tabId: tab.id, scope };
+export function AdjustmentSections(state: PopupState & { proxy: ConnectedProxy }) {
+  const { settings, tab, tabState, attempt } = state;
+  const followsSite = tabState.site.enabled && !findTabEntry(settings, tab.id);
+  const [scope, setScope] = useState<ChoiceScope>(followsSite ? 'site' : 'tab');
+  const target = { tabId: tab.id, scope };
   const scoped: ScopedState = {
     ...state,
     scope,
-    choices: scope === 'tab' ? situation.choices : siteChoices(settings, tab.host),
-    choose: (changes) => attempt(command('choose', { ...where, changes })),
-    tune: (edit) => attempt(command('tune', { ...where, edit })),
+    choices: scope === 'tab' ? tabState.choices : siteChoices(settings, tab.host),
+    choose: (changes) => attempt(sendCommand('choose', { ...target, changes })),
+    tune: (edit) => attempt(sendCommand('tune', { ...target, edit })),
   };
 
   return (
@@ -42,11 +43,11 @@ export function Adjustments(state: PopupState & { proxy: Connected }) {
         <div class="row scope">
           <span class="grow quiet">Adjust for</span>
           {canReset(scoped) && (
-            <button type="button" class="plain" onClick={() => attempt(command('reset', where))}>
+            <button type="button" class="plain" onClick={() => attempt(sendCommand('reset', target))}>
               {scope === 'tab' ? 'Follow the site' : 'Reset all'}
             </button>
           )}
-          <Segments label="Adjust for" value={scope} choices={SCOPES} onChoose={setScope} />
+          <SegmentedControl label="Adjust for" value={scope} choices={SCOPES} onChoose={setScope} />
         </div>
         <ArmSection {...scoped} />
         <FiltersSection {...scoped} />

@@ -1,15 +1,22 @@
+// The popup's “Compare this page” controls, and the progress of a running comparison.
 import { useState } from 'preact/hooks';
-import type { Comparison } from '../../shared/reports-api.ts';
-import { COMPARISON_KINDS, type ComparisonKind, describeWait, networkToCompareOn } from '../model/comparison.ts';
+import type { ComparisonJob } from '../../shared/api/reports.ts';
+import { COMPARISON_KINDS, type ComparisonKind, comparisonNetwork, formatRemainingTime } from '../model/comparison.ts';
 import { describeNetwork } from '../model/settings.ts';
-import { type Attempt, command } from '../ui/background.ts';
 import { Icon } from '../ui/Icon.tsx';
 import { Notice } from '../ui/notices.tsx';
+import { type AttemptAction, sendCommand } from '../ui/worker-client.ts';
 import type { PopupState } from './state.ts';
 
-/** It shows in every tab's popup, since the tester is free to move on meanwhile. */
-export function ComparisonStatus({ comparison, attempt }: { comparison: Comparison | undefined; attempt: Attempt }) {
-  const end = () => attempt(command('endComparison', {}));
+/** Shown in every tab's popup, because the tester may switch tabs while a comparison runs. */
+export function ComparisonStatus({
+  comparison,
+  attempt,
+}: {
+  comparison: ComparisonJob | undefined;
+  attempt: AttemptAction;
+}) {
+  const end = () => attempt(sendCommand('endComparison', {}));
   const host = comparison && new URL(comparison.url).host;
   if (comparison?.state === 'failed') {
     return (
@@ -31,7 +38,7 @@ export function ComparisonStatus({ comparison, attempt }: { comparison: Comparis
       <div class="row">
         <div class="grow">
           <h2 class="clipped">Comparing {host}</h2>
-          <p class="quiet">The report opens by itself{remainingMs > 0 && `: ${describeWait(remainingMs)}`}</p>
+          <p class="quiet">The report opens when done{remainingMs > 0 && `: ${formatRemainingTime(remainingMs)}`}</p>
         </div>
         <button type="button" onClick={end}>
           Cancel
@@ -45,15 +52,15 @@ export function ComparisonStatus({ comparison, attempt }: { comparison: Comparis
   );
 }
 
-export function Compare({ tab, settings, proxy, comparison, attempt }: PopupState) {
+export function CompareControls({ tab, settings, proxy, comparison, attempt }: PopupState) {
   const [kind, setKind] = useState<ComparisonKind>('desktop');
-  const network = describeNetwork(networkToCompareOn(settings.network));
+  const network = describeNetwork(comparisonNetwork(settings.network));
   return (
     <div class="actions compare">
       <button
         type="button"
         disabled={!proxy || comparison?.state === 'running'}
-        onClick={() => attempt(command('compare', { tabId: tab.id, kind }))}
+        onClick={() => attempt(sendCommand('compare', { tabId: tab.id, kind }))}
       >
         <Icon name="gauge" />
         Compare this page
@@ -71,7 +78,12 @@ export function Compare({ tab, settings, proxy, comparison, attempt }: PopupStat
       </select>
       <p class="row">
         <span class="grow clipped quiet">{kind === 'quick' ? 'Without timing' : `Timed at ${network}`}</span>
-        <button type="button" class="plain" disabled={!proxy} onClick={() => attempt(command('openPastReports', {}))}>
+        <button
+          type="button"
+          class="plain"
+          disabled={!proxy}
+          onClick={() => attempt(sendCommand('openPastReports', {}))}
+        >
           Past reports
         </button>
       </p>

@@ -1,11 +1,12 @@
+// The popup's section with the level and a switch for each filter.
 import { useState } from 'preact/hooks';
-import { type FilterInfo, LEVELS } from '../../shared/catalogue.ts';
-import { runningFilters } from '../model/tuning.ts';
-import { Select, Switch } from '../ui/fields.tsx';
+import { type FilterInfo, LEVELS } from '../../shared/filters/catalogue.ts';
+import { effectiveFilters } from '../model/tuning.ts';
+import { SelectField, SwitchField } from '../ui/fields.tsx';
 import { Section } from './Section.tsx';
 import type { ScopedState } from './state.ts';
 
-function Description({ filter, locked }: { filter: FilterInfo; locked: boolean }) {
+function FilterDescription({ filter, locked }: { filter: FilterInfo; locked: boolean }) {
   return (
     <>
       <p class="summary">{filter.summary}</p>
@@ -18,17 +19,17 @@ export function FiltersSection({ proxy, choices: { tuning }, tune }: ScopedState
   const [search, setSearch] = useState('');
   const { catalogue, status } = proxy;
   const level = tuning.level ?? status.level;
-  const running = runningFilters(tuning, proxy);
-  const sought = search.trim().toLowerCase();
-  const found = catalogue.filters.filter(({ name, summary }) => `${name} ${summary}`.toLowerCase().includes(sought));
+  const enabled = effectiveFilters(tuning, proxy);
+  const query = search.trim().toLowerCase();
+  const matching = catalogue.filters.filter(({ name, summary }) => `${name} ${summary}`.toLowerCase().includes(query));
 
   return (
     <Section
       title="Filters"
-      value={`${level}, ${running.length} of ${catalogue.filters.length} on`}
+      value={`${level}, ${enabled.length} of ${catalogue.filters.length} on`}
       changed={tuning.level !== undefined || Object.keys(tuning.filters).length > 0}
     >
-      <Select
+      <SelectField
         label="Level"
         hint="Sets all the switches below"
         value={level}
@@ -43,14 +44,14 @@ export function FiltersSection({ proxy, choices: { tuning }, tune }: ScopedState
         onInput={(event) => setSearch(event.currentTarget.value)}
       />
       <ul class="filters">
-        {found.map((filter) => {
+        {matching.map((filter) => {
           const locked = status.lockedFilters.includes(filter.name);
           return (
             <li key={filter.name}>
-              <Switch
+              <SwitchField
                 label={<code class={filter.name in tuning.filters ? 'changed' : undefined}>{filter.name}</code>}
-                hint={<Description filter={filter} locked={locked} />}
-                on={running.includes(filter.name)}
+                hint={<FilterDescription filter={filter} locked={locked} />}
+                on={enabled.includes(filter.name)}
                 disabled={locked}
                 onSwitch={(on) => tune({ filter: filter.name, on })}
               />
@@ -58,7 +59,7 @@ export function FiltersSection({ proxy, choices: { tuning }, tune }: ScopedState
           );
         })}
       </ul>
-      {found.length === 0 && <p class="quiet">No filter has that in its name or description.</p>}
+      {matching.length === 0 && <p class="quiet">No filter has that in its name or description.</p>}
     </Section>
   );
 }

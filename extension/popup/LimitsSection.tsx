@@ -1,20 +1,21 @@
-import { OPTION_NAMES, OPTIONS, withOptions } from '../../shared/options.ts';
+// The popup's section for numeric options: size limits and image qualities.
+import { mergeOptions, OPTION_NAMES, OPTION_SPECS } from '../../shared/filters/options.ts';
 import { NumberField } from '../ui/fields.tsx';
 import { Section } from './Section.tsx';
 import type { ScopedState } from './state.ts';
 
 export function LimitsSection({ proxy, choices: { tuning }, tune }: ScopedState) {
-  const values = withOptions(proxy.status.options, tuning.options);
+  const values = mergeOptions(proxy.status.options, tuning.options);
   const changed = OPTION_NAMES.filter((name) => name in tuning.options);
 
   return (
     <Section
       title="Limits and quality"
-      value={changed.length > 0 ? `${changed.length} changed` : 'The proxy’s own'}
+      value={changed.length > 0 ? `${changed.length} changed` : 'Proxy defaults'}
       changed={changed.length > 0}
     >
       {OPTION_NAMES.map((option) => {
-        const { label, description, unit, min, max } = OPTIONS[option];
+        const { label, description, unit, min, max } = OPTION_SPECS[option];
         return (
           <NumberField
             key={option}

@@ -1,7 +1,8 @@
+// The popup's section for network throttling.
 import { NETWORK_LIMITS, NETWORK_PRESETS, type NetworkPreset } from '../../shared/network.ts';
 import { describeNetwork, type NetworkChoice, networkOf } from '../model/settings.ts';
-import { command } from '../ui/background.ts';
-import { NumberField, Select } from '../ui/fields.tsx';
+import { NumberField, SelectField } from '../ui/fields.tsx';
+import { sendCommand } from '../ui/worker-client.ts';
 import { Section } from './Section.tsx';
 import type { PopupState } from './state.ts';
 
@@ -15,16 +16,16 @@ const CUSTOM_FIELDS = [
 const PRESETS = Object.entries(NETWORK_PRESETS).map(([name, { label }]) => [name as NetworkPreset, label] as const);
 
 export function NetworkSection({ settings: { network }, tab, attempt }: PopupState) {
-  const setNetwork = (chosen: NetworkChoice) => attempt(command('setNetwork', { tabId: tab.id, network: chosen }));
-  const startOfCustom = networkOf(network) ?? NETWORK_PRESETS['2mbps'].network;
+  const setNetwork = (chosen: NetworkChoice) => attempt(sendCommand('setNetwork', { tabId: tab.id, network: chosen }));
+  const initialCustom = networkOf(network) ?? NETWORK_PRESETS['2mbps'].network;
 
   return (
     <Section title="Network" value={describeNetwork(network)} changed={network !== 'none'}>
-      <Select<NetworkPreset | 'custom'>
+      <SelectField<NetworkPreset | 'custom'>
         label="Speed"
         value={typeof network === 'string' ? network : 'custom'}
         choices={[...PRESETS, ['custom', 'Custom']]}
-        onChoose={(name) => setNetwork(name === 'custom' ? startOfCustom : name)}
+        onChoose={(name) => setNetwork(name === 'custom' ? initialCustom : name)}
       />
       {typeof network !== 'string' &&
         CUSTOM_FIELDS.map(({ name, ...field }) => (
@@ -35,7 +36,7 @@ export function NetworkSection({ settings: { network }, tab, attempt }: PopupSta
             onEnter={(value) => setNetwork({ ...network, [name]: value })}
           />
         ))}
-      <p class="quiet">One link for both arms, shared by every tab that goes through Wax.</p>
+      <p class="quiet">Applies to Optimized and Original. All tabs that go through Wax share this bandwidth.</p>
     </Section>
   );
 }

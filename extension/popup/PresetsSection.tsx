@@ -1,8 +1,9 @@
+// The popup's section for saving and applying presets.
 import browser from 'webextension-polyfill';
-import { MAX_NAME_LENGTH, tuningOf } from '../model/presets.ts';
+import { MAX_PRESET_NAME_LENGTH, tuningOf } from '../model/presets.ts';
 import { describeTuning, isSameTuning } from '../model/tuning.ts';
-import { command } from '../ui/background.ts';
-import { Entry } from '../ui/fields.tsx';
+import { TextForm } from '../ui/fields.tsx';
+import { sendCommand } from '../ui/worker-client.ts';
 import { Section } from './Section.tsx';
 import type { ScopedState } from './state.ts';
 
@@ -29,12 +30,12 @@ export function PresetsSection({ settings: { presets }, choices: { tuning }, tun
           )}
         </div>
       ))}
-      <Entry
+      <TextForm
         label="Name of the preset"
         placeholder="Name these filters and limits"
         button="Save"
-        maxLength={MAX_NAME_LENGTH}
-        onSubmit={(name) => attempt(command('savePreset', { preset: { name, ...tuning } }))}
+        maxLength={MAX_PRESET_NAME_LENGTH}
+        onSubmit={(name) => attempt(sendCommand('savePreset', { preset: { name, ...tuning } }))}
       />
       <p class="quiet offer">
         Import, export and delete them in the

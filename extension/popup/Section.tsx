@@ -1,9 +1,10 @@
+// A collapsible section of the popup.
 import type { ComponentChildren } from 'preact';
 import { Icon } from '../ui/Icon.tsx';
 
 interface SectionProps {
   readonly title: string;
-  /** What the controls inside are set to, so that nobody has to open the section to know. */
+  /** A summary of the section's current values, visible while it is collapsed. */
   readonly value: string;
   readonly changed?: boolean;
   readonly children: ComponentChildren;

@@ -1,13 +1,14 @@
+// The popup's main switches, for the tab and for the site.
 import { useEffect, useState } from 'preact/hooks';
 import browser from 'webextension-polyfill';
-import { command } from '../ui/background.ts';
-import { Switch } from '../ui/fields.tsx';
+import { SwitchField } from '../ui/fields.tsx';
+import { sendCommand } from '../ui/worker-client.ts';
 import type { PopupState } from './state.ts';
 
 const SITE_HINTS = {
   on: 'Optimized in every tab, until you switch it off',
   off: 'Through Wax, showing the original',
-  auto: 'Through Wax, which picks the arm',
+  auto: 'Through Wax, which picks Optimized or Original',
 };
 
 function useShortcut(): string | undefined {
@@ -18,13 +19,18 @@ function useShortcut(): string | undefined {
   return shortcut;
 }
 
-export function Switches({ tab, situation: { site, isOn }, proxy, health, attempt }: PopupState) {
+export function Switches({ tab, tabState: { site, isOn }, proxy, health, attempt }: PopupState) {
   const shortcut = useShortcut();
-  const switchSite = (on: boolean) => attempt(command('switchSite', { tabId: tab.id, host: tab.host, on }));
+  const switchSite = (on: boolean) => attempt(sendCommand('switchSite', { tabId: tab.id, host: tab.host, on }));
   if (site.via === 'cookie') {
     return (
       <div class="card switches">
-        <Switch label="This site" hint="Asks the site’s own Wax, by cookie" on={isOn} onSwitch={switchSite} />
+        <SwitchField
+          label="This site"
+          hint="Switches the site’s own Wax with a cookie"
+          on={isOn}
+          onSwitch={switchSite}
+        />
       </div>
     );
   }
@@ -32,14 +38,14 @@ export function Switches({ tab, situation: { site, isOn }, proxy, health, attemp
   const canSwitchOn = proxy !== undefined && !health.blockedBy;
   return (
     <div class="card switches">
-      <Switch
+      <SwitchField
         label="This tab"
-        hint={<>Optimize this tab alone {shortcut && <kbd>{shortcut}</kbd>}</>}
+        hint={<>Optimize only this tab {shortcut && <kbd>{shortcut}</kbd>}</>}
         on={isOn}
         disabled={!isOn && !canSwitchOn}
-        onSwitch={(on) => attempt(command('switchTab', { tabId: tab.id, on }))}
+        onSwitch={(on) => attempt(sendCommand('switchTab', { tabId: tab.id, on }))}
       />
-      <Switch
+      <SwitchField
         label="This site"
         hint={site.enabled ? SITE_HINTS[site.choices.arm] : 'Optimize in every tab, and remember it'}
         on={site.enabled}
@@ -50,16 +56,16 @@ export function Switches({ tab, situation: { site, isOn }, proxy, health, attemp
   );
 }
 
-/** Moves a site between the local proxy and a Wax of its own. */
-export function RemoteOffer({ tab, situation: { site, routed }, attempt }: PopupState) {
+/** Switches a site between the local proxy and the site's own Wax, which is controlled by cookie. */
+export function SiteModeToggle({ tab, tabState: { site, routed }, attempt }: PopupState) {
   if (routed) return null;
-  const isRemote = site.via === 'cookie';
-  const order = { tabId: tab.id, host: tab.host, via: isRemote ? 'proxy' : 'cookie', on: !isRemote } as const;
+  const isCookieSite = site.via === 'cookie';
+  const options = { tabId: tab.id, host: tab.host, via: isCookieSite ? 'proxy' : 'cookie', on: !isCookieSite } as const;
   return (
     <p class="quiet offer">
-      {isRemote ? 'Filters and side by side need the proxy.' : 'Does this site run its own Wax?'}
-      <button type="button" class="plain" onClick={() => attempt(command('reachSite', order))}>
-        {isRemote ? 'Stop using the cookie' : 'Switch it by cookie'}
+      {isCookieSite ? 'Filters and side by side need the proxy.' : 'Does this site run its own Wax?'}
+      <button type="button" class="plain" onClick={() => attempt(sendCommand('setSiteMode', options))}>
+        {isCookieSite ? 'Stop using the cookie' : 'Switch it by cookie'}
       </button>
     </p>
   );

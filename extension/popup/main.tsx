@@ -1,19 +1,20 @@
+// The popup's entry point.
 import browser from 'webextension-polyfill';
-import type { Snapshot } from '../model/messages.ts';
+import type { UiSnapshot } from '../model/messages.ts';
 import { routedHosts } from '../model/settings.ts';
-import { situationOf } from '../model/situation.ts';
+import { computeTabState } from '../model/tab-state.ts';
 import { ArmPill } from '../ui/ArmPill.tsx';
-import { command, useAttempt } from '../ui/background.ts';
 import { Icon, Logo } from '../ui/Icon.tsx';
-import { mount } from '../ui/mount.tsx';
-import { ChromeNotices, ConnectionNotice, Failure } from '../ui/notices.tsx';
-import { Actions } from './Actions.tsx';
-import { Adjustments } from './Adjustments.tsx';
-import { Compare, ComparisonStatus } from './Compare.tsx';
+import { mountPage } from '../ui/mount.tsx';
+import { ChromeNotices, ConnectionNotice, ErrorMessage } from '../ui/notices.tsx';
+import { sendCommand, useAttempt } from '../ui/worker-client.ts';
+import { ActionButtons } from './Actions.tsx';
+import { AdjustmentSections } from './Adjustments.tsx';
+import { describeArmReason } from './arm-reason.ts';
+import { CompareControls, ComparisonStatus } from './Compare.tsx';
 import { PageNotices } from './PageNotices.tsx';
-import { RemoteOffer, Switches } from './Switches.tsx';
+import { SiteModeToggle, Switches } from './Switches.tsx';
 import type { PopupState } from './state.ts';
-import { verdictOn } from './verdict.ts';
 import './popup.css';
 
 function openOptions() {
@@ -28,10 +29,10 @@ function Header({ state }: { state: PopupState | undefined }) {
         <h1 class="clipped" title={state?.tab.url}>
           {state?.tab.host ?? 'Wax'}
         </h1>
-        {state && <p class="quiet">{verdictOn(state)}</p>}
+        {state && <p class="quiet">{describeArmReason(state)}</p>}
       </div>
       <div role="status" aria-label="This page">
-        {state && <ArmPill situation={state.situation} visit={state.visit} />}
+        {state && <ArmPill tabState={state.tabState} visit={state.visit} />}
       </div>
       <button type="button" class="plain" aria-label="Options" title="Options" onClick={openOptions}>
         <Icon name="settings" />
@@ -40,18 +41,18 @@ function Header({ state }: { state: PopupState | undefined }) {
   );
 }
 
-function Popup({ snapshot }: { snapshot: Snapshot }) {
+function Popup({ snapshot }: { snapshot: UiSnapshot }) {
   const [failure, attempt] = useAttempt();
   const { settings, health, tab, visit } = snapshot;
   const proxy = health.connection.state === 'connected' ? health.connection : undefined;
-  const situation = tab && situationOf(settings, health, tab, visit);
-  const state = tab && situation && { ...snapshot, tab, situation, proxy, attempt };
-  const isRemote = situation?.site.via === 'cookie';
+  const tabState = tab && computeTabState(settings, health, tab, visit);
+  const state = tab && tabState && { ...snapshot, tab, tabState, proxy, attempt };
+  const isCookieSite = tabState?.site.via === 'cookie';
 
   return (
     <main class="stack">
       <Header state={state} />
-      {!isRemote && (
+      {!isCookieSite && (
         <>
           <ConnectionNotice snapshot={snapshot}>
             <div class="row">
@@ -59,7 +60,7 @@ function Popup({ snapshot }: { snapshot: Snapshot }) {
                 Open options
               </button>
               {routedHosts(settings).length > 0 && (
-                <button type="button" onClick={() => attempt(command('switchAllOff', { tabId: tab?.id }))}>
+                <button type="button" onClick={() => attempt(sendCommand('switchAllOff', { tabId: tab?.id }))}>
                   Switch Wax off everywhere
                 </button>
               )}
@@ -68,16 +69,16 @@ function Popup({ snapshot }: { snapshot: Snapshot }) {
           <ChromeNotices snapshot={snapshot} />
         </>
       )}
-      <Failure message={failure} />
+      <ErrorMessage message={failure} />
       <ComparisonStatus comparison={snapshot.comparison} attempt={attempt} />
       {state ? (
         <>
           <PageNotices {...state} />
           <Switches {...state} />
-          <Actions {...state} />
-          {!isRemote && <Compare {...state} />}
-          {proxy && !isRemote && <Adjustments {...state} proxy={proxy} />}
-          <RemoteOffer {...state} />
+          <ActionButtons {...state} />
+          {!isCookieSite && <CompareControls {...state} />}
+          {proxy && !isCookieSite && <AdjustmentSections {...state} proxy={proxy} />}
+          <SiteModeToggle {...state} />
         </>
       ) : (
         <div class="card empty">
@@ -89,4 +90,4 @@ function Popup({ snapshot }: { snapshot: Snapshot }) {
   );
 }
 
-mount(Popup);
+mountPage(Popup);

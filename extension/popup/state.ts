@@ -1,23 +1,25 @@
-import type { Scope, WebTab } from '../model/changes.ts';
-import type { Snapshot } from '../model/messages.ts';
-import type { Choices } from '../model/settings.ts';
-import type { Connected, Situation } from '../model/situation.ts';
+import type { UiSnapshot } from '../model/messages.ts';
+import type { UserChoices } from '../model/settings.ts';
+import type { ChoiceScope, WebTab } from '../model/settings-updates.ts';
+import type { ConnectedProxy, TabState } from '../model/tab-state.ts';
 import type { TuningEdit } from '../model/tuning.ts';
-import type { Attempt } from '../ui/background.ts';
+import type { AttemptAction } from '../ui/worker-client.ts';
 
-/** What the parts of the popup get when the tab shows a web page. */
-export interface PopupState extends Snapshot {
+/** The props of the popup's components when the tab shows a web page. */
+export interface PopupState extends UiSnapshot {
   readonly tab: WebTab;
-  readonly situation: Situation;
-  readonly proxy?: Connected;
-  readonly attempt: Attempt;
+  readonly tabState: TabState;
+  readonly proxy?: ConnectedProxy;
+  readonly attempt: AttemptAction;
 }
 
-/** What the controls below “Adjust for” get: the choices of the tab or of the site, and the ways to change them. */
+/**
+ * The props of the sections under “Adjust for”: the choices of the tab or the site, and the functions that change them.
+ */
 export interface ScopedState extends PopupState {
-  readonly proxy: Connected;
-  readonly scope: Scope;
-  readonly choices: Choices;
-  readonly choose: (changes: Partial<Omit<Choices, 'tuning'>>) => void;
+  readonly proxy: ConnectedProxy;
+  readonly scope: ChoiceScope;
+  readonly choices: UserChoices;
+  readonly choose: (changes: Partial<Omit<UserChoices, 'tuning'>>) => void;
   readonly tune: (edit: TuningEdit) => void;
 }

@@ -1,10 +1,10 @@
-import type { Situation } from '../model/situation.ts';
-import type { Visit } from '../model/visit.ts';
+import type { TabState } from '../model/tab-state.ts';
+import type { TabVisit } from '../model/visit.ts';
 
-export const ARM_NAMES = { on: 'Optimized', off: 'Original' };
+export const ARM_DISPLAY_NAMES = { on: 'Optimized', off: 'Original' };
 
-/** The arm that the page really got. */
-export function ArmPill({ situation: { arm }, visit }: { situation: Situation; visit: Visit | undefined }) {
+/** A label for the arm that the page was actually served in. */
+export function ArmPill({ tabState: { arm }, visit }: { tabState: TabState; visit: TabVisit | undefined }) {
   if (visit?.failure) return <span class="pill trouble">Not loaded</span>;
-  return arm ? <span class={`pill ${arm}`}>{ARM_NAMES[arm]}</span> : <span class="pill">Without Wax</span>;
+  return arm ? <span class={`pill ${arm}`}>{ARM_DISPLAY_NAMES[arm]}</span> : <span class="pill">Without Wax</span>;
 }

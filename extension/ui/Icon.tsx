@@ -1,3 +1,4 @@
+// The extension's inline SVG icons and its logo.
 import logo from './logo.svg';
 
 const PATHS = {

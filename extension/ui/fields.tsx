@@ -2,17 +2,21 @@
 import type { ComponentChildren } from 'preact';
 import { useId, useState } from 'preact/hooks';
 
-interface Labelled {
+interface LabelProps {
   readonly label: ComponentChildren;
   readonly hint?: ComponentChildren;
 }
 
-interface Ids {
+interface ControlIds {
   readonly id: string;
   readonly 'aria-describedby'?: string;
 }
 
-export function Field({ label, hint, children }: Labelled & { children: (ids: Ids) => ComponentChildren }) {
+export function LabelledField({
+  label,
+  hint,
+  children,
+}: LabelProps & { children: (ids: ControlIds) => ComponentChildren }) {
   const id = useId();
   const hintId = hint ? `${id}-hint` : undefined;
   return (
@@ -30,15 +34,15 @@ export function Field({ label, hint, children }: Labelled & { children: (ids: Id
   );
 }
 
-interface SwitchProps extends Labelled {
+interface SwitchProps extends LabelProps {
   readonly on: boolean;
   readonly disabled?: boolean;
   readonly onSwitch: (on: boolean) => void;
 }
 
-export function Switch({ on, disabled, onSwitch, ...labels }: SwitchProps) {
+export function SwitchField({ on, disabled, onSwitch, ...labels }: SwitchProps) {
   return (
-    <Field {...labels}>
+    <LabelledField {...labels}>
       {(ids) => (
         <button
           {...ids}
@@ -50,17 +54,22 @@ export function Switch({ on, disabled, onSwitch, ...labels }: SwitchProps) {
           onClick={() => onSwitch(!on)}
         />
       )}
-    </Field>
+    </LabelledField>
   );
 }
 
-interface Choice<Value> {
+interface ChoiceProps<Value> {
   readonly value: Value;
   readonly choices: readonly (readonly [value: Value, text: string])[];
   readonly onChoose: (value: Value) => void;
 }
 
-export function Segments<Value extends string>({ label, value, choices, onChoose }: Choice<Value> & { label: string }) {
+export function SegmentedControl<Value extends string>({
+  label,
+  value,
+  choices,
+  onChoose,
+}: ChoiceProps<Value> & { label: string }) {
   const name = useId();
   return (
     <div class="segments" role="radiogroup" aria-label={label}>
@@ -74,9 +83,14 @@ export function Segments<Value extends string>({ label, value, choices, onChoose
   );
 }
 
-export function Select<Value extends string>({ value, choices, onChoose, ...labels }: Choice<Value> & Labelled) {
+export function SelectField<Value extends string>({
+  value,
+  choices,
+  onChoose,
+  ...labels
+}: ChoiceProps<Value> & LabelProps) {
   return (
-    <Field {...labels}>
+    <LabelledField {...labels}>
       {(ids) => (
         <select {...ids} value={value} onChange={(event) => onChoose(event.currentTarget.value as Value)}>
           {choices.map(([choice, text]) => (
@@ -86,27 +100,27 @@ export function Select<Value extends string>({ value, choices, onChoose, ...labe
           ))}
         </select>
       )}
-    </Field>
+    </LabelledField>
   );
 }
 
-interface NumberProps extends Labelled {
+interface NumberProps extends LabelProps {
   readonly value: number;
   readonly min: number;
   readonly max: number;
   readonly onEnter: (value: number) => void;
-  /** Sits before the input. */
+  /** Rendered before the input. */
   readonly children?: ComponentChildren;
 }
 
-/** Passes a number on when it is complete and within range. What is being typed is safe from new snapshots. */
+/** Calls `onEnter` when a valid number is committed. A new snapshot does not overwrite what the user is typing. */
 export function NumberField({ label, hint, value, min, max, onEnter, children }: NumberProps) {
-  const [draft, setDraft] = useState<{ text: string; replaces: number; refused?: boolean }>();
-  if (draft && draft.replaces !== value) setDraft(undefined);
+  const [draft, setDraft] = useState<{ text: string; baseValue: number; isInvalid?: boolean }>();
+  if (draft && draft.baseValue !== value) setDraft(undefined);
 
-  function enter(input: HTMLInputElement) {
+  function commit(input: HTMLInputElement) {
     if (input.validity.valid) onEnter(input.valueAsNumber);
-    else setDraft({ text: input.value, replaces: value, refused: true });
+    else setDraft({ text: input.value, baseValue: value, isInvalid: true });
   }
 
   const problem = (
@@ -115,7 +129,7 @@ export function NumberField({ label, hint, value, min, max, onEnter, children }:
     </span>
   );
   return (
-    <Field label={label} hint={draft?.refused ? problem : hint}>
+    <LabelledField label={label} hint={draft?.isInvalid ? problem : hint}>
       {(ids) => (
         <>
           {children}
@@ -126,17 +140,17 @@ export function NumberField({ label, hint, value, min, max, onEnter, children }:
             min={min}
             max={max}
             value={draft?.text ?? value}
-            aria-invalid={draft?.refused}
-            onInput={(event) => setDraft({ text: event.currentTarget.value, replaces: value })}
-            onChange={(event) => enter(event.currentTarget)}
+            aria-invalid={draft?.isInvalid}
+            onInput={(event) => setDraft({ text: event.currentTarget.value, baseValue: value })}
+            onChange={(event) => commit(event.currentTarget)}
           />
         </>
       )}
-    </Field>
+    </LabelledField>
   );
 }
 
-interface EntryProps {
+interface TextFormProps {
   readonly label: string;
   readonly button: string;
   readonly initial?: string;
@@ -146,8 +160,8 @@ interface EntryProps {
   readonly onSubmit: (text: string) => Promise<boolean>;
 }
 
-/** One line of text with its button. */
-export function Entry({ label, button, initial = '', onSubmit, ...input }: EntryProps) {
+/** A single-line text input with a submit button. */
+export function TextForm({ label, button, initial = '', onSubmit, ...input }: TextFormProps) {
   const [draft, setDraft] = useState<string>();
 
   async function submit(event: Event) {

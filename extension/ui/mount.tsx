@@ -1,11 +1,11 @@
 import { type ComponentType, render } from 'preact';
-import type { Snapshot } from '../model/messages.ts';
-import { useSnapshot } from './background.ts';
+import type { UiSnapshot } from '../model/messages.ts';
+import { useSnapshot } from './worker-client.ts';
 import './theme.css';
 import './controls.css';
 
-/** Fills the document with a page that is drawn again for each new snapshot. */
-export function mount(Page: ComponentType<{ snapshot: Snapshot }>): void {
+/** Renders a page into the document, and renders it again for each new snapshot. */
+export function mountPage(Page: ComponentType<{ snapshot: UiSnapshot }>): void {
   function Root() {
     const snapshot = useSnapshot();
     return snapshot ? <Page snapshot={snapshot} /> : null;

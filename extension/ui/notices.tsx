@@ -1,10 +1,11 @@
+// Warning and error boxes: the generic ones, and those about the proxy connection and Chrome's setup.
 import type { ComponentChildren } from 'preact';
-import type { Snapshot } from '../model/messages.ts';
+import type { UiSnapshot } from '../model/messages.ts';
 import { routedHosts } from '../model/settings.ts';
 
 interface NoticeProps {
   readonly title: string;
-  /** Wax cannot do its job until this is put right. */
+  /** Shows as an error: Wax cannot work until this is fixed. */
   readonly problem?: boolean;
   readonly children?: ComponentChildren;
 }
@@ -18,7 +19,7 @@ export function Notice({ title, problem, children }: NoticeProps) {
   );
 }
 
-export function Failure({ message }: { message: string | undefined }) {
+export function ErrorMessage({ message }: { message: string | undefined }) {
   return message ? (
     <p class="notice problem" role="alert">
       {message}
@@ -26,8 +27,8 @@ export function Failure({ message }: { message: string | undefined }) {
   ) : null;
 }
 
-/** The children are the buttons that help where the notice is shown. */
-export function ConnectionNotice({ snapshot, children }: { snapshot: Snapshot; children?: ComponentChildren }) {
+/** Explains why the proxy cannot be used. `children` are buttons that the surrounding page adds. */
+export function ConnectionNotice({ snapshot, children }: { snapshot: UiSnapshot; children?: ComponentChildren }) {
   const { settings } = snapshot;
   const { connection } = snapshot.health;
   const address = <code>{settings.address}</code>;
@@ -36,7 +37,7 @@ export function ConnectionNotice({ snapshot, children }: { snapshot: Snapshot; c
       return (
         <Notice problem title="The proxy is not running">
           <p>
-            Nothing answers at {address}.{routedHosts(settings).length > 0 && ' Sites that go through it cannot load.'}{' '}
+            Nothing responds at {address}.{routedHosts(settings).length > 0 && ' Sites that go through it cannot load.'}{' '}
             Start it with:
           </p>
           <pre>wax proxy --port {new URL(settings.address).port || 80}</pre>
@@ -46,7 +47,7 @@ export function ConnectionNotice({ snapshot, children }: { snapshot: Snapshot; c
     case 'foreign':
       return (
         <Notice problem title="That is not Wax">
-          <p>Another program answers at {address}. Enter the address that Wax printed when it started.</p>
+          <p>Another program responds at {address}. Enter the address that Wax printed when it started.</p>
           {children}
         </Notice>
       );
@@ -54,15 +55,15 @@ export function ConnectionNotice({ snapshot, children }: { snapshot: Snapshot; c
       return (
         <Notice problem title="Not paired with the proxy">
           <p>
-            Wax at {address} wants a token. Run <code>wax extension</code> and paste the token that it prints into the
-            extension’s options.
+            Wax at {address} requires a token. Run <code>wax extension</code> and paste the token that it prints into
+            the extension’s options.
           </p>
           {children}
         </Notice>
       );
     case 'incompatible':
       return (
-        <Notice problem title="The proxy is of another version">
+        <Notice problem title="The proxy’s version is incompatible">
           <p>
             This extension cannot work with Wax {connection.version}. Run <code>wax extension</code> and load the folder
             that it prints.
@@ -75,7 +76,7 @@ export function ConnectionNotice({ snapshot, children }: { snapshot: Snapshot; c
   }
 }
 
-const BLOCKERS = {
+const PROXY_SETTING_OWNERS = {
   extension: {
     title: 'Another extension controls the proxy setting',
     fix: 'No site can go through Wax until you turn that extension off. It is often a VPN or a proxy switcher.',
@@ -86,16 +87,16 @@ const BLOCKERS = {
   },
 };
 
-/** What Chrome has against sending sites through Wax. */
-export function ChromeNotices({ snapshot: { health, settings, visit, tab } }: { snapshot: Snapshot }) {
-  const { connection, blockedBy, trusted, refusal } = health;
+/** Problems in Chrome that prevent routing sites through Wax. */
+export function ChromeNotices({ snapshot: { health, settings, visit, tab } }: { snapshot: UiSnapshot }) {
+  const { connection, blockedBy, trusted, applyError } = health;
   const isPlainHttp = tab?.url.startsWith('http:') && !visit?.failure;
   const isUntrusted = trusted === false && routedHosts(settings).length > 0 && !isPlainHttp;
   return (
     <>
       {blockedBy && (
-        <Notice problem title={BLOCKERS[blockedBy].title}>
-          <p>{BLOCKERS[blockedBy].fix}</p>
+        <Notice problem title={PROXY_SETTING_OWNERS[blockedBy].title}>
+          <p>{PROXY_SETTING_OWNERS[blockedBy].fix}</p>
         </Notice>
       )}
       {isUntrusted && connection.state === 'connected' && (
@@ -107,9 +108,9 @@ export function ChromeNotices({ snapshot: { health, settings, visit, tab } }: { 
           <pre>{connection.status.ca.trust.join('\n')}</pre>
         </Notice>
       )}
-      {refusal && (
+      {applyError && (
         <Notice problem title="The last change did not take effect">
-          <p>{refusal}</p>
+          <p>{applyError}</p>
         </Notice>
       )}
     </>

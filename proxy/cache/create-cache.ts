@@ -1,22 +1,28 @@
+// Builds the cache from the settings: the stores, the HTTP cache, Wax's own fetcher, instant pages and purging.
 import { join } from 'node:path';
-import type { CacheStatistics, Purge } from '../../shared/cache-api.ts';
-import type { Settings } from '../config/schema.ts';
-import type { Fetch } from '../http/message.ts';
-import { DiskStore } from './disk-store.ts';
-import { type Counts, HttpCache } from './http-cache.ts';
-import { Copies } from './instant/copies.ts';
-import { type TicketOffice, Tickets } from './instant/tickets.ts';
-import { layered, layersOf, type Others, purgeable } from './layers.ts';
-import { PoliteFetcher } from './polite.ts';
-import { ledgerIn, Purges } from './purges.ts';
-import { Sources } from './sources.ts';
-import { type CacheStores, MemoryStore } from './store.ts';
-import { Work } from './work.ts';
+import type { CacheStatistics, PurgeRequest } from '../../shared/api/cache.ts';
+import { SingleFlight } from '../base/concurrency.ts';
+import type { Fetch } from '../base/http/message.ts';
+import type { Settings } from '../settings/schema.ts';
+import { FetchRateLimiter } from './fetch/rate-limiter.ts';
+import { ResourceFetcher } from './fetch/resource-fetcher.ts';
+import { type CacheCounters, HttpCache } from './http/http-cache.ts';
+import { AnonymousCopies } from './instant/anonymous-copies.ts';
+import { MemoryPendingResponses, type PendingResponses } from './instant/pending-responses.ts';
+import { DiskStore } from './stores/disk-store.ts';
+import {
+  type CacheSharingDeps,
+  createLayeredStore,
+  createPurgeableStores,
+  createStoreLayers,
+} from './stores/layers.ts';
+import { createPurgeLog, PurgeTracker } from './stores/purges.ts';
+import { type CacheStores, MemoryStore } from './stores/store.ts';
 
-/** The share of the memory cache that holds finished files, ready for the browser's request. */
-const SHARE_FOR_VERSIONS = 0.25;
+/** The share of the memory cache reserved for optimized resources that are waiting for the browser's request. */
+const OPTIMIZED_RESOURCES_SHARE = 0.25;
 
-export interface CacheParts extends Others {
+export interface CacheDeps extends CacheSharingDeps {
   readonly home: string;
   readonly fetch: Fetch;
   readonly now: () => number;
@@ -26,47 +32,47 @@ export interface CacheParts extends Others {
 export interface Cache {
   readonly stores: CacheStores;
   readonly http: HttpCache;
-  readonly sources: Sources;
-  readonly copies: Copies;
-  readonly tickets: TicketOffice;
-  readonly purges: Purges;
-  readonly counts: Counts;
-  readonly work: Work;
-  /** The memory that is left to the optimizer's finished files. */
-  readonly versionBytes: number;
-  /** Acts on another process's `announceDrop`. */
-  forget(key: string): Promise<void>;
-  /** Rejects with a Problem when its URL or site is not one. */
-  purge(purge: Purge): Promise<void>;
+  readonly resourceFetcher: ResourceFetcher;
+  readonly anonymousCopies: AnonymousCopies;
+  readonly pendingResponses: PendingResponses;
+  readonly purges: PurgeTracker;
+  readonly counts: CacheCounters;
+  readonly singleFlight: SingleFlight;
+  /** The memory reserved for optimized resources, in bytes. */
+  readonly optimizedResourceBytes: number;
+  /** Evicts an entry that another process has deleted and announced with `announceDrop`. */
+  evictFromMemory(key: string): Promise<void>;
+  /** Rejects with a Problem if the purge's URL or site is invalid. */
+  purge(purge: PurgeRequest): Promise<void>;
   statistics(): Promise<CacheStatistics>;
   close(): Promise<void>;
 }
 
-export function createCache(settings: Settings, given: CacheParts): Cache {
-  const { home, fetch, now, warn, remote } = given;
+export function createCache(settings: Settings, deps: CacheDeps): Cache {
+  const { home, fetch, now, warn, remote } = deps;
   const folder = settings.cachePath ?? join(home, 'cache');
-  const versionBytes = Math.ceil(settings.maxMemoryCacheBytes * SHARE_FOR_VERSIONS);
-  const memory = new MemoryStore(settings.maxMemoryCacheBytes - versionBytes);
+  const optimizedResourceBytes = Math.ceil(settings.maxMemoryCacheBytes * OPTIMIZED_RESOURCES_SHARE);
+  const memory = new MemoryStore(settings.maxMemoryCacheBytes - optimizedResourceBytes);
   const disk = new DiskStore(folder, settings.maxDiskCacheBytes, warn, settings.diskCacheCleanupInterval * 1000);
-  // The purges lie apart, where no clean-up drops them.
-  const ledger = new DiskStore(join(folder, 'purges'), Number.POSITIVE_INFINITY, warn);
-  const purges = new Purges(
-    [ledgerIn(ledger), ...(remote ? [remote.ledger] : [])],
+  // The purge log has a store of its own, without a size limit, so that cleanup never evicts it.
+  const purgeStore = new DiskStore(join(folder, 'purges'), Number.POSITIVE_INFINITY, warn);
+  const purges = new PurgeTracker(
+    [createPurgeLog(purgeStore), ...(remote ? [remote.purgeLog] : [])],
     settings.stripQueryParams.flatMap(({ params }) => params),
   );
-  const near = !remote || settings.cacheMode === 'replicated' ? layered(memory, disk) : memory;
-  const stores = purgeable(layersOf(memory, near, given), purges, settings);
+  const local = !remote || settings.cacheMode === 'replicated' ? createLayeredStore(memory, disk) : memory;
+  const stores = createPurgeableStores(createStoreLayers(memory, local, deps), purges, settings);
   const clear = (): Promise<void> => {
     memory.clear();
     return disk.clear();
   };
   const unwatch = remote?.watch({
-    changed: (key) => near.delete(key),
-    lostTrack: clear,
-    purged: () => purges.exchange(),
+    onChanged: (key) => local.delete(key),
+    onChangesMissed: clear,
+    onPurged: () => purges.sync(),
   });
 
-  const counts: Counts = {
+  const counts: CacheCounters = {
     hits: 0,
     misses: 0,
     revalidations: 0,
@@ -78,23 +84,23 @@ export function createCache(settings: Settings, given: CacheParts): Cache {
     backOffs: 0,
     instantPages: 0,
   };
-  const work = new Work();
-  const polite = new PoliteFetcher({ fetch, settings, now, onBackOff: () => counts.backOffs++ });
-  const parts = { stores, work, polite, settings, counts, now };
-  const http = new HttpCache(parts);
-  const copies = new Copies(parts);
-  purges.onPurge(() => copies.forgetFailures());
+  const singleFlight = new SingleFlight();
+  const rateLimiter = new FetchRateLimiter({ fetch, settings, now, onBackOff: () => counts.backOffs++ });
+  const httpCacheDeps = { stores, singleFlight, rateLimiter, settings, counts, now };
+  const http = new HttpCache(httpCacheDeps);
+  const anonymousCopies = new AnonymousCopies(httpCacheDeps);
+  purges.onPurge(() => anonymousCopies.clearFailures());
   return {
     stores,
     http,
-    sources: new Sources({ ...parts, http }),
-    copies,
-    tickets: remote?.tickets ?? new Tickets(),
+    resourceFetcher: new ResourceFetcher({ ...httpCacheDeps, http }),
+    anonymousCopies,
+    pendingResponses: remote?.pendingResponses ?? new MemoryPendingResponses(),
     purges,
     counts,
-    work,
-    versionBytes,
-    forget: (key) => memory.delete(key),
+    singleFlight,
+    optimizedResourceBytes,
+    evictFromMemory: (key) => memory.delete(key),
     async purge(purge) {
       await purges.add(purge);
       counts.purges++;
@@ -103,7 +109,7 @@ export function createCache(settings: Settings, given: CacheParts): Cache {
     statistics: async () => ({ ...counts, memory: memory.usage(), disk: await disk.usage(), redis: remote?.usage() }),
     async close() {
       unwatch?.();
-      await Promise.all([disk.close(), ledger.close()]);
+      await Promise.all([disk.close(), purgeStore.close()]);
     },
   };
 }

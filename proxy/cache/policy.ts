@@ -1,52 +1,59 @@
 import { unescape as percentDecode } from 'node:querystring';
-import type { Pattern } from '../../shared/matching.ts';
+import type { MatchPattern } from '../../shared/rules/matching.ts';
 
-/** What the settings say of caching one URL. */
-export interface Policy {
-  /** The part of the cache that is used: the host of the page, unless sites have chosen to share one. */
+/** The caching settings that apply to one URL. */
+export interface CachePolicy {
+  /** The cache partition: the page's host, unless `cacheFragment` makes several sites share one. */
   readonly fragment: string;
-  /** Query parameters that are no part of the key. */
-  readonly strippedParams: readonly Pattern[];
+  /** Query parameters that are left out of the cache key. */
+  readonly strippedParams: readonly MatchPattern[];
   readonly implicitTtlMs: number;
   readonly forcedTtlMs: number;
-  /** 0 is never. */
-  readonly recheckMs: number;
-  /** Wax asks on its own account, and may keep what is private for the visitor whom it was sent to. */
-  readonly isOwn?: boolean;
-  /** It asks as one visitor, because the anonymous answer would not do. Neither may stand in for the other. */
-  readonly isPersonal?: boolean;
-  /** A script asks, and may be polling for an answer that is long in coming. */
+  /** How often a fresh resource is revalidated in the background. 0 means never. */
+  readonly recheckIntervalMs: number;
+  /** Wax itself makes the request, and may store a private response for the visitor it was sent to. */
+  readonly isWaxFetch?: boolean;
+  /**
+   * Wax fetches as a specific visitor, because the anonymous response does not apply to them. The two responses must
+   * never be substituted for each other.
+   */
+  readonly isPrivateFetch?: boolean;
+  /** A script makes the request, and may be long-polling. */
   readonly mayBePolling?: boolean;
 }
 
-export interface PolicySettings {
+export interface CachePolicySettings {
   readonly cacheFragment?: string;
   readonly implicitCacheTtlMs: number;
   readonly forceCachingTtlMs: number;
   readonly resourceRecheckInterval: number;
 }
 
-export function policyOf(host: string, settings: PolicySettings, rule: Partial<PolicySettings> = {}): Policy {
+export function createCachePolicy(
+  host: string,
+  settings: CachePolicySettings,
+  rule: Partial<CachePolicySettings> = {},
+): CachePolicy {
   return {
     fragment: rule.cacheFragment ?? settings.cacheFragment ?? host,
     strippedParams: [],
     implicitTtlMs: rule.implicitCacheTtlMs ?? settings.implicitCacheTtlMs,
     forcedTtlMs: rule.forceCachingTtlMs ?? settings.forceCachingTtlMs,
-    recheckMs: (rule.resourceRecheckInterval ?? settings.resourceRecheckInterval) * 1000,
+    recheckIntervalMs: (rule.resourceRecheckInterval ?? settings.resourceRecheckInterval) * 1000,
   };
 }
 
-/** A URL or a target without some parameters. The others keep their bytes and their order. */
-export function withoutParams(address: string, params: readonly Pattern[]): string {
-  const mark = address.indexOf('?');
-  if (mark < 0 || params.length === 0) return address;
+/** Removes query parameters from a URL or request target. The remaining ones keep their bytes and their order. */
+export function stripParams(url: string, params: readonly MatchPattern[]): string {
+  const queryStart = url.indexOf('?');
+  if (queryStart < 0 || params.length === 0) return url;
   const isKept = (pair: string): boolean => {
     const name = percentDecode(pair.split('=', 1)[0] ?? '');
     return !params.some((param) => (typeof param === 'string' ? param === name : name.search(param) >= 0));
   };
-  const kept = address
-    .slice(mark + 1)
+  const remaining = url
+    .slice(queryStart + 1)
     .split('&')
     .filter(isKept);
-  return address.slice(0, mark) + (kept.length > 0 ? `?${kept.join('&')}` : '');
+  return url.slice(0, queryStart) + (remaining.length > 0 ? `?${remaining.join('&')}` : '');
 }

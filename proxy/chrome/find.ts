@@ -1,10 +1,11 @@
+// Locates an installed Chrome or Chromium.
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, join } from 'node:path';
 
-const COMMANDS = ['google-chrome-stable', 'google-chrome', 'chromium', 'chromium-browser', 'chrome'];
+const EXECUTABLE_NAMES = ['google-chrome-stable', 'google-chrome', 'chromium', 'chromium-browser', 'chrome'];
 
-function usualPlaces(env: NodeJS.ProcessEnv): string[] {
+function listInstallPaths(env: NodeJS.ProcessEnv): string[] {
   if (process.platform === 'darwin') {
     const apps = ['Google Chrome', 'Chromium', 'Google Chrome for Testing'];
     const folders = ['/Applications', join(homedir(), 'Applications')];
@@ -18,7 +19,7 @@ function usualPlaces(env: NodeJS.ProcessEnv): string[] {
       folders.map((folder) => join(folder, app, 'Application', 'chrome.exe')),
     );
   }
-  return COMMANDS.flatMap((command) =>
+  return EXECUTABLE_NAMES.flatMap((command) =>
     (env.PATH ?? '')
       .split(delimiter)
       .filter(Boolean)
@@ -26,12 +27,12 @@ function usualPlaces(env: NodeJS.ProcessEnv): string[] {
   );
 }
 
-/** The user's own Chrome or Chromium. `CHROME_PATH`, when set, is the only place that is tried. */
+/** Returns the path of the executable. If `CHROME_PATH` is set, no other location is tried. */
 export function findChrome(env: NodeJS.ProcessEnv): string | undefined {
-  return (env.CHROME_PATH ? [env.CHROME_PATH] : usualPlaces(env)).find((path) => existsSync(path));
+  return (env.CHROME_PATH ? [env.CHROME_PATH] : listInstallPaths(env)).find((path) => existsSync(path));
 }
 
-export function whyNoChrome(env: NodeJS.ProcessEnv): string {
+export function explainMissingChrome(env: NodeJS.ProcessEnv): string {
   return env.CHROME_PATH
     ? `CHROME_PATH is ${env.CHROME_PATH}, and there is no such file.`
     : 'No Chrome or Chromium was found. Install one, or set CHROME_PATH to its executable.';

@@ -1,47 +1,49 @@
-// Starts a Chrome for a person to use. An automation library would take over its dialogs and downloads.
+// Launches Chrome for interactive use, without an automation library, which would take over its dialogs and downloads.
 import { spawn } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { type Readable, Transform, type Writable } from 'node:stream';
-import { EXTENSION_ID } from '../../shared/control-api.ts';
-import { codeOf, Problem } from '../home/problem.ts';
+import { EXTENSION_ID } from '../../shared/api/control.ts';
+import { errorCodeOf, Problem } from '../base/problem.ts';
 
-export interface LaunchOptions {
+export interface ChromeLaunchOptions {
   readonly executable: string;
   readonly profile: string;
   readonly extension: string;
-  /** The hash of the CA's public key. Its certificates are trusted in this one Chrome, and no trust store changes. */
+  /**
+   * The hash of the CA's public key. Only this Chrome instance trusts the CA's certificates; no trust store is changed.
+   */
   readonly spki: string;
   readonly extraFlags: readonly string[];
 }
 
-export interface Chrome {
+export interface RunningChrome {
   readonly closed: Promise<void>;
   close(): void;
 }
 
-/** Puts Wax's button on the toolbar of a new profile. */
+/** Pins Wax's button to the toolbar of a new profile. */
 function prepareProfile(profile: string): void {
   mkdirSync(join(profile, 'Default'), { recursive: true });
   try {
     const preferences = { extensions: { pinned_extensions: [EXTENSION_ID] } };
     writeFileSync(join(profile, 'Default', 'Preferences'), JSON.stringify(preferences), { flag: 'wx' });
   } catch (error) {
-    if (codeOf(error) !== 'EEXIST') throw error;
+    if (errorCodeOf(error) !== 'EEXIST') throw error;
   }
 }
 
-function flagsFor({ profile, spki, extraFlags }: LaunchOptions): string[] {
+function buildFlags({ profile, spki, extraFlags }: ChromeLaunchOptions): string[] {
   return [
     `--user-data-dir=${profile}`,
     `--ignore-certificate-errors-spki-list=${spki}`,
-    // Branded Chrome ignores --load-extension, so the extension is loaded over a pipe that only Wax holds.
+    // Branded Chrome ignores --load-extension, so the extension is loaded over a DevTools pipe that only Wax holds.
     '--remote-debugging-pipe',
     '--enable-unsafe-extension-debugging',
-    // The pipe would make sites take the tester for a robot.
+    // With the pipe, sites would otherwise detect the tester as a bot.
     '--disable-blink-features=AutomationControlled',
-    // Hides the bar that warns of the flags above.
+    // Hides the warning bar that the flags above would cause.
     '--test-type',
     '--no-first-run',
     '--no-default-browser-check',
@@ -52,8 +54,8 @@ function flagsFor({ profile, spki, extraFlags }: LaunchOptions): string[] {
   ];
 }
 
-/** DevTools messages on a pipe end in a zero byte. */
-function messagesOn(pipe: Readable): ReturnType<typeof createInterface> {
+/** Splits the pipe into DevTools messages, which end in a NUL byte. */
+function readMessages(pipe: Readable): ReturnType<typeof createInterface> {
   const lines = new Transform({
     transform: (chunk: Buffer, _encoding, done) =>
       done(
@@ -65,27 +67,31 @@ function messagesOn(pipe: Readable): ReturnType<typeof createInterface> {
 }
 
 /** Resolves once the extension is loaded. */
-export function launchChrome(options: LaunchOptions): Promise<Chrome> {
+export function launchChrome(options: ChromeLaunchOptions): Promise<RunningChrome> {
   prepareProfile(options.profile);
-  const child = spawn(options.executable, flagsFor(options), { stdio: ['ignore', 'ignore', 'pipe', 'pipe', 'pipe'] });
-  const [, , errors, commands, answers] = child.stdio as unknown as [null, null, Readable, Writable, Readable];
+  const child = spawn(options.executable, buildFlags(options), { stdio: ['ignore', 'ignore', 'pipe', 'pipe', 'pipe'] });
+  const [, , stderr, commandPipe, responsePipe] = child.stdio as unknown as [null, null, Readable, Writable, Readable];
   const closed = new Promise<void>((resolve) => child.on('exit', () => resolve()));
   const send = (id: number, method: string, params = {}): unknown =>
-    commands.write(`${JSON.stringify({ id, method, params })}\0`);
-  let lastWords = '';
-  createInterface({ input: errors }).on('line', (line) => {
-    lastWords = line || lastWords;
+    commandPipe.write(`${JSON.stringify({ id, method, params })}\0`);
+  let lastErrorLine = '';
+  createInterface({ input: stderr }).on('line', (line) => {
+    lastErrorLine = line || lastErrorLine;
   });
-  // Chrome's exit is reported below; the pipes only break with it.
-  for (const pipe of [commands, answers]) pipe.on('error', () => {});
+  // The pipes only break when Chrome exits, which is reported below.
+  for (const pipe of [commandPipe, responsePipe]) pipe.on('error', () => {});
 
   return new Promise((resolve, reject) => {
     child.on('error', (error) => reject(new Problem(`${options.executable} cannot be started: ${error.message}.`)));
     void closed.then(() => {
       const hint = 'If a Chrome from "wax open" is still running, close it, or choose another --home.';
-      reject(new Problem(`Chrome ended at once. ${hint} ${lastWords && `It said: ${lastWords}`}`.trim()));
+      reject(
+        new Problem(
+          `Chrome exited right after starting. ${hint} ${lastErrorLine && `Its last message: ${lastErrorLine}`}`.trim(),
+        ),
+      );
     });
-    messagesOn(answers).on('line', (line) => {
+    readMessages(responsePipe).on('line', (line) => {
       const { id, error } = JSON.parse(line) as { id?: number; error?: { message: string } };
       if (id !== 1) return;
       if (!error) return resolve({ closed, close: () => send(2, 'Browser.close') });

@@ -1,64 +1,75 @@
-// What compare, blame and tune each do first: turn their flags into a rig and a list of pages.
-import { isArm, WAX } from '../../shared/arm.ts';
-import type { Brief } from '../compare/brief.ts';
-import { type Both, DEVICE_NAMES } from '../compare/report.ts';
-import { isBlocked } from '../compare/rig/hosts.ts';
-import { openLab } from '../compare/rig/lab.ts';
-import { Rig } from '../compare/rig/rig.ts';
+// The setup that `compare`, `blame` and `tune` share: turns their flags into test conditions, a harness and a list of
+// pages.
+import { isArm, WAX_PARAMETER_NAME } from '../../shared/arm.ts';
+import { Problem, readConfiguredFile } from '../base/problem.ts';
+import type { TestConditions } from '../compare/conditions.ts';
+import { openBrowserSession } from '../compare/harness/browser-session.ts';
+import { Harness } from '../compare/harness/harness.ts';
+import { isUrlBlocked } from '../compare/harness/hosts.ts';
+import { DEVICE_NAMES, type PerSide } from '../compare/report.ts';
 import { crawl } from '../compare/targets/crawl.ts';
-import { cookieHeaderFor, identityFrom } from '../compare/targets/identity.ts';
+import { buildCookieHeader, buildIdentity } from '../compare/targets/identity.ts';
 import { loadJourney } from '../compare/targets/journey.ts';
 import { readSitemap } from '../compare/targets/sitemap.ts';
-import { excluding, offVariant, parseVariant, type Variant } from '../compare/variants.ts';
-import { textOfFile } from '../config/file-text.ts';
-import { Problem, readNamedFile } from '../home/problem.ts';
-import { loadAuthority } from '../listen/authority.ts';
+import { createOffVariant, excludeUrlsFromVariant, parseVariant, type Variant } from '../compare/variants.ts';
+import { decodeSettingsFile } from '../config/file-text.ts';
+import { loadCertificateAuthority } from '../listen/certificates/certificate-authority.ts';
 import { FILTERS } from '../optimize/filters/index.ts';
-import { takeParameters } from '../plan/asked.ts';
+import { extractParameters } from '../plan/request/wax-params.ts';
+import { type CommandEnvironment, parseUrlArgument } from './environment.ts';
 import {
   DEFAULT_MAX_PAGES,
   type PageListFlags,
   parseNetwork,
   type VariantFlags,
   type VisitFlags,
-} from './compare-flags.ts';
-import { parseUrl, type Setup } from './setup.ts';
+} from './flags/compare.ts';
 
-const STATUS_AT_SIGTERM = 143;
+const SIGTERM_EXIT_STATUS = 143;
 
-/** The pages as the user named them, before any sitemap or crawl. */
+/** The pages as the user specified them, before a sitemap is read or a crawl is run. */
 export interface PageList {
-  readonly named: readonly URL[];
-  /** A string is a file's name. */
+  readonly urls: readonly URL[];
+  /** A string is a file name. */
   readonly sitemap?: URL | string;
   readonly depth?: number;
-  readonly most: number;
+  readonly maxPages: number;
 }
 
-export function pageListFrom(typed: readonly string[], flags: PageListFlags): PageList {
-  const lines = flags.urls ? textOfFile(readNamedFile('--urls', flags.urls)).split('\n') : [];
+export function parsePageList(args: readonly string[], flags: PageListFlags): PageList {
+  const lines = flags.urls ? decodeSettingsFile(readConfiguredFile('--urls', flags.urls)).split('\n') : [];
   const listed = lines.map((line) => line.trim()).filter((line) => line && !line.startsWith('#'));
-  const named = [...typed, ...listed].map(parseUrl);
-  if (named.length === 0 && !flags.sitemap)
+  const urls = [...args, ...listed].map(parseUrlArgument);
+  if (urls.length === 0 && !flags.sitemap)
     throw new Problem('Name a page, such as https://shop.example/, or give --urls or --sitemap.');
   if (flags.maxPages && !flags.sitemap && !flags.crawl) throw new Problem('--max-pages needs --sitemap or --crawl.');
-  const sitemap = flags.sitemap?.includes('://') ? parseUrl(flags.sitemap) : flags.sitemap;
-  return { named, sitemap, depth: flags.crawl, most: flags.maxPages ?? DEFAULT_MAX_PAGES };
+  const sitemap = flags.sitemap?.includes('://') ? parseUrlArgument(flags.sitemap) : flags.sitemap;
+  return { urls, sitemap, depth: flags.crawl, maxPages: flags.maxPages ?? DEFAULT_MAX_PAGES };
 }
 
-/** Without credentials, which become a header, and without a switch, which would redirect one arm and not the other. */
-function addressOf(url: URL): string {
-  const { rest } = takeParameters(url.search, ([name, value]) => name === WAX && isArm(value.toLowerCase()));
+/**
+ * Removes credentials, which are sent as a header instead, and `wax=on` or `wax=off`, which would redirect only one
+ * arm.
+ */
+function normalizePageUrl(url: URL): string {
+  const { rest } = extractParameters(
+    url.search,
+    ([name, value]) => name === WAX_PARAMETER_NAME && isArm(value.toLowerCase()),
+  );
   return url.origin + url.pathname + rest + url.hash;
 }
 
-export async function briefFrom({ home, settings }: Setup, flags: VisitFlags, list: PageList): Promise<Brief> {
-  const sites = [...list.named, ...(list.sitemap instanceof URL ? [list.sitemap] : [])];
+export async function buildTestConditions(
+  { home, settings }: CommandEnvironment,
+  flags: VisitFlags,
+  pageList: PageList,
+): Promise<TestConditions> {
+  const sites = [...pageList.urls, ...(pageList.sitemap instanceof URL ? [pageList.sitemap] : [])];
   if (sites.length === 0 && (flags.cookie || flags.header))
-    throw new Problem('--cookie and --header go to the sites that you name. Name one beside the sitemap file.');
+    throw new Problem('--cookie and --header go to the sites that you name. Give a URL as well as the sitemap file.');
   const hosts = { block: flags.block ?? [], allow: flags.allow };
-  const blocked = sites.find((url) => isBlocked(hosts, url));
-  if (blocked) throw new Problem(`--block or --allow keeps out ${blocked.host}, which is the site to be compared.`);
+  const blocked = sites.find((url) => isUrlBlocked(hosts, url));
+  if (blocked) throw new Problem(`--block or --allow blocks ${blocked.host}, which is the site to be compared.`);
 
   return {
     settings,
@@ -66,65 +77,78 @@ export async function briefFrom({ home, settings }: Setup, flags: VisitFlags, li
     network: flags.network ?? parseNetwork('none'),
     live: flags.live === true,
     hosts,
-    identity: identityFrom(flags, sites),
+    identity: buildIdentity(flags, sites),
     ignore: flags.ignore ?? [],
     steps: flags.script ? await loadJourney(flags.script) : [],
     timeoutMs: flags.timeout * 1000,
     settleMs: flags.settle,
     env: process.env,
-    // The demo shop's certificate is from the user's own authority.
-    extraRoots: [loadAuthority(home, settings).chain],
+    // The demo shop's certificate is issued by the user's own CA.
+    extraRoots: [loadCertificateAuthority(home, settings).chain],
     filters: FILTERS,
   };
 }
 
-export async function variantsFrom({ settings }: Setup, flags: VariantFlags & VisitFlags): Promise<Both<Variant>> {
-  const excluded = flags.exclude?.map(parseUrl) ?? [];
-  const variantOf = async (spec: string): Promise<Variant> => excluding(await parseVariant(spec, settings), excluded);
+export async function buildVariants(
+  { settings }: CommandEnvironment,
+  flags: VariantFlags & VisitFlags,
+): Promise<PerSide<Variant>> {
+  const excluded = flags.exclude?.map(parseUrlArgument) ?? [];
+  const variantOf = async (spec: string): Promise<Variant> =>
+    excludeUrlsFromVariant(await parseVariant(spec, settings), excluded);
   const variants = { a: await variantOf(flags.a), b: await variantOf(flags.b) };
-  // Only a variant that adjusts the settings' own filters starts from their level.
-  const adjusts = (spec: string): boolean => spec.split(',').every((item) => /^\s*(?:on\s*$|[+-]|\w+=)/.test(item));
-  if (flags.level && !adjusts(flags.a) && !adjusts(flags.b))
+  // --level only affects a variant that adjusts the settings' filters instead of replacing them.
+  const adjustsBaseFilters = (spec: string): boolean =>
+    spec.split(',').every((item) => /^\s*(?:on\s*$|[+-]|\w+=)/.test(item));
+  if (flags.level && !adjustsBaseFilters(flags.a) && !adjustsBaseFilters(flags.b))
     throw new Problem('--level would do nothing: --a and --b each name their own filters.');
   return variants;
 }
 
-export async function findPages(rig: Rig, list: PageList, tell: (message: string) => void): Promise<string[]> {
-  const { named, sitemap, depth, most } = list;
-  const pages = [...new Set(named.map(addressOf))];
+export async function findPages(
+  harness: Harness,
+  pageList: PageList,
+  onStatus: (message: string) => void,
+): Promise<string[]> {
+  const { urls, sitemap, depth, maxPages } = pageList;
+  const pages = [...new Set(urls.map(normalizePageUrl))];
   if (!sitemap && !depth) return pages;
 
-  const warn = (message: string): unknown => rig.warnings.add(message);
-  const { identity, settings, timeoutMs } = rig.brief;
-  return rig.using(offVariant(settings), async (stand) => {
+  const warn = (message: string): unknown => harness.warnings.add(message);
+  const { identity, settings, timeoutMs } = harness.conditions;
+  return harness.withVariant(createOffVariant(settings), async (variantProxy) => {
     if (sitemap) {
-      const cookieFor = (url: URL): string | undefined => cookieHeaderFor(identity, url);
-      const listed = await readSitemap(sitemap, { fetch: stand.fetch, cookieFor, most, timeoutMs, warn });
-      if (listed.length > most)
-        warn(`Only the first ${most} pages of the sitemap were taken. Raise --max-pages for more.`);
-      pages.push(...listed.slice(0, most).filter((url) => !pages.includes(url)));
+      const cookieFor = (url: URL): string | undefined => buildCookieHeader(identity, url);
+      const listed = await readSitemap(sitemap, { fetch: variantProxy.fetch, cookieFor, maxPages, timeoutMs, warn });
+      if (listed.length > maxPages)
+        warn(`Only the first ${maxPages} pages of the sitemap were taken. Raise --max-pages for more.`);
+      pages.push(...listed.slice(0, maxPages).filter((url) => !pages.includes(url)));
     }
-    return depth ? crawl(rig, stand, pages, { depth, most, tell, warn }) : pages;
+    return depth ? crawl(harness, variantProxy, pages, { depth, maxPages, onStatus, warn }) : pages;
   });
 }
 
-function stop(): never {
-  process.exit(STATUS_AT_SIGTERM);
+function exitOnSigterm(): never {
+  process.exit(SIGTERM_EXIT_STATUS);
 }
 
-export async function withRig<Result>(brief: Brief, use: (rig: Rig) => Promise<Result>): Promise<Result> {
-  // Playwright would close Chrome and let the work go on, as if the pages had failed. It ends Chrome at an exit too.
-  process.once('SIGTERM', stop);
-  const lab = await openLab(brief.env);
-  const rig = new Rig(lab, brief);
+export async function withHarness<Result>(
+  conditions: TestConditions,
+  use: (harness: Harness) => Promise<Result>,
+): Promise<Result> {
+  // On SIGTERM, Playwright would close Chrome and let the run continue as if the pages had failed. Exit instead;
+  // Playwright also closes Chrome on exit.
+  process.once('SIGTERM', exitOnSigterm);
+  const browserSession = await openBrowserSession(conditions.env);
+  const harness = new Harness(browserSession, conditions);
   try {
-    return await use(rig);
+    return await use(harness);
   } catch (error) {
-    if (error instanceof Problem || lab.browser.isConnected()) throw error;
-    throw new Problem('Chrome ended before the work was done. If it was not stopped, it may have run out of memory.');
+    if (error instanceof Problem || browserSession.browser.isConnected()) throw error;
+    throw new Problem('Chrome exited before the run finished. If you did not stop it, it may have run out of memory.');
   } finally {
-    await rig.close();
-    await lab.close();
-    process.off('SIGTERM', stop);
+    await harness.close();
+    await browserSession.close();
+    process.off('SIGTERM', exitOnSigterm);
   }
 }

@@ -1,15 +1,19 @@
 #!/usr/bin/env node
-// `wax proxy` has some 600 files to load, with its libraries. From one bundle with V8's code cache it starts much sooner.
+// The `wax` executable. `wax proxy` would load some 600 files, libraries included, so it runs from one bundle with V8's
+// code cache, which starts much faster.
 const { existsSync, readFileSync } = process.getBuiltinModule('node:fs');
 const { createRequire } = process.getBuiltinModule('node:module');
 const { Script } = process.getBuiltinModule('node:vm');
 
 const BUNDLE = `${import.meta.dirname}/proxy.bundle.js`;
 
-/** V8 does not check that a cache comes from the same build of Node, and can crash on one from another system. */
+/**
+ * The name includes the platform and Node version: V8 does not check that a cache comes from the same Node build, and
+ * can crash on one from another system.
+ */
 export const CODE_CACHE = `${BUNDLE}.${process.platform}-${process.arch}-${process.version}.cache`;
 
-/** The build asks it for the code that V8 has compiled. */
+/** Exported so that the build can read V8's compiled code from it. */
 export let script: InstanceType<typeof Script> | undefined;
 
 if (process.argv[2] === 'proxy') {
@@ -19,5 +23,5 @@ if (process.argv[2] === 'proxy') {
   });
   script.runInThisContext()(createRequire(BUNDLE), import.meta, (name: string) => import(name));
 } else {
-  await import('./commands.ts');
+  await import('./program/index.ts');
 }

@@ -1,40 +1,40 @@
 // Shows progress on standard error.
 import { stripVTControlCharacters } from 'node:util';
 import type { ProgressEvent } from '../compare/progress.ts';
-import type { VisitFlags } from './compare-flags.ts';
+import type { VisitFlags } from './flags/compare.ts';
 
 const ERASE_LINE = '\r\u001b[2K';
 
 export interface ProgressLine {
   show(event: ProgressEvent): void;
-  /** For work of unknown length. Its total is 0. */
-  tell(message: string): void;
+  /** Shows a status message for work of unknown length, as an event whose total is 0. */
+  showStatus(message: string): void;
   clear(): void;
 }
 
-/** Text from a page must not be able to steer the terminal. */
-export function printable(text: string): string {
+/** Removes escape sequences and control characters, so that text from a page cannot control the terminal. */
+export function sanitizeForTerminal(text: string): string {
   return stripVTControlCharacters(text).replace(/\p{Cc}/gu, ' ');
 }
 
-function inWords({ done, total, remainingMs, message }: ProgressEvent): string {
+function formatEvent({ done, total, remainingMs, message }: ProgressEvent): string {
   const seconds = Math.ceil(remainingMs / 5000) * 5;
   const left = seconds >= 100 ? `${Math.round(seconds / 60)} min` : `${seconds} s`;
   const parts = [total > 0 && `${done}/${total}`, remainingMs > 0 && `about ${left} left`].filter(Boolean);
-  return printable(parts.length > 0 ? `[${parts.join(', ')}] ${message}` : message);
+  return sanitizeForTerminal(parts.length > 0 ? `[${parts.join(', ')}] ${message}` : message);
 }
 
-export function progressLine(format: VisitFlags['progress'], stream = process.stderr): ProgressLine {
-  const rewrites = format === 'text' && stream.isTTY;
+export function createProgressLine(format: VisitFlags['progress'], stream = process.stderr): ProgressLine {
+  const overwritesLine = format === 'text' && stream.isTTY;
   const show = (event: ProgressEvent): void => {
-    if (rewrites) stream.write(ERASE_LINE + inWords(event).slice(0, (stream.columns || 80) - 1));
-    else if (format !== 'none') stream.write(`${format === 'json' ? JSON.stringify(event) : inWords(event)}\n`);
+    if (overwritesLine) stream.write(ERASE_LINE + formatEvent(event).slice(0, (stream.columns || 80) - 1));
+    else if (format !== 'none') stream.write(`${format === 'json' ? JSON.stringify(event) : formatEvent(event)}\n`);
   };
   return {
     show,
-    tell: (message) => show({ done: 0, total: 0, remainingMs: 0, message }),
+    showStatus: (message) => show({ done: 0, total: 0, remainingMs: 0, message }),
     clear() {
-      if (rewrites) stream.write(ERASE_LINE);
+      if (overwritesLine) stream.write(ERASE_LINE);
     },
   };
 }

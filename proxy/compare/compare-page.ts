@@ -1,31 +1,32 @@
-// Compares two variants on one page and device.
-import { nameOfTarget, type Target } from './brief.ts';
-import { type SavePicture, saveScreenshots } from './pictures.ts';
-import type { Progress } from './progress.ts';
-import { type Both, type Difference, type PageResult, type Screenshots, SIDES, VIEW_NAMES } from './report.ts';
-import type { Rig, Stand } from './rig/rig.ts';
-import { differenceOf, type Judgement, Standard } from './sameness/standard.ts';
-import { capped } from './sameness/telling.ts';
-import { race, summarize } from './speed/race.ts';
-import { savingsOf } from './speed/savings.ts';
-import { record, warm } from './visit/rehearse.ts';
-import type { TimedRun } from './visit/timed.ts';
-import type { Trouble } from './visit/troubles.ts';
-import { MAX_PAGE_HEIGHT, PageFailure, someOf } from './visit/visit.ts';
+// Compares two variants on one page and device: records the site, looks for differences, then measures speed.
+
+import { pageErrorToDifference, ReferencePage, type VariantDiff } from './checks/reference.ts';
+import { capDifferences } from './checks/root-causes.ts';
+import { formatTarget, type PageTarget } from './conditions.ts';
+import type { Harness, VariantProxy } from './harness/harness.ts';
+import type { CapturedPageError } from './harness/visit/page-errors.ts';
+import { recordTarget, warmUpVariant } from './harness/visit/prepare.ts';
+import type { TimedRun } from './harness/visit/timed-run.ts';
+import { formatShortList, MAX_PAGE_HEIGHT, PageLoadError } from './harness/visit/visit.ts';
+import { type SaveImage, saveScreenshots } from './output/images.ts';
+import type { ProgressTracker } from './progress.ts';
+import { type Difference, type PageResult, type PerSide, type Screenshots, SIDES, VIEW_NAMES } from './report.ts';
+import { summarizeView, timePairedRuns } from './speed/paired-runs.ts';
+import { computeFilterSavings } from './speed/savings.ts';
 
 const PAINT_METRICS = ['fcp', 'lcp', 'speedIndex'];
 
-export interface PageOrder {
-  readonly rig: Rig;
-  readonly stands: Both<Stand>;
-  readonly target: Target;
+export interface ComparePageOptions {
+  readonly harness: Harness;
+  readonly variantProxies: PerSide<VariantProxy>;
+  readonly target: PageTarget;
   readonly runs: number;
-  readonly progress: Progress;
-  readonly save: SavePicture;
+  readonly progress: ProgressTracker;
+  readonly saveImage: SaveImage;
 }
 
-function emptyResult({ url, device }: Target): PageResult {
-  const nothing = { differences: [], masks: [], steps: [], savings: [], warnings: [] };
+function emptyResult({ url, device }: PageTarget): PageResult {
+  const emptyLists = { differences: [], masks: [], steps: [], savings: [], warnings: [] };
   return {
     url,
     device,
@@ -33,40 +34,50 @@ function emptyResult({ url, device }: Target): PageResult {
     same: false,
     speed: 'inconclusive',
     records: { a: undefined, b: undefined },
-    ...nothing,
+    ...emptyLists,
   };
 }
 
-function caveatsOf({ rig, stands }: PageOrder, standard: Standard, records: PageResult['records']): string[] {
-  const outlines = standard.first.snapshots.map(({ outline }) => outline);
-  const unoptimized = SIDES.filter((side) => stands[side].variant.arm === 'on' && records[side]?.arm === 'off');
-  const unused = rig.brief.ignore.filter(
-    (selector) => !outlines.some(({ shapes }) => shapes.some(({ ignoredBy }) => ignoredBy === selector)),
+function collectPageWarnings(
+  { harness, variantProxies }: ComparePageOptions,
+  reference: ReferencePage,
+  records: PageResult['records'],
+): string[] {
+  const outlines = reference.firstLoad.snapshots.map(({ outline }) => outline);
+  const unoptimized = SIDES.filter((side) => variantProxies[side].variant.arm === 'on' && records[side]?.arm === 'off');
+  const unused = harness.conditions.ignore.filter(
+    (selector) => !outlines.some(({ elements }) => elements.some(({ ignoredBy }) => ignoredBy === selector)),
   );
   return [
     ...unoptimized.map(
-      (side) => `"${stands[side].variant.label}" left this page alone: ${records[side]?.explanation}.`,
+      (side) => `"${variantProxies[side].variant.label}" did not optimize this page: ${records[side]?.explanation}.`,
     ),
     ...unused.map((selector) => `--ignore ${selector} matches nothing that is visible here.`),
     ...(outlines.some(({ height }) => height > MAX_PAGE_HEIGHT)
       ? [`Screenshots cover the first ${MAX_PAGE_HEIGHT} px. Below that, only text and boxes were compared.`]
       : []),
-    ...(outlines.some(({ isCut }) => isCut) ? ['The page has too many elements. The last were not compared.'] : []),
+    ...(outlines.some(({ isTruncated }) => isTruncated)
+      ? ['The page has too many elements. The last ones were not compared.']
+      : []),
   ];
 }
 
-async function describeSameness(order: PageOrder, standard: Standard, judgement: Judgement): Promise<PageResult> {
-  const { rig, target, save } = order;
-  const { differences, sightings, rulings } = judgement;
-  const a = standard.first;
-  const b = sightings.findLast(({ inspection }) => inspection)?.inspection;
-  const shown = differences.length > 0 ? (sightings[0]?.inspection ?? b) : b;
+async function buildPageResult(
+  options: ComparePageOptions,
+  reference: ReferencePage,
+  variantDiff: VariantDiff,
+): Promise<PageResult> {
+  const { harness, target, saveImage } = options;
+  const { differences, loads, snapshotDiffs } = variantDiff;
+  const a = reference.firstLoad;
+  const b = loads.findLast(({ inspection }) => inspection)?.inspection;
+  const shown = differences.length > 0 ? (loads[0]?.inspection ?? b) : b;
 
   const screenshots: Screenshots[] = [];
-  for (const [index, ruling] of rulings.entries()) {
+  for (const [index, snapshotDiff] of snapshotDiffs.entries()) {
     const [before, after] = [a.snapshots[index], shown?.snapshots[index]];
     const name = index === 0 ? 'page' : `step-${index}`;
-    if (before && after) screenshots.push(await saveScreenshots(save, name, before, after, ruling));
+    if (before && after) screenshots.push(await saveScreenshots(saveImage, name, before, after, snapshotDiff));
   }
   const skipped = { status: 'skipped' } as const;
   const records = { a: a.record, b: shown?.record };
@@ -74,72 +85,99 @@ async function describeSameness(order: PageOrder, standard: Standard, judgement:
     ...emptyResult(target),
     title: a.snapshots[0]?.outline.title ?? '',
     differences,
-    masks: standard.masks,
+    masks: reference.masks,
     screenshots: screenshots[0],
-    steps: rig.brief.steps.map(({ name }, index) => ({
+    steps: harness.conditions.steps.map(({ name }, index) => ({
       name,
       outcome: { a: a.steps[index] ?? skipped, b: shown?.steps[index] ?? skipped },
       screenshots: screenshots[index + 1],
     })),
     records,
-    savings: savingsOf(records.b, rig.brief.filters),
-    warnings: [...judgement.warnings, ...caveatsOf(order, standard, records)],
+    savings: computeFilterSavings(records.b, harness.conditions.filters),
+    warnings: [...variantDiff.warnings, ...collectPageWarnings(options, reference, records)],
   };
 }
 
-/** A race between scripts may show on a slow link alone, and a bad cache entry in a repeat view alone. */
-function troublesOfRuns({ a, b }: Both<TimedRun[]>, standard: Standard, known: readonly Difference[]): Difference[] {
-  const has = ({ troubles }: TimedRun, { key }: Trouble): boolean => troubles.some((trouble) => trouble.key === key);
-  const isNew = (trouble: Trouble): boolean =>
-    b.every((run) => has(run, trouble)) && !a.some((run) => has(run, trouble)) && !standard.hasTrouble(trouble);
-  const troubles = b.length >= 2 ? (b[0]?.troubles.filter(isNew) ?? []) : [];
-  return capped(troubles.filter(({ kind }) => !known.some((one) => one.kind === kind)).map(differenceOf));
+/**
+ * Checks the timed runs for new errors too: a race between scripts may only appear on a slow network, and a bad cache
+ * entry only in a repeat view.
+ */
+function findNewErrorsInRuns(
+  { a, b }: PerSide<TimedRun[]>,
+  reference: ReferencePage,
+  known: readonly Difference[],
+): Difference[] {
+  const hasError = ({ pageErrors }: TimedRun, { key }: CapturedPageError): boolean =>
+    pageErrors.some((pageError) => pageError.key === key);
+  const isNew = (pageError: CapturedPageError): boolean =>
+    b.every((run) => hasError(run, pageError)) &&
+    !a.some((run) => hasError(run, pageError)) &&
+    !reference.hasPageError(pageError);
+  const pageErrors = b.length >= 2 ? (b[0]?.pageErrors.filter(isNew) ?? []) : [];
+  return capDifferences(
+    pageErrors.filter(({ kind }) => !known.some((difference) => difference.kind === kind)).map(pageErrorToDifference),
+  );
 }
 
-async function addSpeed(order: PageOrder, standard: Standard, result: PageResult): Promise<void> {
-  const { rig, stands, target, runs, progress, save } = order;
-  rig.replay.missed.clear();
-  const timed = await race(rig, stands, standard.subject, {
+async function addSpeedResults(
+  options: ComparePageOptions,
+  reference: ReferencePage,
+  result: PageResult,
+): Promise<void> {
+  const { harness, variantProxies, target, runs, progress, saveImage } = options;
+  harness.replay.missedUrls.clear();
+  const timedRuns = await timePairedRuns(harness, variantProxies, reference.targetState, {
     runs,
     views: VIEW_NAMES,
-    around: (run, side, work) =>
-      progress.during(`Timing ${stands[side].variant.label}, run ${run + 1} of ${runs}: ${nameOfTarget(target)}`, work),
+    wrapRun: (run, side, work) =>
+      progress.runTask(
+        `Timing ${variantProxies[side].variant.label}, run ${run + 1} of ${runs}: ${formatTarget(target)}`,
+        work,
+      ),
   });
-  for (const view of VIEW_NAMES) result[view] = await summarize(timed, view, save);
+  for (const view of VIEW_NAMES) result[view] = await summarizeView(timedRuns, view, saveImage);
   result.speed = result.first?.metrics.find(({ name }) => name === 'lcp')?.verdict ?? 'inconclusive';
-  result.differences.push(...troublesOfRuns(timed, standard, result.differences));
+  result.differences.push(...findNewErrorsInRuns(timedRuns, reference, result.differences));
 
   for (const view of VIEW_NAMES) {
     const absent = PAINT_METRICS.filter((name) => !result[view]?.metrics.some((metric) => metric.name === name));
     if (absent.length > 0)
-      result.warnings.push(`The ${view} view has no ${absent.join(', ')}: in some run, Chrome reported no such paint.`);
+      result.warnings.push(
+        `The ${view} view has no ${absent.join(', ')}: Chrome did not report that paint in every run.`,
+      );
   }
-  const missed = [...new Set([...rig.replay.missed].map((url) => url.split('?', 1)[0] ?? url))];
+  const missed = [...new Set([...harness.replay.missedUrls].map((url) => url.split('?', 1)[0] ?? url))];
   if (missed.length > 0)
-    result.warnings.push(`These requests were not in the recording, and went to the site: ${someOf(missed)}.`);
+    result.warnings.push(`These requests were not in the recording, and went to the site: ${formatShortList(missed)}.`);
 }
 
-/** A page that cannot be compared gives a result that says why. */
-export async function comparePage(order: PageOrder): Promise<PageResult> {
-  const { rig, stands, target, runs, progress } = order;
+/** If the page cannot be compared, the result's `error` says why. */
+export async function comparePage(options: ComparePageOptions): Promise<PageResult> {
+  const { harness, variantProxies, target, runs, progress } = options;
   let result = emptyResult(target);
   try {
-    const subject = await progress.during(`Recording ${nameOfTarget(target)}`, () => record(rig, target, runs > 0));
-    const { standard, judgement } = await progress.during(
-      `Looking for differences: ${nameOfTarget(target)}`,
+    const targetState = await progress.runTask(`Recording ${formatTarget(target)}`, () =>
+      recordTarget(harness, target, runs > 0),
+    );
+    const { reference, variantDiff } = await progress.runTask(
+      `Looking for differences: ${formatTarget(target)}`,
       async () => {
-        for (const side of SIDES) await warm(rig, stands[side], subject);
-        const standard = await Standard.of(rig, stands.a, subject);
-        const judgement = await standard.judge(stands.b);
-        result = await describeSameness(order, standard, judgement);
-        return { standard, judgement };
+        for (const side of SIDES) await warmUpVariant(harness, variantProxies[side], targetState);
+        const reference = await ReferencePage.create(harness, variantProxies.a, targetState);
+        const variantDiff = await reference.checkVariant(variantProxies.b);
+        result = await buildPageResult(options, reference, variantDiff);
+        return { reference, variantDiff };
       },
     );
-    if (runs > 0 && judgement.rulings.length > 0) await addSpeed(order, standard, result);
-    return { ...result, same: result.differences.length === 0, warnings: [...subject.warnings, ...result.warnings] };
+    if (runs > 0 && variantDiff.snapshotDiffs.length > 0) await addSpeedResults(options, reference, result);
+    return {
+      ...result,
+      same: result.differences.length === 0,
+      warnings: [...targetState.warnings, ...result.warnings],
+    };
   } catch (error) {
-    if (!(error instanceof PageFailure)) throw error;
-    // A difference that was found stands, even if the page then could not be timed.
+    if (!(error instanceof PageLoadError)) throw error;
+    // Keep the differences that were found, even if timing the page failed afterwards.
     if (result.differences.length > 0) return { ...result, warnings: [...result.warnings, error.message] };
     return { ...emptyResult(target), error: error.message };
   }

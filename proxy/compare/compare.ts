@@ -1,29 +1,30 @@
-// Compares two variants on a list of pages. It writes the images, and gives the report that names them.
+// Compares two variants on a list of pages. Writes the images to the output folder, and returns the report that refers
+// to them.
 import { mkdir, readdir, rm } from 'node:fs/promises';
 import { availableParallelism, loadavg } from 'node:os';
 import { join } from 'node:path';
-import { CONFIDENCE } from '../../shared/small-samples.ts';
-import { VERSION } from '../home/package.ts';
-import { codeOf, Problem } from '../home/problem.ts';
-import { targetsOf } from './brief.ts';
+import { CONFIDENCE_LEVEL } from '../../shared/statistics/means.ts';
+import { VERSION } from '../base/package.ts';
+import { errorCodeOf, Problem } from '../base/problem.ts';
 import { comparePage } from './compare-page.ts';
-import { PICTURE_FOLDER, pictureSaver } from './pictures.ts';
-import { Progress, type ProgressListener, tasksOfPage } from './progress.ts';
-import { type Both, type Conditions, type PageResult, REPORT_VERSION, type Report } from './report.ts';
-import { DEVICES } from './rig/devices.ts';
-import type { Rig } from './rig/rig.ts';
+import { listTargets } from './conditions.ts';
+import { DEVICES } from './harness/devices.ts';
+import type { Harness } from './harness/harness.ts';
+import { createImageSaver, REPORT_IMAGE_FOLDER } from './output/images.ts';
+import { listPageTasks, type ProgressListener, ProgressTracker } from './progress.ts';
+import { type PageResult, type PerSide, REPORT_VERSION, type Report, type ReportConditions } from './report.ts';
 import { type Baseline, checkBaseline } from './speed/baseline.ts';
 import { type Budget, checkBudgets } from './speed/budgets.ts';
 import { describeVariant, type Variant } from './variants.ts';
-import { verdictOn } from './verdict.ts';
+import { computeReportVerdict } from './verdict.ts';
 
-const OWN_PICTURE = /^\d+-(?:desktop|phone)-.*\.(?:png|jpg)$/;
-/** Tasks for each core, above which timings suffer. A comparison by itself comes to about one. */
-const BUSY_LOAD = 2;
+const REPORT_IMAGE_NAME = /^\d+-(?:desktop|phone)-.*\.(?:png|jpg)$/;
+/** The load average per core above which timings become unreliable. A comparison itself causes a load of about one. */
+const MAX_LOAD_PER_CORE = 2;
 
-export interface Comparison {
+export interface ComparisonSpec {
   readonly urls: readonly string[];
-  readonly variants: Both<Variant>;
+  readonly variants: PerSide<Variant>;
   readonly runs: number;
   readonly folder: string;
   readonly budgets?: readonly Budget[];
@@ -31,104 +32,105 @@ export interface Comparison {
   readonly onProgress?: ProgressListener;
 }
 
-/** The folder may be one of the user's, so only the images of an earlier report are removed. */
-export async function prepareFolder(folder: string): Promise<void> {
-  const pictures = join(folder, PICTURE_FOLDER);
+/** Creates the output folder. It may hold the user's own files, so only the images of an earlier report are removed. */
+export async function prepareOutputFolder(folder: string): Promise<void> {
+  const imageFolder = join(folder, REPORT_IMAGE_FOLDER);
   try {
-    await mkdir(pictures, { recursive: true });
-    for (const name of await readdir(pictures)) {
-      if (OWN_PICTURE.test(name)) await rm(join(pictures, name));
+    await mkdir(imageFolder, { recursive: true });
+    for (const name of await readdir(imageFolder)) {
+      if (REPORT_IMAGE_NAME.test(name)) await rm(join(imageFolder, name));
     }
   } catch (error) {
-    throw new Problem(`Wax cannot write to ${folder} (${codeOf(error)}). Choose another folder with --out.`);
+    throw new Problem(`Wax cannot write to ${folder} (${errorCodeOf(error)}). Choose another folder with --out.`);
   }
 }
 
-function conditionsOf({ brief, lab }: Rig, runs: number): Conditions {
-  const devices = brief.devices.map((name) => {
+function describeConditions({ conditions, browserSession }: Harness, runs: number): ReportConditions {
+  const devices = conditions.devices.map((name) => {
     const { width, height, scale } = DEVICES[name];
     return { name, width, height, scale };
   });
   const load = Number(loadavg()[0]?.toFixed(2));
   return {
-    network: brief.network,
+    network: conditions.network,
     runs,
-    confidence: CONFIDENCE,
-    replay: !brief.live,
+    confidence: CONFIDENCE_LEVEL,
+    replay: !conditions.live,
     devices,
-    browser: `Chrome ${lab.browser.version()}`,
+    browser: `Chrome ${browserSession.browser.version()}`,
     machine: { platform: process.platform, cores: availableParallelism(), load },
-    blocked: [...brief.hosts.block],
-    allowed: brief.hosts.allow ? [...brief.hosts.allow] : null,
+    blocked: [...conditions.hosts.block],
+    allowed: conditions.hosts.allow ? [...conditions.hosts.allow] : null,
   };
 }
 
-function caveatsOf({ replay, runs, machine }: Conditions): string[] {
-  const isBusy = runs > 0 && machine.load > BUSY_LOAD * machine.cores;
+function collectRunWarnings({ replay, runs, machine }: ReportConditions): string[] {
+  const isBusy = runs > 0 && machine.load > MAX_LOAD_PER_CORE * machine.cores;
   return [
-    !replay && "Live: the variants may have seen different content, and Wax's cache spares the on arm the site's wait.",
-    runs === 1 && 'One run gives no interval, so every verdict on speed is inconclusive.',
+    !replay &&
+      "Live mode: the variants may have received different content, and responses from Wax's cache skip the origin's latency.",
+    runs === 1 && 'One run gives no confidence interval, so every speed verdict is inconclusive.',
     isBusy &&
-      `The machine was busy (load ${machine.load} on ${machine.cores} cores), which slows and scatters timings.`,
-  ].filter((caveat) => caveat !== false);
+      `The machine was busy (load ${machine.load} on ${machine.cores} cores), so timings are slower and noisier.`,
+  ].filter((warning) => warning !== false);
 }
 
-async function comparePages(rig: Rig, comparison: Comparison): Promise<PageResult[]> {
-  const { urls, variants, runs, folder, onProgress = () => {} } = comparison;
-  const targets = targetsOf(urls, rig.brief);
-  const tasks = tasksOfPage(runs);
-  const progress = new Progress(
+async function comparePages(harness: Harness, spec: ComparisonSpec): Promise<PageResult[]> {
+  const { urls, variants, runs, folder, onProgress = () => {} } = spec;
+  const targets = listTargets(urls, harness.conditions);
+  const tasks = listPageTasks(runs);
+  const progress = new ProgressTracker(
     targets.flatMap(() => tasks),
     onProgress,
   );
   const pages: PageResult[] = [];
-  await rig.using(variants.a, (a) =>
-    rig.using(variants.b, async (b) => {
+  await harness.withVariant(variants.a, (a) =>
+    harness.withVariant(variants.b, async (b) => {
       for (const target of targets) {
-        const save = pictureSaver(folder, `${urls.indexOf(target.url) + 1}-${target.device}`);
-        // What did not load on one device would only make the user wait again on the next.
-        const failed = pages.find(({ url, error }) => url === target.url && error && !rig.brief.steps.length);
+        const saveImage = createImageSaver(folder, `${urls.indexOf(target.url) + 1}-${target.device}`);
+        // If the page failed to load on one device, do not make the user wait for the same failure on the next.
+        const failed = pages.find(({ url, error }) => url === target.url && error && !harness.conditions.steps.length);
         pages.push(
           failed
             ? { ...failed, ...target }
-            : await comparePage({ rig, stands: { a, b }, target, runs, progress, save }),
+            : await comparePage({ harness, variantProxies: { a, b }, target, runs, progress, saveImage }),
         );
         progress.skipTo(pages.length * tasks.length);
       }
     }),
   );
-  progress.tell('Writing the report');
+  progress.report('Writing the report');
   return pages;
 }
 
-export async function compare(rig: Rig, comparison: Comparison): Promise<Report> {
-  const { variants, runs, folder, budgets = [], baseline } = comparison;
+export async function compareVariants(harness: Harness, spec: ComparisonSpec): Promise<Report> {
+  const { variants, runs, folder, budgets = [], baseline } = spec;
   const startedAt = new Date();
-  await prepareFolder(folder);
-  const pages = await comparePages(rig, comparison);
+  await prepareOutputFolder(folder);
+  const pages = await comparePages(harness, spec);
 
-  const conditions = conditionsOf(rig, runs);
+  const conditions = describeConditions(harness, runs);
   const checks = baseline ? checkBaseline(baseline, pages) : [];
   const unchecked = pages.filter(
     (page) => baseline && page.first && !checks.some(({ url, device }) => url === page.url && device === page.device),
   );
   for (const page of unchecked)
-    page.warnings.push('The baseline does not have this page, so it was not held against it.');
-  const evidence = {
+    page.warnings.push('This page is not in the baseline, so it was not checked against the baseline.');
+  const results = {
     variants: { a: describeVariant(variants.a), b: describeVariant(variants.b) },
     pages,
     budgets: checkBudgets(budgets, pages),
     baseline: baseline && { file: baseline.file, startedAt: baseline.report.startedAt, checks },
   };
-  const warnings = [variants.a, variants.b, rig.lab, rig].flatMap((source) => [...source.warnings]);
+  const warnings = [variants.a, variants.b, harness.browserSession, harness].flatMap((source) => [...source.warnings]);
   return {
     version: REPORT_VERSION,
     waxVersion: VERSION,
     startedAt: startedAt.toISOString(),
     durationMs: Date.now() - startedAt.getTime(),
-    verdict: verdictOn(evidence),
+    verdict: computeReportVerdict(results),
     conditions,
-    ...evidence,
-    warnings: [...new Set([...caveatsOf(conditions), ...warnings])],
+    ...results,
+    warnings: [...new Set([...collectRunWarnings(conditions), ...warnings])],
   };
 }

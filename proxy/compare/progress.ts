@@ -1,4 +1,5 @@
-import { mean } from '../../shared/small-samples.ts';
+// Tracks the progress of a comparison, and estimates the remaining time.
+import { mean } from '../../shared/statistics/means.ts';
 
 export interface ProgressEvent {
   readonly done: number;
@@ -10,49 +11,49 @@ export interface ProgressEvent {
 
 export type ProgressListener = (event: ProgressEvent) => void;
 
-/** What each kind of task is taken to last until one has been timed. */
-const GUESSES_MS = { record: 4000, check: 7000, run: 5000 };
+/** The assumed duration of each kind of task, until one of that kind has been timed. */
+const DEFAULT_DURATIONS_MS = { record: 4000, check: 7000, run: 5000 };
 
-type Task = keyof typeof GUESSES_MS;
+type Task = keyof typeof DEFAULT_DURATIONS_MS;
 
-/** Counts tasks, and estimates the rest from those of their kind that are done. */
-export class Progress {
-  readonly #left: Task[];
+/** Counts tasks, and estimates the remaining time from the finished tasks of the same kind. */
+export class ProgressTracker {
+  readonly #remaining: Task[];
   readonly #total: number;
-  readonly #timed: { task: Task; ms: number }[] = [];
+  readonly #finished: { task: Task; ms: number }[] = [];
   readonly #listener: ProgressListener;
 
   constructor(tasks: readonly Task[], listener: ProgressListener) {
-    this.#left = [...tasks];
+    this.#remaining = [...tasks];
     this.#total = tasks.length;
     this.#listener = listener;
   }
 
-  async during<Result>(message: string, work: () => Promise<Result>): Promise<Result> {
-    this.tell(message);
+  async runTask<Result>(message: string, work: () => Promise<Result>): Promise<Result> {
+    this.report(message);
     const startedAt = performance.now();
     const result = await work();
-    const task = this.#left.shift();
-    if (task) this.#timed.push({ task, ms: performance.now() - startedAt });
+    const task = this.#remaining.shift();
+    if (task) this.#finished.push({ task, ms: performance.now() - startedAt });
     return result;
   }
 
   /** Drops the tasks of a page that ended early. */
   skipTo(done: number): void {
-    this.#left.splice(0, done - (this.#total - this.#left.length));
+    this.#remaining.splice(0, done - (this.#total - this.#remaining.length));
   }
 
-  tell(message: string): void {
-    const lengthOf = (task: Task): number => {
-      const times = this.#timed.filter((one) => one.task === task).map(({ ms }) => ms);
-      return times.length > 0 ? mean(times) : GUESSES_MS[task];
+  report(message: string): void {
+    const estimateDuration = (task: Task): number => {
+      const times = this.#finished.filter((finished) => finished.task === task).map(({ ms }) => ms);
+      return times.length > 0 ? mean(times) : DEFAULT_DURATIONS_MS[task];
     };
-    const remainingMs = Math.round(this.#left.reduce((sum, task) => sum + lengthOf(task), 0));
-    this.#listener({ done: this.#total - this.#left.length, total: this.#total, remainingMs, message });
+    const remainingMs = Math.round(this.#remaining.reduce((sum, task) => sum + estimateDuration(task), 0));
+    this.#listener({ done: this.#total - this.#remaining.length, total: this.#total, remainingMs, message });
   }
 }
 
-/** Those of one page on one device. */
-export function tasksOfPage(runs: number): Task[] {
+/** The tasks for one page on one device. */
+export function listPageTasks(runs: number): Task[] {
   return ['record', 'check', ...new Array<Task>(2 * runs).fill('run')];
 }

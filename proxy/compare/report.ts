@@ -1,18 +1,20 @@
-// The format of report.json. Within one version, fields are added and never changed.
-// Times are milliseconds, sizes are bytes, and paths are relative to the output folder, with forward slashes.
+// The schema of report.json. Within one version, fields may be added but never changed.
+// Times are in milliseconds, sizes in bytes, and paths are relative to the output folder, with forward slashes.
 import { z } from 'zod';
-import type { ViewRecord } from '../../shared/control-api.ts';
+import type { ViewRecord } from '../../shared/api/control.ts';
 
 export const REPORT_VERSION = 1;
 
-/** `a` is the reference, by default the off arm. Every difference is `b` less `a`, so a negative one is a gain. */
+/**
+ * `a` is the reference, by default the off arm. Every difference is `b` minus `a`, so a negative one is an improvement.
+ */
 export const SIDES = ['a', 'b'] as const;
 export const DEVICE_NAMES = ['desktop', 'phone'] as const;
-/** A first view has an empty profile. A repeat view has the caches and cookies that the first left behind. */
+/** A first view starts with an empty profile. A repeat view reuses the caches and cookies of the first view. */
 export const VIEW_NAMES = ['first', 'repeat'] as const;
 export const RESOURCE_KINDS = ['page', 'style', 'script', 'image', 'font', 'other'] as const;
 
-/** Less is better for each. Bytes are those that crossed the link, headers included. */
+/** Lower is better for every metric. Bytes are those transferred over the network, headers included. */
 export const METRICS = {
   ttfb: { label: 'Time to first byte', unit: 'ms' },
   fcp: { label: 'First contentful paint', unit: 'ms' },
@@ -47,67 +49,67 @@ const DIFFERENCE_KINDS = [
   'journey',
 ] as const;
 
-const both = <Item extends z.ZodType>(item: Item) => z.object({ a: item, b: item });
+const perSide = <Item extends z.ZodType>(item: Item) => z.object({ a: item, b: item });
 const metricName = z.enum(METRIC_NAMES);
 const device = z.enum(DEVICE_NAMES);
 const viewName = z.enum(VIEW_NAMES);
 const resourceKind = z.enum(RESOURCE_KINDS);
-/** For a size or a count, `faster` means less. */
+/** For a size or a count, `faster` means lower. */
 const speedVerdict = z.enum(['faster', 'slower', 'inconclusive']);
 
 /** In CSS pixels from the page's top left corner, which are also the pixels of its screenshots. */
 const box = z.object({ x: z.number(), y: z.number(), width: z.number(), height: z.number() });
-const picture = z.object({ path: z.string(), width: z.int(), height: z.int() });
+const imageFile = z.object({ path: z.string(), width: z.int(), height: z.int() });
 
 const variant = z.object({
-  /** As the user wrote it: `off`, `on`, `core,-inline_css`, or a file's name. */
+  /** As the user wrote it: `off`, `on`, `core,-inline_css`, or a file name. */
   label: z.string(),
   arm: z.enum(['on', 'off']),
-  /** What runs where no rule says otherwise. Empty in the off arm. */
+  /** The filters that run unless a rule overrides them. Empty in the off arm. */
   filters: z.array(z.string()),
   options: z.record(z.string(), z.number()),
 });
 
 const conditions = z.object({
-  /** A preset's label, or the three numbers in words. `link` is null without throttling. */
+  /** `label` is a preset's label or describes the three numbers. `link` is null without throttling. */
   network: z.object({
     label: z.string(),
     link: z.object({ downKbps: z.number(), upKbps: z.number(), latencyMs: z.number() }).nullable(),
   }),
-  /** Timed runs of each variant, for each page and device. With 0, only sameness was checked. */
+  /** Timed runs of each variant, for each page and device. 0 means that only differences were checked. */
   runs: z.int(),
-  /** That of every interval, such as 0.95. */
+  /** The confidence level of every interval, such as 0.95. */
   confidence: z.number(),
   /** False under `--live`. */
   replay: z.boolean(),
   devices: z.array(z.object({ name: device, width: z.int(), height: z.int(), scale: z.number() })),
   browser: z.string(),
   machine: z.object({ platform: z.string(), cores: z.int(), load: z.number() }),
-  /** Host patterns that were refused, and those outside which all were. */
+  /** The host patterns of `--block` and `--allow`. `allowed` is null if there was no allow list. */
   blocked: z.array(z.string()),
   allowed: z.array(z.string()).nullable(),
 });
 
 const metric = z.object({
   name: metricName,
-  /** In the order of the runs: the nth of `a` and the nth of `b` were taken one after the other. */
-  samples: both(z.array(z.number())),
-  median: both(z.number()),
+  /** In run order. The nth samples of `a` and `b` were taken back to back, and form a pair. */
+  samples: perSide(z.array(z.number())),
+  median: perSide(z.number()),
   /** The mean of the paired differences. It need not equal the difference of the medians. */
   difference: z.number(),
-  /** Null with fewer than two pairs. */
+  /** The confidence interval of `difference`. Null with fewer than two pairs. */
   interval: z.object({ low: z.number(), high: z.number() }).nullable(),
   verdict: speedVerdict,
 });
 
 const header = z.object({ name: z.string(), value: z.string() });
 
-/** One request as the browser saw it. A redirect is a request of its own. */
+/** One request as the browser saw it. Each redirect hop is a separate request. */
 const request = z.object({
   url: z.string(),
   method: z.string(),
   kind: resourceKind,
-  /** 0 when no response came. */
+  /** 0 if no response arrived. */
   status: z.int(),
   statusText: z.string(),
   /** Such as `h2` or `http/1.1`. */
@@ -115,11 +117,11 @@ const request = z.object({
   mimeType: z.string(),
   requestHeaders: z.array(header),
   responseHeaders: z.array(header),
-  /** Since the navigation began: when it was asked for, when its headers arrived, and when it ended. */
+  /** When the request started, its response headers arrived, and it ended; all since the start of the navigation. */
   startMs: z.number(),
   responseMs: z.number(),
   endMs: z.number(),
-  /** The phases of a HAR entry, in order from `startMs`. -1 is "did not apply"; `connect` includes `ssl`. */
+  /** The phases of a HAR entry, in order from `startMs`. -1 means "does not apply"; `connect` includes `ssl`. */
   timings: z.object({
     blocked: z.number(),
     dns: z.number(),
@@ -129,10 +131,10 @@ const request = z.object({
     wait: z.number(),
     receive: z.number(),
   }),
-  /** What crossed the link, headers included; and the body once decoded. */
+  /** The bytes transferred, headers included, and the size of the decoded body. */
   transferBytes: z.number(),
   contentBytes: z.number(),
-  /** Answered by the browser's cache or a service worker. */
+  /** Served from the browser's cache or by a service worker. */
   fromCache: z.boolean(),
   /** Chrome's error, such as `net::ERR_CONNECTION_RESET`. */
   failure: z.string().optional(),
@@ -145,28 +147,32 @@ const typicalRun = z.object({
   metrics: z.partialRecord(metricName, z.number()),
   domContentLoadedMs: z.number().optional(),
   requests: z.array(request),
-  /** A small JPEG for each visible change, in order. Before the first, the screen is blank. `progress` is 0 to 1. */
-  filmstrip: z.array(picture.extend({ timeMs: z.number(), progress: z.number() })),
+  /**
+   * A small JPEG for each visible change, in order. The screen is blank before the first. `progress` is from 0 to 1.
+   */
+  filmstrip: z.array(imageFile.extend({ timeMs: z.number(), progress: z.number() })),
 });
 
-/** A metric that some run did not have, as a blank page has no LCP, is left out. */
-const timedView = z.object({ metrics: z.array(metric), typical: both(typicalRun) });
+/** A metric is omitted if any run lacked it; a blank page has no LCP, for example. */
+const timedView = z.object({ metrics: z.array(metric), typical: perSide(typicalRun) });
 
 const difference = z.object({
   kind: z.enum(DIFFERENCE_KINDS),
-  /** One sentence. It can quote the page, so it is never markup. */
+  /** One sentence of plain text. It can quote the page, so it must never be treated as markup. */
   message: z.string(),
   selector: z.string().optional(),
   url: z.string().optional(),
   box: box.optional(),
-  /** What each side has, where that can be said in words. */
+  /** The value in each variant, if it can be expressed as text. */
   a: z.string().optional(),
   b: z.string().optional(),
-  /** The journey's step after which it was seen. Unset, it is in the page as loaded. */
+  /** The journey step after which the difference was seen. Unset for the page as first loaded. */
   step: z.string().optional(),
 });
 
-/** Left out of the comparison: `unstable` differs between loads of one variant, `ignored` is the user's choice. */
+/**
+ * An area left out of the comparison: `unstable` differs between loads of one variant, `ignored` matches `--ignore`.
+ */
 const mask = z.object({
   reason: z.enum(['unstable', 'ignored']),
   description: z.string(),
@@ -175,20 +181,23 @@ const mask = z.object({
 });
 
 /** Full-page PNGs. The difference image is `a`, faded, with differences in red and masks in blue. */
-const screenshots = z.object({ a: picture, b: picture, difference: picture });
+const screenshots = z.object({ a: imageFile, b: imageFile, difference: imageFile });
 
 const step = z.object({
   name: z.string(),
   /** A step is skipped when an earlier one failed. */
-  outcome: both(z.object({ status: z.enum(['passed', 'failed', 'skipped']), error: z.string().optional() })),
+  outcome: perSide(z.object({ status: z.enum(['passed', 'failed', 'skipped']), error: z.string().optional() })),
   screenshots: screenshots.optional(),
 });
 
-/** In variant `b`. Where several filters changed one file, its saving counts as `sharedBytes` of each. */
+/**
+ * What one filter saved in variant `b`. If several filters changed a resource, its saving counts as `sharedBytes` for
+ * each.
+ */
 const saving = z.object({
   filter: z.string(),
   summary: z.string(),
-  /** Saved in files that this filter alone made smaller. */
+  /** Bytes saved in resources that only this filter made smaller. */
   bytes: z.number(),
   sharedBytes: z.number(),
   requests: z.int(),
@@ -202,10 +211,10 @@ const page = z.object({
   url: z.string(),
   device,
   title: z.string(),
-  /** Why this page could not be compared. The rest is then empty. */
+  /** Why this page could not be compared. The other fields are then empty. */
   error: z.string().optional(),
   same: z.boolean(),
-  /** That of the first view's LCP. */
+  /** The verdict on the first view's LCP. */
   speed: speedVerdict,
   /** Absent when there were no timed runs. */
   first: timedView.optional(),
@@ -214,16 +223,16 @@ const page = z.object({
   masks: z.array(mask),
   screenshots: screenshots.optional(),
   steps: z.array(step),
-  /** What Wax did and left alone, on each side. */
-  records: both(viewRecord.optional()),
+  /** What Wax optimized and skipped, in each variant. */
+  records: perSide(viewRecord.optional()),
   savings: z.array(saving),
-  /** What the reader should know in order to judge the figures, such as that the page never went quiet. */
+  /** Caveats that affect how to read the results, such as that the network never became idle. */
   warnings: z.array(z.string()),
 });
 
 const check = z.object({ url: z.string(), device, view: viewName, metric: metricName, passed: z.boolean() });
 
-/** A limit on the median of `b`. `actual` is null when it was not measured, which fails. */
+/** A limit on the median of `b`. `actual` is null if the metric was not measured, which fails the budget. */
 const budget = check.extend({
   /** As the user wrote it, such as `lcp<=2500`. */
   rule: z.string(),
@@ -231,7 +240,7 @@ const budget = check.extend({
   actual: z.number().nullable(),
 });
 
-/** `b` now against `b` in an earlier report. It fails when the whole interval lies above `tolerance`. */
+/** Compares `b` with `b` in an earlier report. It fails if the whole confidence interval lies above `tolerance`. */
 const baselineCheck = check.extend({
   before: z.number(),
   now: z.number(),
@@ -240,12 +249,15 @@ const baselineCheck = check.extend({
 });
 
 const verdict = z.object({
-  /** 0: the same and within budget; 1: a difference, over budget or behind the baseline; 2: a page could not be compared. */
+  /**
+   * 0: no difference and within budget; 1: a difference, over budget or worse than the baseline; 2: a page could not be
+   * compared.
+   */
   exitStatus: z.union([z.literal(0), z.literal(1), z.literal(2)]),
   same: z.boolean(),
-  /** Of the first view's LCP over all pages: `mixed` when some are faster and some slower. */
+  /** The verdict on the first view's LCP over all pages. `mixed` means that some are faster and some slower. */
   speed: z.enum(['faster', 'slower', 'mixed', 'inconclusive']),
-  /** Budgets and baseline together. */
+  /** Covers both the budgets and the baseline. */
   withinBudget: z.boolean(),
   /** A sentence or two, for the top of a report or a ticket. */
   summary: z.string(),
@@ -258,35 +270,35 @@ export const reportSchema = z.object({
   startedAt: z.string(),
   durationMs: z.number(),
   verdict,
-  variants: both(variant),
+  variants: perSide(variant),
   conditions,
   pages: z.array(page),
   budgets: z.array(budget),
   baseline: z.object({ file: z.string(), startedAt: z.string(), checks: z.array(baselineCheck) }).optional(),
-  /** About the comparison as a whole, such as settings that were set aside. */
+  /** Warnings about the comparison as a whole, such as settings that were ignored. */
   warnings: z.array(z.string()),
 });
 
 export type Side = (typeof SIDES)[number];
-export type Both<Item> = Record<Side, Item>;
+export type PerSide<Item> = Record<Side, Item>;
 export type DeviceName = (typeof DEVICE_NAMES)[number];
 export type ViewName = (typeof VIEW_NAMES)[number];
 export type SpeedVerdict = z.infer<typeof speedVerdict>;
 export type Box = z.infer<typeof box>;
-export type Picture = z.infer<typeof picture>;
+export type ImageFile = z.infer<typeof imageFile>;
 export type VariantInfo = z.infer<typeof variant>;
-export type Conditions = z.infer<typeof conditions>;
-export type Metric = z.infer<typeof metric>;
+export type ReportConditions = z.infer<typeof conditions>;
+export type MetricComparison = z.infer<typeof metric>;
 export type RequestEntry = z.infer<typeof request>;
 export type TypicalRun = z.infer<typeof typicalRun>;
 export type TimedView = z.infer<typeof timedView>;
 export type Difference = z.infer<typeof difference>;
 export type Mask = z.infer<typeof mask>;
 export type Screenshots = z.infer<typeof screenshots>;
-export type StepResult = z.infer<typeof step>;
-export type Saving = z.infer<typeof saving>;
+export type JourneyStepResult = z.infer<typeof step>;
+export type FilterSaving = z.infer<typeof saving>;
 export type PageResult = z.infer<typeof page>;
 export type BudgetResult = z.infer<typeof budget>;
 export type BaselineCheck = z.infer<typeof baselineCheck>;
-export type Verdict = z.infer<typeof verdict>;
+export type ReportVerdict = z.infer<typeof verdict>;
 export type Report = z.infer<typeof reportSchema>;

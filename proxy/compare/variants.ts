@@ -1,20 +1,21 @@
-// The two things that are compared. Each is a set of settings, and gets a proxy of its own.
-import { expandName } from '../../shared/catalogue.ts';
-import type { Match } from '../../shared/matching.ts';
-import { OPTION_NAMES, OPTIONS, type Options } from '../../shared/options.ts';
-import { parseFilterList } from '../../shared/recipe.ts';
-import { didYouMean } from '../../shared/spelling.ts';
-import { fitsHost } from '../../shared/wildcard.ts';
+// Parses the two variants that are compared. Each is a set of settings, and gets its own proxy.
+
+import { didYouMean } from '../../shared/did-you-mean.ts';
+import { expandFilterName } from '../../shared/filters/catalogue.ts';
+import { parseFilterList } from '../../shared/filters/filter-config.ts';
+import { type FilterOptions, OPTION_NAMES, OPTION_SPECS } from '../../shared/filters/options.ts';
+import type { RequestMatch } from '../../shared/rules/matching.ts';
+import { matchesHost } from '../../shared/rules/wildcard.ts';
+import { portOf, stripBrackets } from '../base/http/addresses.ts';
+import { Problem } from '../base/problem.ts';
 import { loadSettings } from '../config/load.ts';
-import { SETTING_GROUPS, type Settings } from '../config/schema.ts';
-import { Problem } from '../home/problem.ts';
-import { bareHost, portOf } from '../http/addresses.ts';
 import { CATALOGUE } from '../optimize/filters/index.ts';
-import { Recipes } from '../plan/recipes.ts';
+import { FilterConfigResolver } from '../plan/rewrite/filter-config-resolver.ts';
+import { SETTING_GROUPS, type Settings } from '../settings/schema.ts';
 import type { VariantInfo } from './report.ts';
 
-/** So that no page is served half optimized because the machine was busy. */
-const DEADLINE_MS = 30_000;
+/** A long rewrite deadline, so that a busy machine does not cause a page to be served half optimized. */
+const REWRITE_DEADLINE_MS = 30_000;
 const SETTINGS_FILE = /\.(?:jsonc?|[cm]?js|conf|config|xml)$/i;
 const ORIGIN_SETTINGS = Object.keys(SETTING_GROUPS.Origins) as (keyof Settings)[];
 
@@ -22,19 +23,20 @@ export interface Variant {
   readonly label: string;
   readonly arm: 'on' | 'off';
   readonly settings: Settings;
-  /** What was set aside in order to keep the comparison fair. */
+  /** Notes on the settings that were ignored to keep the comparison fair. */
   readonly warnings: readonly string[];
 }
 
-/** A tunnelled host could not be replayed, so it is intercepted instead, and left alone. */
+/** Tunnelled traffic cannot be replayed, so hosts outside `sites` are intercepted instead, but not optimized. */
 function disabledOutsideSites({ disabled, sites }: Settings): Settings['disabled'] {
   if (!sites || disabled === true) return disabled;
-  const when: Match['when'] = ({ url }) => !sites.some((site) => fitsHost(site, bareHost(url.hostname), portOf(url)));
+  const when: RequestMatch['when'] = ({ url }) =>
+    !sites.some((site) => matchesHost(site, stripBrackets(url.hostname), portOf(url)));
   return [...(disabled || []), { when }];
 }
 
-/** Without whatever would choose the arm by itself, or add a script to the page. */
-function forMeasuring(settings: Settings): Settings {
+/** Turns off the settings that would choose the arm themselves or add a script to the page. */
+function toMeasurementSettings(settings: Settings): Settings {
   return {
     ...settings,
     stealthMode: false,
@@ -44,89 +46,96 @@ function forMeasuring(settings: Settings): Settings {
     rumTracking: false,
     sites: undefined,
     disabled: disabledOutsideSites(settings),
-    rewriteDeadlineMs: Math.max(settings.rewriteDeadlineMs, DEADLINE_MS),
+    rewriteDeadlineMs: Math.max(settings.rewriteDeadlineMs, REWRITE_DEADLINE_MS),
     caCertFile: undefined,
     caKeyFile: undefined,
   };
 }
 
-function setAside({ stealthMode, split, experiments, rumTracking }: Settings): string[] {
+function warnOfIgnoredSettings({ stealthMode, split, experiments, rumTracking }: Settings): string[] {
   const inUse = { stealthMode, split: split !== undefined, experiments: experiments.length > 0, rumTracking };
   const names = Object.entries(inUse).flatMap(([name, isSet]) => (isSet ? [name] : []));
-  return names.length > 0 ? [`Set aside for this comparison, which they would skew: ${names.join(', ')}.`] : [];
+  return names.length > 0
+    ? [`These settings were ignored, because they would skew the comparison: ${names.join(', ')}.`]
+    : [];
 }
 
-/** Disabled and in stealth mode, Wax adds not even a header. */
-export function offVariant(settings: Settings): Variant {
-  const hidden = { ...forMeasuring(settings), disabled: true, stealthMode: true };
+/** When disabled and in stealth mode, Wax does not even add a header. */
+export function createOffVariant(settings: Settings): Variant {
+  const hidden = { ...toMeasurementSettings(settings), disabled: true, stealthMode: true };
   return { label: 'off', arm: 'off', settings: hidden, warnings: [] };
 }
 
-export function onVariant(settings: Settings, label = 'on'): Variant {
-  return { label, arm: 'on', settings: forMeasuring(settings), warnings: setAside(settings) };
+export function createOnVariant(settings: Settings, label = 'on'): Variant {
+  return { label, arm: 'on', settings: toMeasurementSettings(settings), warnings: warnOfIgnoredSettings(settings) };
 }
 
-function parseOption(item: string): Partial<Options> {
-  const [written = '', text = ''] = item.split('=').map((part) => part.trim());
-  const name = OPTION_NAMES.find((known) => known.toLowerCase() === written.toLowerCase());
-  if (!name) throw new Problem(`There is no option "${written}".${didYouMean(written, OPTION_NAMES)}`);
-  const { min, max } = OPTIONS[name];
+function parseOption(item: string): Partial<FilterOptions> {
+  const [optionName = '', text = ''] = item.split('=').map((part) => part.trim());
+  const name = OPTION_NAMES.find((known) => known.toLowerCase() === optionName.toLowerCase());
+  if (!name) throw new Problem(`There is no option "${optionName}".${didYouMean(optionName, OPTION_NAMES)}`);
+  const { min, max } = OPTION_SPECS[name];
   if (!/^-?\d+$/.test(text) || Number(text) < min || Number(text) > max)
     throw new Problem(`${name} must be a whole number from ${min} to ${max}, not "${text}".`);
   return { [name]: Number(text) };
 }
 
-/** Lays a list over the settings. Within one list a minus beats a plus, so the settings' own minus has to go. */
-export function withFilterList(settings: Settings, names: readonly string[]): Settings {
+/**
+ * Applies a filter list on top of the settings. Within one list `-name` overrides `+name`, so the settings' `-name` is
+ * removed for each filter that the list enables.
+ */
+export function applyFilterList(settings: Settings, names: readonly string[]): Settings {
   if (names.some((name) => !/^[+-]/.test(name)))
     return { ...settings, filters: [...names], http1: undefined, http2: undefined };
 
   const enabled = parseFilterList(CATALOGUE, names).adjustment.enable ?? [];
-  const kept = (settings.filters ?? []).flatMap((signed) => {
+  const baseFilters = (settings.filters ?? []).flatMap((signed) => {
     if (!signed.startsWith('-')) return [signed];
-    const members = expandName(CATALOGUE, signed.slice(1)) ?? [];
+    const members = expandFilterName(CATALOGUE, signed.slice(1)) ?? [];
     return members.filter((name) => !enabled.includes(name)).map((name) => `-${name}`);
   });
-  return { ...settings, filters: [...kept, ...names] };
+  return { ...settings, filters: [...baseFilters, ...names] };
 }
 
-function listVariant(spec: string, base: Settings): Variant {
+function parseListVariant(spec: string, base: Settings): Variant {
   const items = spec.split(',').map((item) => item.trim());
   const names = items.filter((item) => item && item !== 'on' && !item.includes('='));
   const [problem] = parseFilterList(CATALOGUE, names).problems;
   if (problem) throw new Problem(`${problem} A variant is on, off, a list of levels, filters and options, or a file.`);
   const options = items.filter((item) => item.includes('=')).map(parseOption);
-  return onVariant(Object.assign(withFilterList(base, names), ...options), spec);
+  return createOnVariant(Object.assign(applyFilterList(base, names), ...options), spec);
 }
 
-async function fileVariant(file: string, base: Settings): Promise<Variant> {
+async function loadFileVariant(file: string, base: Settings): Promise<Variant> {
   const { settings, warnings } = await loadSettings(file, '.');
-  const shared = Object.fromEntries(ORIGIN_SETTINGS.map((name) => [name, base[name]]));
-  const variant = onVariant({ ...settings, ...shared }, file);
+  const originSettings = Object.fromEntries(ORIGIN_SETTINGS.map((name) => [name, base[name]]));
+  const variant = createOnVariant({ ...settings, ...originSettings }, file);
   const differing = ORIGIN_SETTINGS.filter((name) => JSON.stringify(settings[name]) !== JSON.stringify(base[name]));
-  const warning = `Both variants reach the site in one way, that of --config. Not taken from ${file}: ${differing.join(', ')}.`;
+  const warning = `Both variants use the origin settings of --config. Ignored in ${file}: ${differing.join(', ')}.`;
   return { ...variant, warnings: [...warnings, ...variant.warnings, ...(differing.length > 0 ? [warning] : [])] };
 }
 
-/** Reads `on`, `off`, a list such as `core,-inline_css,webpRecompressionQuality=60`, or the name of a settings file. */
+/**
+ * Parses `on`, `off`, a list such as `core,-inline_css,webpRecompressionQuality=60`, or the name of a settings file.
+ */
 export async function parseVariant(spec: string, base: Settings): Promise<Variant> {
   if (!spec.trim()) throw new Problem('A variant cannot be empty. For no filter at all, write passthrough.');
-  if (spec === 'off') return offVariant(base);
-  return SETTINGS_FILE.test(spec) ? fileVariant(spec, base) : listVariant(spec, base);
+  if (spec === 'off') return createOffVariant(base);
+  return SETTINGS_FILE.test(spec) ? loadFileVariant(spec, base) : parseListVariant(spec, base);
 }
 
-export function excluding(variant: Variant, urls: readonly URL[]): Variant {
+export function excludeUrlsFromVariant(variant: Variant, urls: readonly URL[]): Variant {
   const rules = urls.map(({ href }): Settings['rules'][number] => ({
     path: href,
     matchType: 'Wildcard',
     action: 'Exclude',
-    // A star in the URL is no wildcard.
+    // Match exactly, so that a `*` in the URL is not treated as a wildcard.
     when: ({ url }) => url.href === href,
   }));
   return { ...variant, settings: { ...variant.settings, rules: [...rules, ...variant.settings.rules] } };
 }
 
 export function describeVariant({ label, arm, settings }: Variant): VariantInfo {
-  const { filters, options } = new Recipes(CATALOGUE, settings).resolve(true);
+  const { filters, options } = new FilterConfigResolver(CATALOGUE, settings).resolve(true);
   return { label, arm, filters: arm === 'on' ? [...filters] : [], options };
 }

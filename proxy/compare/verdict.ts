@@ -1,25 +1,26 @@
-import { count } from '../../shared/format.ts';
-import type { PageResult, Report, Verdict } from './report.ts';
+// Computes a report's overall verdict: the exit status and the summary sentences.
+import { pluralize } from '../../shared/format.ts';
+import type { PageResult, Report, ReportVerdict } from './report.ts';
 
-type Evidence = Pick<Report, 'pages' | 'budgets' | 'baseline' | 'variants'>;
+type VerdictInput = Pick<Report, 'pages' | 'budgets' | 'baseline' | 'variants'>;
 
-function speedOf(pages: readonly PageResult[]): Verdict['speed'] {
+function overallSpeedOf(pages: readonly PageResult[]): ReportVerdict['speed'] {
   const [isFaster, isSlower] = ['faster', 'slower'].map((verdict) => pages.some(({ speed }) => speed === verdict));
   if (isFaster) return isSlower ? 'mixed' : 'faster';
   return isSlower ? 'slower' : 'inconclusive';
 }
 
-function ofSameness(pages: readonly PageResult[], { a, b }: Report['variants']): string {
-  const urls = (some: readonly PageResult[]): number => new Set(some.map(({ url }) => url)).size;
+function summarizeDifferences(pages: readonly PageResult[], { a, b }: Report['variants']): string {
+  const countUrls = (list: readonly PageResult[]): number => new Set(list.map(({ url }) => url)).size;
   const differing = pages.filter(({ same }) => !same);
   const between = `between "${a.label}" and "${b.label}"`;
   if (differing.length === 0)
-    return `No difference was found ${between}${urls(pages) > 1 ? ` on ${urls(pages)} pages` : ''}.`;
-  const which = urls(pages) > 1 ? `${urls(differing)} of ${urls(pages)} pages` : 'The page';
-  return `${which} ${urls(differing) === 1 ? 'differs' : 'differ'} ${between}: ${differing[0]?.differences[0]?.message}`;
+    return `No difference was found ${between}${countUrls(pages) > 1 ? ` on ${countUrls(pages)} pages` : ''}.`;
+  const whichPages = countUrls(pages) > 1 ? `${countUrls(differing)} of ${countUrls(pages)} pages` : 'The page';
+  return `${whichPages} ${countUrls(differing) === 1 ? 'differs' : 'differ'} ${between}: ${differing[0]?.differences[0]?.message}`;
 }
 
-function ofSpeed(pages: readonly PageResult[]): string {
+function summarizeSpeed(pages: readonly PageResult[]): string {
   const timed = pages.flatMap(({ device, speed, first }) => {
     const lcp = first?.metrics.find(({ name }) => name === 'lcp');
     return lcp ? [{ device, speed, ...lcp.median }] : [];
@@ -29,14 +30,14 @@ function ofSpeed(pages: readonly PageResult[]): string {
     const [faster, slower, inconclusive] = ['faster', 'slower', 'inconclusive'].map(
       (verdict) => `${verdict} in ${timed.filter(({ speed }) => speed === verdict).length}`,
     );
-    return `LCP is ${faster}, ${slower} and ${inconclusive} of ${count(timed.length, 'comparison')}.`;
+    return `LCP is ${faster}, ${slower} and ${inconclusive} of ${pluralize(timed.length, 'comparison')}.`;
   }
   const seconds = (ms: number): string => `${(ms / 1000).toFixed(2)} s`;
   const parts = timed.map(({ device, speed, a, b }) => `${speed} on ${device} (${seconds(a)} to ${seconds(b)})`);
   return `LCP is ${parts.join(' and ')}.`;
 }
 
-export function verdictOn({ pages, budgets, baseline, variants }: Evidence): Verdict {
+export function computeReportVerdict({ pages, budgets, baseline, variants }: VerdictInput): ReportVerdict {
   const compared = pages.filter(({ error }) => !error);
   const failure = pages.find(({ error }) => error)?.error;
   const same = pages.every((page) => page.same);
@@ -45,12 +46,12 @@ export function verdictOn({ pages, budgets, baseline, variants }: Evidence): Ver
   const withinBudget = exceeded + regressed === 0;
   const sentences = [
     failure,
-    compared.length > 0 && ofSameness(compared, variants),
-    ofSpeed(compared),
-    exceeded > 0 && `Over budget in ${count(exceeded, 'check')}.`,
-    regressed > 0 && `Behind the baseline in ${count(regressed, 'metric')}.`,
+    compared.length > 0 && summarizeDifferences(compared, variants),
+    summarizeSpeed(compared),
+    exceeded > 0 && `Over budget in ${pluralize(exceeded, 'check')}.`,
+    regressed > 0 && `Behind the baseline in ${pluralize(regressed, 'metric')}.`,
   ];
   const outcome = same && withinBudget ? 0 : 1;
   const summary = sentences.filter(Boolean).join(' ');
-  return { exitStatus: failure ? 2 : outcome, same, speed: speedOf(compared), withinBudget, summary };
+  return { exitStatus: failure ? 2 : outcome, same, speed: overallSpeedOf(compared), withinBudget, summary };
 }

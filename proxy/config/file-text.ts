@@ -1,47 +1,52 @@
+// Decodes settings files in whatever encoding an editor saved them, and maps offsets to line numbers.
 import { isUtf8 } from 'node:buffer';
-import { decodeText, encodingNamed, encodingOfMark, hidesAscii } from '../optimize/text.ts';
+import { decodeText, encodingForLabel, encodingOfBom, isAsciiIncompatible } from '../optimize/resources/encodings.ts';
 
-/** The encoding that the file itself gives away, if it does. */
-function encodingOf(bytes: Buffer): string | undefined {
-  const marked = encodingOfMark(bytes);
-  if (marked) return marked;
-  // A settings file starts with ASCII, so a zero byte there is UTF-16 that lacks its mark.
+/** The encoding, if the file's own bytes identify it. */
+function detectEncoding(bytes: Buffer): string | undefined {
+  const fromBom = encodingOfBom(bytes);
+  if (fromBom) return fromBom;
+  // A settings file starts with ASCII, so a zero byte there means UTF-16 without a byte-order mark.
   if (bytes[1] === 0) return 'utf-16le';
   if (bytes[0] === 0) return 'utf-16be';
   if (isUtf8(bytes)) return 'utf-8';
-  // An editor keeps an XML declaration whatever it saves the file as, so that counts only where it can be true.
+  // Editors keep an XML declaration whatever encoding they save in, so it is trusted only if the bytes are consistent
+  // with it.
   const label = /^\s*<\?xml[^>]*\bencoding\W+([\w-]+)/.exec(bytes.toString('latin1', 0, 200))?.[1];
-  const declared = label && encodingNamed(label);
-  return declared && declared !== 'utf-8' && !hidesAscii(declared) ? declared : undefined;
+  const declared = label && encodingForLabel(label);
+  return declared && declared !== 'utf-8' && !isAsciiIncompatible(declared) ? declared : undefined;
 }
 
-/** Reads a file as people's editors save them: UTF-8, UTF-16, Windows-1252, or the first with pieces of the last. */
-export function textOfFile(bytes: Buffer): string {
-  const encoding = encodingOf(bytes);
+/** Decodes UTF-8, UTF-16, Windows-1252, or UTF-8 with stray Windows-1252 bytes. */
+export function decodeSettingsFile(bytes: Buffer): string {
+  const encoding = detectEncoding(bytes);
   if (encoding) return decodeText(bytes, encoding);
-  return bytes.toString('latin1').replace(/[\x80-\xff]+/g, (found) => {
-    const run = Buffer.from(found, 'latin1');
+  return bytes.toString('latin1').replace(/[\x80-\xff]+/g, (match) => {
+    const run = Buffer.from(match, 'latin1');
     return decodeText(run, isUtf8(run) ? 'utf-8' : 'windows-1252');
   });
 }
 
-/** Western text seldom has two accented letters in a row, and a Chinese or Cyrillic code page has little else. */
-export function lineInOtherEncoding(bytes: Buffer): number | undefined {
-  if (encodingOf(bytes)) return undefined;
+/**
+ * The first line that is probably not Windows-1252. Western text rarely has two accented letters in a row, whereas such
+ * runs are the norm in a Chinese or Cyrillic code page.
+ */
+export function findLineInOtherEncoding(bytes: Buffer): number | undefined {
+  if (detectEncoding(bytes)) return undefined;
   const text = bytes.toString('latin1');
-  const isForeign = ([run]: RegExpMatchArray): boolean =>
+  const isOtherEncoding = ([run]: RegExpMatchArray): boolean =>
     /[\xa1-\xff]{2}/.test(run) && !isUtf8(Buffer.from(run, 'latin1'));
-  const found = [...text.matchAll(/[\x80-\xff]+/g)].find(isForeign);
-  return found && lineFinder(text)(found.index);
+  const match = [...text.matchAll(/[\x80-\xff]+/g)].find(isOtherEncoding);
+  return match && createLineFinder(text)(match.index);
 }
 
-/** The quotation marks that a manual or a word processor puts in place of `"` and `'`. */
+/** The curly quotes that manuals and word processors substitute for `"` and `'`. */
 export const CURLY_DOUBLE = '“”„‟″';
 export const CURLY_SINGLE = '‘’‚‛′';
 
-/** Gives the number of the line on which an offset of `text` lies. */
-export function lineFinder(text: string): (offset: number) => number {
-  const starts = [...text.matchAll(/\r\n|\r|\n/g)].map((found) => found.index + found[0].length);
+/** Returns a function that maps an offset in `text` to its line number. */
+export function createLineFinder(text: string): (offset: number) => number {
+  const starts = [...text.matchAll(/\r\n|\r|\n/g)].map((match) => match.index + match[0].length);
   return (offset) => {
     let [low, high] = [0, starts.length];
     while (low < high) {

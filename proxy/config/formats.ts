@@ -1,6 +1,6 @@
-// Tells the kinds of settings file apart by what they hold.
+// Detects the format of a settings file from its content.
 
-export const FORMATS = {
+export const SETTINGS_FORMAT_LABELS = {
   json: "Wax's settings",
   module: "a module of Wax's settings",
   apache: "PageSpeed's settings for Apache",
@@ -9,7 +9,7 @@ export const FORMATS = {
   'speed-kit': 'a Speed Kit script',
 } as const;
 
-export type Format = keyof typeof FORMATS;
+export type SettingsFormat = keyof typeof SETTINGS_FORMAT_LABELS;
 
 const SPEED_KIT = /\bspeedKit\w*["'“”‘’\]]*\s*=(?!=)|\bspeedKit\.\w+\s*=(?!=)/i;
 const EXPORT = /\bexport\s*(?:default\b|\{[^{}]*\bdefault\b)|\bmodule\.exports\b/;
@@ -17,29 +17,30 @@ const XML = /^\s*<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?configuration\b)/i;
 const NGINX = /(?:^|[{;])[^\S\r\n]*pagespeed[^\S\r\n]+\S|^[^\S\r\n]*(?:http|server)[^\S\r\n]*\{/im;
 const APACHE = /^[^\S\r\n]*(?:ModPage\w*\s|<\/?(?:If|Location|Directory|Files|VirtualHost))/im;
 
-function isModule(file: string): boolean {
+function hasScriptExtension(file: string): boolean {
   return /\.[cm]?js$/.test(file);
 }
 
-/** Whether the format is another product's. */
-export function isForeign(format: Format): boolean {
+/** Whether the format is another product's, and so needs an importer. */
+export function isImportedFormat(format: SettingsFormat): boolean {
   return format !== 'json' && format !== 'module';
 }
 
 /**
- * A module is the one format that is run, so it needs a script's name, a default export, and no word of
- * `speedKit`. Any other script is taken for Speed Kit's, and only read.
+ * A module is the only format that is executed, so it must have a script's extension and a default export, and must not
+ * mention `speedKit`. Any other script is treated as a Speed Kit configuration, which is interpreted but never
+ * executed.
  */
-export function formatOf(text: string, file: string): Format {
-  const said = text.replace(/^[^\S\r\n]*(?:(?:#|\/\/).*|\/\*[\s\S]*?(?:\*\/|$(?![\s\S])))/gm, '').trim();
-  if (XML.test(said) && /<(?:\w+:)?configuration\b/i.test(said)) return 'wax';
-  if (/^[{[]/.test(said)) return 'json';
-  if (SPEED_KIT.test(said)) return 'speed-kit';
-  if (isModule(file) && EXPORT.test(said))
-    return /speedKit/.test(said) || SPEED_KIT.test(text) ? 'speed-kit' : 'module';
-  if (/^[^\S\r\n]*ModPagespeed/im.test(said)) return 'apache';
-  if (NGINX.test(said)) return 'nginx';
-  if (APACHE.test(said)) return 'apache';
-  if (said.startsWith('<')) return /<script\b/i.test(said) ? 'speed-kit' : 'wax';
-  return isModule(file) ? 'speed-kit' : 'json';
+export function detectSettingsFormat(text: string, file: string): SettingsFormat {
+  const code = text.replace(/^[^\S\r\n]*(?:(?:#|\/\/).*|\/\*[\s\S]*?(?:\*\/|$(?![\s\S])))/gm, '').trim();
+  if (XML.test(code) && /<(?:\w+:)?configuration\b/i.test(code)) return 'wax';
+  if (/^[{[]/.test(code)) return 'json';
+  if (SPEED_KIT.test(code)) return 'speed-kit';
+  if (hasScriptExtension(file) && EXPORT.test(code))
+    return /speedKit/.test(code) || SPEED_KIT.test(text) ? 'speed-kit' : 'module';
+  if (/^[^\S\r\n]*ModPagespeed/im.test(code)) return 'apache';
+  if (NGINX.test(code)) return 'nginx';
+  if (APACHE.test(code)) return 'apache';
+  if (code.startsWith('<')) return /<script\b/i.test(code) ? 'speed-kit' : 'wax';
+  return hasScriptExtension(file) ? 'speed-kit' : 'json';
 }

@@ -1,71 +1,75 @@
-// The settings of a running proxy, which follow their file.
+// The settings of a running proxy, which are reloaded when their file changes.
 
 import { statSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import type { SettingsState } from '../../shared/dashboard-api.ts';
-import type { Incident } from '../../shared/logs.ts';
-import { Queue } from '../cache/work.ts';
-import { messageOf } from '../home/problem.ts';
-import { differingSettings } from './effective.ts';
-import { REDIS_SETTINGS } from './groups/redis.ts';
+import type { SettingsState } from '../../shared/api/dashboard.ts';
+import type { LogEventName } from '../../shared/logs.ts';
+import { ConcurrencyLimiter } from '../base/concurrency.ts';
+import { errorMessageOf } from '../base/problem.ts';
+import { CLUSTER_SETTING_NAMES } from '../settings/groups/cluster.ts';
+import type { Settings } from '../settings/schema.ts';
+import { findChangedSettings } from './effective.ts';
 import { type LoadedSettings, loadSettings } from './load.ts';
-import type { Settings } from './schema.ts';
 
-/** Polling also sees a file that is replaced, linked to, or on a network drive, which file system events miss. */
+/**
+ * Polling also detects changes that file system events miss: a file that is replaced, symlinked, or on a network drive.
+ */
 const POLL_MS = 300;
 
-/** Browsers trust the authority that they were given, and have the address that was printed. */
+/**
+ * Settings that take effect only at startup. For example, browsers already trust the CA and have the printed address.
+ */
 const NEED_RESTART: readonly (keyof Settings)[] = [
   'caCertFile',
   'caKeyFile',
   'caKeyPassphrase',
   'dashboardPort',
-  ...REDIS_SETTINGS,
+  ...CLUSTER_SETTING_NAMES,
   'controllerServer',
   'controllerCaFile',
 ];
 
-/** Where the settings came from, for a proxy that is to follow them. */
-export interface Following extends Pick<LoadedSettings, 'files' | 'format' | 'warnings'> {
-  /** Lays over the file's settings whatever outranks them. */
+/** The files that the settings were loaded from, for a proxy that watches them for changes. */
+export interface SettingsSource extends Pick<LoadedSettings, 'files' | 'format' | 'warnings'> {
+  /** Applies whatever takes precedence over the file, such as command-line flags. */
   adjust(settings: Settings): Settings;
 }
 
-export interface LiveParts {
-  /** It need not exist yet. */
+export interface LiveSettingsDeps {
+  /** The settings file, which need not exist yet. */
   readonly file: string;
-  readonly following?: Following;
-  /** Puts new settings in force, or throws and changes nothing. */
+  readonly following?: SettingsSource;
+  /** Applies new settings, or throws and changes nothing. */
   apply(settings: Settings): void;
-  report(incident: Incident, message: string): void;
+  report(event: LogEventName, message: string): void;
 }
 
-function markOf(stats: { ino: number; size: number; mtimeMs: number; ctimeMs: number } | undefined): string {
+function fileStamp(stats: { ino: number; size: number; mtimeMs: number; ctimeMs: number } | undefined): string {
   return stats ? [stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs].join() : 'missing';
 }
 
 export class LiveSettings {
   settings: Settings;
-  readonly #parts: LiveParts;
-  readonly #turns = new Queue(1);
-  #source?: Omit<Following, 'adjust'>;
+  readonly #deps: LiveSettingsDeps;
+  readonly #queue = new ConcurrencyLimiter(1);
+  #source?: Omit<SettingsSource, 'adjust'>;
   #needRestart: string[] = [];
   #problem?: string;
-  #marks = { loaded: '', seen: '' };
+  #stamps = { loaded: '', seen: '' };
   #timer?: NodeJS.Timeout;
 
-  constructor(settings: Settings, parts: LiveParts) {
+  constructor(settings: Settings, deps: LiveSettingsDeps) {
     this.settings = settings;
-    this.#parts = parts;
-    this.#source = parts.following;
+    this.#deps = deps;
+    this.#source = deps.following;
   }
 
   get file(): string {
-    return this.#parts.file;
+    return this.#deps.file;
   }
 
-  /** Absent when the settings did not come from the file. */
+  /** Absent if the settings did not come from a file. */
   get format(): LoadedSettings['format'] | undefined {
     return this.#source?.format;
   }
@@ -77,13 +81,13 @@ export class LiveSettings {
 
   watch(): void {
     if (!this.#source) return;
-    this.#marks.loaded = this.#markNow();
-    this.#timer = setInterval(() => this.#turns.length > 0 || this.#turns.run(() => this.#look()), POLL_MS).unref();
+    this.#stamps.loaded = this.#currentStamp();
+    this.#timer = setInterval(() => this.#queue.length > 0 || this.#queue.run(() => this.#poll()), POLL_MS).unref();
   }
 
-  /** Makes a change to the file, and puts it in force before any other. */
+  /** Runs `write` and reloads the file, with no other change or reload in between. */
   change(write: () => Promise<void>): Promise<void> {
-    return this.#turns.run(async () => {
+    return this.#queue.run(async () => {
       await write();
       await this.#reload();
     });
@@ -91,46 +95,47 @@ export class LiveSettings {
 
   close(): Promise<void> {
     clearInterval(this.#timer);
-    return this.#turns.run(async () => {});
+    return this.#queue.run(async () => {});
   }
 
   get #files(): string[] {
     return [...new Set([this.file, ...(this.#source?.files ?? [])])];
   }
 
-  #markNow(): string {
-    return this.#files.map((file) => markOf(statSync(file, { throwIfNoEntry: false }))).join(' ');
+  #currentStamp(): string {
+    return this.#files.map((file) => fileStamp(statSync(file, { throwIfNoEntry: false }))).join(' ');
   }
 
-  /** An editor may empty the file before it writes, so a change has to stay for a moment. */
-  async #look(): Promise<void> {
-    const marks = await Promise.all(this.#files.map((file) => stat(file).then(markOf, () => markOf(undefined))));
-    const earlier = this.#marks.seen;
-    this.#marks.seen = marks.join(' ');
-    if (this.#marks.seen === earlier && earlier !== this.#marks.loaded) await this.#reload(earlier);
+  /** An editor may truncate the file before writing it, so a change counts only when two polls in a row see it. */
+  async #poll(): Promise<void> {
+    const stamps = await Promise.all(this.#files.map((file) => stat(file).then(fileStamp, () => fileStamp(undefined))));
+    const previous = this.#stamps.seen;
+    this.#stamps.seen = stamps.join(' ');
+    if (this.#stamps.seen === previous && previous !== this.#stamps.loaded) await this.#reload(previous);
   }
 
-  async #reload(mark = this.#markNow()): Promise<void> {
-    const { following, apply, report } = this.#parts;
-    this.#marks.loaded = mark;
+  async #reload(stamp = this.#currentStamp()): Promise<void> {
+    const { following, apply, report } = this.#deps;
+    this.#stamps.loaded = stamp;
     try {
       const loaded = await loadSettings(this.file, dirname(this.file));
-      const wanted = following?.adjust(loaded.settings) ?? loaded.settings;
-      const changed = differingSettings(this.settings, wanted);
-      const waiting = changed.filter((name) => NEED_RESTART.includes(name));
-      const taken = changed.filter((name) => !waiting.includes(name));
-      const settings = { ...wanted, ...Object.fromEntries(waiting.map((name) => [name, this.settings[name]])) };
-      if (taken.length > 0) apply(settings);
+      const next = following?.adjust(loaded.settings) ?? loaded.settings;
+      const changed = findChangedSettings(this.settings, next);
+      const needingRestart = changed.filter((name) => NEED_RESTART.includes(name));
+      const applied = changed.filter((name) => !needingRestart.includes(name));
+      const settings = { ...next, ...Object.fromEntries(needingRestart.map((name) => [name, this.settings[name]])) };
+      if (applied.length > 0) apply(settings);
 
       this.settings = settings;
       this.#source = loaded;
-      this.#needRestart = waiting;
+      this.#needRestart = needingRestart;
       this.#problem = undefined;
-      report('settingsReloaded', `Reloaded ${this.file}. Changed: ${taken.join(', ') || 'nothing'}.`);
-      if (waiting.length > 0) report('restartNeeded', `Restart Wax for these to take effect: ${waiting.join(', ')}.`);
+      report('settingsReloaded', `Reloaded ${this.file}. Changed: ${applied.join(', ') || 'nothing'}.`);
+      if (needingRestart.length > 0)
+        report('restartNeeded', `Restart Wax for these to take effect: ${needingRestart.join(', ')}.`);
       for (const warning of loaded.warnings) report('settingIdle', warning);
     } catch (error) {
-      this.#problem = messageOf(error);
+      this.#problem = errorMessageOf(error);
       report('settingsBroken', `${this.#problem}\nWax keeps the last good settings.`);
     }
   }

@@ -1,23 +1,24 @@
+// Parses wax.config.json: JSON with comments and trailing commas.
 import jsonc, { type ParseError } from 'jsonc-parser';
-import { Problem } from '../home/problem.ts';
-import { CURLY_DOUBLE, lineFinder } from './file-text.ts';
-import { type Mistake, nameOfPath } from './mistakes.ts';
-import { problemAt, type Reading } from './reading.ts';
+import { Problem } from '../base/problem.ts';
+import { formatSettingPath, type ValidationIssue } from '../settings/validation-issues.ts';
+import { CURLY_DOUBLE, createLineFinder } from './file-text.ts';
+import { type ParsedSettings, problemAt } from './parsed-settings.ts';
 
 const COMMENT = String.raw`//.*|/\*[^]*?(?:\*/|$)`;
 const STRING = String.raw`"(?:[^"\\\r\n]|\\.)*"`;
 const CURLY_STRING = String.raw`["${CURLY_DOUBLE}](?:[^"${CURLY_DOUBLE}\\\r\n]|\\.)*["${CURLY_DOUBLE}]`;
 const TOKEN = new RegExp(String.raw`(${COMMENT}|${STRING})|(${CURLY_STRING})|\b(true|false)\b|[^\S\t\r\n]`, 'gi');
 
-/** Puts right what pasting does to JSON: curly quotes, `True`, and spaces that do not break. No offset changes. */
-export function mendedJson(text: string): string {
-  return text.replace(TOKEN, (_, sound?: string, curly?: string, word?: string) => {
+/** Repairs what pasting does to JSON: curly quotes, `True`, and non-breaking spaces. Offsets are preserved. */
+export function repairJson(text: string): string {
+  return text.replace(TOKEN, (_, valid?: string, curly?: string, word?: string) => {
     if (curly) return `"${curly.slice(1, -1)}"`;
-    return sound ?? word?.toLowerCase() ?? ' ';
+    return valid ?? word?.toLowerCase() ?? ' ';
   });
 }
 
-function treeOf(text: string, file: string, errors: ParseError[]): jsonc.Node | undefined {
+function parseTree(text: string, file: string, errors: ParseError[]): jsonc.Node | undefined {
   try {
     return jsonc.parseTree(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
   } catch {
@@ -25,36 +26,40 @@ function treeOf(text: string, file: string, errors: ParseError[]): jsonc.Node | 
   }
 }
 
-export function readJson(written: string, file: string): Reading {
-  const text = mendedJson(written);
-  const lineAt = lineFinder(text);
+export function parseJsonSettings(source: string, file: string): ParsedSettings {
+  const text = repairJson(source);
+  const lineAt = createLineFinder(text);
   const errors: ParseError[] = [];
-  const tree = treeOf(text, file, errors);
+  const tree = parseTree(text, file, errors);
   const [error] = errors;
   if (error) {
-    const what = jsonc
+    const description = jsonc
       .printParseErrorCode(error.error)
       .replace(/\B[A-Z]/g, ' $&')
       .toLowerCase();
-    const near = JSON.stringify(text.slice(error.offset, error.offset + Math.min(error.length, 30)));
-    const others = tree?.type === 'object' ? '' : ' Nor is it a pagespeed.conf, a wax.config or a Speed Kit script.';
-    throw problemAt({ file, line: lineAt(error.offset) }, `this is not JSON: ${what} at ${near}.${others}`);
+    const excerpt = JSON.stringify(text.slice(error.offset, error.offset + Math.min(error.length, 30)));
+    const formatHint =
+      tree?.type === 'object' ? '' : ' Nor is it a pagespeed.conf, a wax.config or a Speed Kit script.';
+    throw problemAt(
+      { file, line: lineAt(error.offset) },
+      `this is not JSON: ${description} at ${excerpt}.${formatHint}`,
+    );
   }
 
-  // A failed copy leaves an empty file, and the defaults would switch off stealth mode.
+  // An empty file is an error: a failed copy can leave one, and the defaults would turn stealth mode off.
   if (!tree) throw new Problem(`${file} holds no settings. For the defaults, write {}.`);
 
   const seen = new Set<string>();
   jsonc.visit(text, {
     onObjectProperty(name, offset, _length, _line, _column, parent) {
-      const setting = nameOfPath([...parent(), name]);
+      const setting = formatSettingPath([...parent(), name]);
       if (seen.has(setting)) throw problemAt({ file, line: lineAt(offset) }, `${setting} is set twice. Keep one.`);
       seen.add(setting);
     },
   });
-  const lineOf = (path: Mistake['path']): number | undefined => {
+  const lineOf = (path: ValidationIssue['path']): number | undefined => {
     const node = jsonc.findNodeAtLocation(tree, [...path]);
     return node ? lineAt(node.offset) : path.length > 0 ? lineOf(path.slice(0, -1)) : undefined;
   };
-  return { value: jsonc.getNodeValue(tree), placeOf: (path) => ({ file, line: lineOf(path) }) };
+  return { value: jsonc.getNodeValue(tree), positionOf: (path) => ({ file, line: lineOf(path) }) };
 }

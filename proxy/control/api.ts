@@ -1,26 +1,29 @@
-// Requests that are addressed to Wax itself. Through the proxy every page comes from loopback, so an address proves nothing.
+// Routes and authenticates requests addressed to Wax itself. Through the proxy every page's requests come from
+// loopback, so the client address is never enough to trust a request.
 import { randomBytes } from 'node:crypto';
 import { isIP } from 'node:net';
 import type { ZodType } from 'zod';
-import { API_PATH, API_VERSION, EXTENSION_ID, type Hello } from '../../shared/control-api.ts';
-import { fitsHost } from '../../shared/wildcard.ts';
-import { mistakesIn, nameOfPath } from '../config/mistakes.ts';
-import { VERSION } from '../home/package.ts';
-import { messageOf, Problem } from '../home/problem.ts';
-import { isSecret } from '../home/secrets.ts';
-import { bareHost, isLoopback, portOf } from '../http/addresses.ts';
-import { gather } from '../http/body.ts';
-import { ownReply, type Reply, type Request, urlOf } from '../http/message.ts';
+import { API_PATH, API_VERSION, EXTENSION_ID, type HelloResponse } from '../../shared/api/control.ts';
+import { matchesHost } from '../../shared/rules/wildcard.ts';
+import { isLoopback, portOf, stripBrackets } from '../base/http/addresses.ts';
+import { bufferBody } from '../base/http/body.ts';
+import { createReply, type Reply, type Request, urlOf } from '../base/http/message.ts';
+import { VERSION } from '../base/package.ts';
+import { errorMessageOf, Problem } from '../base/problem.ts';
+import { matchesSecret } from '../base/secrets.ts';
+import { formatSettingPath, toValidationIssues } from '../settings/validation-issues.ts';
 import type { Monitoring } from './monitoring/monitoring.ts';
 
 export const MAX_BODY_BYTES = 1024 * 1024;
 const EXTENSION_ORIGIN = `chrome-extension://${EXTENSION_ID}`;
 
-/** What the dashboard's key opens. That key is printed, so it neither changes settings nor shows their secrets. */
+/**
+ * The routes that the dashboard key may use. That key is printed, so it can neither change settings nor read secrets.
+ */
 const DASHBOARD_ROUTE =
   /^(?:GET (?:overview|requests\/\d+|har|settings|views\/[\w-]+|results|reports|cache)|POST cache\/purge)$/;
 
-export const HELLO: Hello = { product: 'wax', version: VERSION, apiVersion: API_VERSION };
+export const HELLO_RESPONSE: HelloResponse = { product: 'wax', version: VERSION, apiVersion: API_VERSION };
 
 export class ApiError extends Error {
   readonly status: number;
@@ -31,48 +34,48 @@ export class ApiError extends Error {
   }
 }
 
-export interface Call {
-  /** The last part of the path, for a route that ends in `:id`. */
+export interface ApiCall {
+  /** The last path segment, for a route that ends in `:id`. */
   readonly id: string;
   body<Value>(schema: ZodType<Value>): Promise<Value>;
 }
 
 /** Handlers by method and path, such as `GET views/:id`. */
-export type RouteTable = Readonly<Record<string, (call: Call) => Reply | Promise<Reply>>>;
+export type RouteTable = Readonly<Record<string, (call: ApiCall) => Reply | Promise<Reply>>>;
 
-/** How a request came to Wax. */
-export interface Door {
+/** How a request reached Wax. */
+export interface EntryPoint {
   readonly peer: string;
-  /** The address is that of a reverse proxy's site, whose pages are therefore of the same origin. */
+  /** The request came to a reverse proxy's site address, so the site's pages are same-origin with the API. */
   readonly isShared: boolean;
 }
 
-export interface ApiOptions {
+export interface ControlApiOptions {
   readonly token: string;
   autoPair(): boolean;
-  /** Names besides `localhost`. A name that anyone can point at this machine would let a web page read the answers. */
+  /** Allowed host names besides `localhost`. Allowing any name would let a web page read responses by DNS rebinding. */
   hosts(): readonly string[];
   routes(): RouteTable;
   readonly monitoring: Monitoring;
-  /** Answers for every path outside the API. */
-  page(request: Request, hasToken: boolean): Promise<Reply>;
+  /** Serves every path outside the API. */
+  servePage(request: Request, hasToken: boolean): Promise<Reply>;
 }
 
-export function json(value: unknown, status = 200): Reply {
-  return ownReply(status, 'application/json', JSON.stringify(value));
+export function jsonReply(value: unknown, status = 200): Reply {
+  return createReply(status, 'application/json', JSON.stringify(value));
 }
 
-/** Whether a page asks, rather than a program or a person at the address bar. */
+/** Whether a web page made the request, as opposed to a program or a person using the address bar. */
 export function isFromPage({ headers }: Request): boolean {
   return headers.has('origin') || (headers.get('sec-fetch-dest') ?? 'document') !== 'document';
 }
 
-function bearerOf({ headers }: Request): string | undefined {
+function bearerTokenOf({ headers }: Request): string | undefined {
   return /^Bearer (\S+)$/i.exec(headers.get('authorization') ?? '')?.[1];
 }
 
 async function readBody<Value>({ body }: Request, schema: ZodType<Value>): Promise<Value> {
-  const bytes = body ? await gather(body, MAX_BODY_BYTES) : Buffer.alloc(0);
+  const bytes = body ? await bufferBody(body, MAX_BODY_BYTES) : Buffer.alloc(0);
   if (!Buffer.isBuffer(bytes)) throw new ApiError(413, `The body is larger than ${MAX_BODY_BYTES} bytes.`);
   let value: unknown;
   try {
@@ -82,54 +85,55 @@ async function readBody<Value>({ body }: Request, schema: ZodType<Value>): Promi
   }
   const result = schema.safeParse(value, { reportInput: true });
   if (result.success) return result.data;
-  const mistakes = mistakesIn(result.error).map(
-    ({ path, message }) => `${path.length > 0 ? nameOfPath(path) : 'The body'}: ${message}`,
+  const issues = toValidationIssues(result.error).map(
+    ({ path, message }) => `${path.length > 0 ? formatSettingPath(path) : 'The body'}: ${message}`,
   );
-  throw new ApiError(400, mistakes.join('; '));
+  throw new ApiError(400, issues.join('; '));
 }
 
 export class ControlApi {
-  /** It lasts no longer than the proxy. */
+  /** Valid only until the proxy stops. */
   readonly dashboardKey = randomBytes(16).toString('base64url');
-  readonly #options: ApiOptions;
+  readonly #options: ControlApiOptions;
 
-  constructor(options: ApiOptions) {
+  constructor(options: ControlApiOptions) {
     this.#options = options;
   }
 
   hasToken(request: Request): boolean {
-    return isSecret(bearerOf(request), this.#options.token);
+    return matchesSecret(bearerTokenOf(request), this.#options.token);
   }
 
-  async answer(request: Request, door: Door): Promise<Reply> {
+  async handle(request: Request, entryPoint: EntryPoint): Promise<Reply> {
     try {
-      const reply = await this.#route(request, door);
+      const reply = await this.#route(request, entryPoint);
       reply.headers.set('Cross-Origin-Resource-Policy', 'same-origin');
       return reply;
     } catch (error) {
       const status = error instanceof ApiError ? error.status : error instanceof Problem ? 409 : 500;
-      return json({ error: messageOf(error) }, status);
+      return jsonReply({ error: errorMessageOf(error) }, status);
     }
   }
 
-  async #route(request: Request, { peer, isShared }: Door): Promise<Reply> {
+  async #route(request: Request, { peer, isShared }: EntryPoint): Promise<Reply> {
     const url = urlOf(request);
-    const isMonitored = this.#options.monitoring.isFor(request.target);
-    // A load balancer asks for the status under the site's name.
-    if (!(isShared && isMonitored)) this.#requireOwnHost(url);
-    if (isMonitored) return this.#monitor(request);
-    if (!url.pathname.startsWith(API_PATH)) return this.#options.page(request, this.hasToken(request));
+    const isMonitoringPath = this.#options.monitoring.handlesPath(request.target);
+    // A load balancer requests the status under the site's host name.
+    if (!(isShared && isMonitoringPath)) this.#requireAllowedHost(url);
+    if (isMonitoringPath) return this.#serveMonitoring(request);
+    if (!url.pathname.startsWith(API_PATH)) return this.#options.servePage(request, this.hasToken(request));
 
     const origin = request.headers.get('origin');
-    const isForeign = origin
+    const isCrossOrigin = origin
       ? !origin.startsWith('chrome-extension://') && (isShared || origin !== url.origin)
       : /-site$/.test(request.headers.get('sec-fetch-site') ?? '');
-    if (isForeign) throw new ApiError(403, 'The control API does not answer web pages.');
+    if (isCrossOrigin) throw new ApiError(403, 'The control API does not answer web pages.');
 
     const route = `${request.method} ${url.pathname.slice(API_PATH.length)}`;
-    if (route === 'GET hello') return json(HELLO);
+    if (route === 'GET hello') return jsonReply(HELLO_RESPONSE);
     if (route === 'POST pair') return this.#pair(origin, peer);
-    const isDashboard = !isShared && DASHBOARD_ROUTE.test(route) && isSecret(bearerOf(request), this.dashboardKey);
+    const isDashboard =
+      !isShared && DASHBOARD_ROUTE.test(route) && matchesSecret(bearerTokenOf(request), this.dashboardKey);
     if (!isDashboard && !this.hasToken(request))
       throw new ApiError(401, 'The token is missing or wrong. "wax extension" prints it.');
 
@@ -139,29 +143,29 @@ export class ControlApi {
     return handler({ id: route.split('/').at(-1) ?? '', body: (schema) => readBody(request, schema) });
   }
 
-  #monitor(request: Request): Promise<Reply> {
+  #serveMonitoring(request: Request): Promise<Reply> {
     const { monitoring } = this.#options;
-    if (monitoring.admits(request) || this.hasToken(request)) return monitoring.answer(request);
+    if (monitoring.isTrustedClient(request) || this.hasToken(request)) return monitoring.handle(request);
     throw new ApiError(403, 'This needs the token, or a client that is among trustedClients and is not a web page.');
   }
 
-  #requireOwnHost(url: URL): void {
+  #requireAllowedHost(url: URL): void {
     const { hostname } = url;
-    const isListed = this.#options.hosts().some((pattern) => fitsHost(pattern, hostname, portOf(url)));
-    if (hostname === 'localhost' || isIP(bareHost(hostname)) || isListed) return;
+    const isListed = this.#options.hosts().some((pattern) => matchesHost(pattern, hostname, portOf(url)));
+    if (hostname === 'localhost' || isIP(stripBrackets(hostname)) || isListed) return;
     throw new ApiError(
       403,
       `Wax does not answer under the name ${hostname}. Use its address, or add the name to controlHosts.`,
     );
   }
 
-  /** A browser lets no page, and no other extension, claim this `Origin`. */
+  /** Gives the token to Wax's extension. Browsers let no page and no other extension send its `Origin`. */
   #pair(origin: string | undefined, peer: string): Reply {
     const { autoPair, token } = this.#options;
-    if (autoPair() && origin === EXTENSION_ORIGIN && isLoopback(peer)) return json({ token });
+    if (autoPair() && origin === EXTENSION_ORIGIN && isLoopback(peer)) return jsonReply({ token });
     throw new ApiError(
       403,
-      'This Wax does not pair by itself. Run "wax extension" on its machine, and paste the token.',
+      'This Wax does not pair automatically. Run "wax extension" on its machine, and paste the token.',
     );
   }
 }

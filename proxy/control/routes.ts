@@ -1,39 +1,40 @@
+// The control API's main routes: status, filter catalogue, network emulation, views, exclusions and test results.
 import { z } from 'zod';
-import type { Catalogue } from '../../shared/catalogue.ts';
-import type { Link, ProxyStatus, RunningTest, ViewRecord, ViewSummary } from '../../shared/control-api.ts';
+import type { LinkSettings, ProxyStatus, RunningTest, ViewRecord, ViewSummary } from '../../shared/api/control.ts';
+import type { FilterCatalogue } from '../../shared/filters/catalogue.ts';
 import { NETWORK_LIMITS } from '../../shared/network.ts';
-import type { Exclusions } from '../config/exclusions.ts';
-import { ownReply } from '../http/message.ts';
+import { createReply } from '../base/http/message.ts';
+import type { ExclusionStore } from '../config/exclusions.ts';
 import { resultsCsv, samplesCsv } from '../measure/csv.ts';
-import { resultsOf } from '../measure/results.ts';
-import type { Samples } from '../measure/samples.ts';
-import { ApiError, json, type RouteTable } from './api.ts';
+import { computeResults } from '../measure/results.ts';
+import type { SampleStore } from '../measure/samples.ts';
+import { ApiError, jsonReply, type RouteTable } from './api.ts';
 
-const speed = z.number().min(NETWORK_LIMITS.minKbps).max(NETWORK_LIMITS.maxKbps);
+const kbpsSchema = z.number().min(NETWORK_LIMITS.minKbps).max(NETWORK_LIMITS.maxKbps);
 export const networkSchema = z
-  .object({ downKbps: speed, upKbps: speed, latencyMs: z.number().min(0).max(NETWORK_LIMITS.maxLatencyMs) })
+  .object({ downKbps: kbpsSchema, upKbps: kbpsSchema, latencyMs: z.number().min(0).max(NETWORK_LIMITS.maxLatencyMs) })
   .nullable();
 const linkSchema = z.object({
   network: networkSchema,
   onlySites: z.array(z.string().min(1).max(300)).max(1000).nullable().default(null),
 });
-const resourceUrl = z
+const resourceUrlSchema = z
   .url({ protocol: /^https?$/ })
   .max(4096)
   .transform((url) => new URL(url).href.replace(/#.*/, ''));
 
-export interface RouteParts {
-  readonly catalogue: Catalogue;
-  readonly exclusions: Exclusions;
-  readonly samples: Samples;
+export interface ControlRoutesDeps {
+  readonly catalogue: FilterCatalogue;
+  readonly exclusions: ExclusionStore;
+  readonly samples: SampleStore;
   readonly test: RunningTest | undefined;
   status(): ProxyStatus;
   findView(id: string): Promise<ViewRecord | undefined>;
   listViews(): Promise<ViewSummary[]>;
-  setLink(link: Link): void;
+  setLink(link: LinkSettings): void;
 }
 
-export function controlRoutes({
+export function createControlRoutes({
   catalogue,
   findView,
   listViews,
@@ -42,37 +43,37 @@ export function controlRoutes({
   test,
   status,
   setLink,
-}: RouteParts): RouteTable {
+}: ControlRoutesDeps): RouteTable {
   return {
-    'GET proxy': () => json(status()),
-    'GET catalogue': () => json(catalogue),
+    'GET proxy': () => jsonReply(status()),
+    'GET catalogue': () => jsonReply(catalogue),
     async 'PUT link'({ body }) {
       const link = await body(linkSchema);
       setLink(link);
-      return json(link);
+      return jsonReply(link);
     },
 
-    'GET views': async () => json(await listViews()),
+    'GET views': async () => jsonReply(await listViews()),
     async 'GET views/:id'({ id }) {
       const view = await findView(id);
       if (!view) throw new ApiError(404, 'Wax has no record of this page view any more. Reload the page.');
-      return json(view);
+      return jsonReply(view);
     },
 
-    'GET exclusions': () => json(exclusions.list()),
+    'GET exclusions': () => jsonReply(exclusions.list()),
     async 'POST exclusions'({ body }) {
-      const { url, save } = await body(z.object({ url: resourceUrl, save: z.boolean().default(false) }));
+      const { url, save } = await body(z.object({ url: resourceUrlSchema, save: z.boolean().default(false) }));
       await exclusions.add(url, save);
-      return json(exclusions.list());
+      return jsonReply(exclusions.list());
     },
     async 'DELETE exclusions'({ body }) {
-      await exclusions.remove((await body(z.object({ url: resourceUrl }))).url);
-      return json(exclusions.list());
+      await exclusions.remove((await body(z.object({ url: resourceUrlSchema }))).url);
+      return jsonReply(exclusions.list());
     },
 
-    'GET results': async () => json(resultsOf(await samples.all(), test)),
-    'GET results.csv': async () => ownReply(200, 'text/csv', resultsCsv(resultsOf(await samples.all(), test))),
-    'GET samples': async () => json(await samples.all()),
-    'GET samples.csv': async () => ownReply(200, 'text/csv', samplesCsv(await samples.all())),
+    'GET results': async () => jsonReply(computeResults(await samples.all(), test)),
+    'GET results.csv': async () => createReply(200, 'text/csv', resultsCsv(computeResults(await samples.all(), test))),
+    'GET samples': async () => jsonReply(await samples.all()),
+    'GET samples.csv': async () => createReply(200, 'text/csv', samplesCsv(await samples.all())),
   };
 }

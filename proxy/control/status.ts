@@ -1,29 +1,36 @@
-import type { ProxyStatus } from '../../shared/control-api.ts';
-import type { Settings } from '../config/schema.ts';
-import type { Authority } from '../listen/authority.ts';
-import { trustHelp } from '../listen/trust-help.ts';
+import type { ProxyStatus } from '../../shared/api/control.ts';
+import type { CertificateAuthority } from '../listen/certificates/certificate-authority.ts';
+import { buildTrustInstructions } from '../listen/certificates/trust-instructions.ts';
 import type { Planner } from '../plan/planner.ts';
-import { HELLO } from './api.ts';
+import type { Settings } from '../settings/schema.ts';
+import { HELLO_RESPONSE } from './api.ts';
 
-/** The part of the status that follows from the settings. Chrome speaks HTTP/2 to Wax, so that protocol's settings count. */
-export function statusOf(
+/**
+ * The part of the proxy's status that follows from the settings. Chrome uses HTTP/2 to Wax, so the `http2` settings
+ * apply.
+ */
+export function buildProxyStatus(
   settings: Settings,
-  { recipes, trial }: Planner,
-  authority: Authority,
+  { filterConfigs, experiment }: Planner,
+  authority: CertificateAuthority,
 ): Omit<ProxyStatus, 'instance' | 'link' | 'pending'> {
-  const help = trustHelp(authority).find(({ platform }) => platform === process.platform);
+  const instructions = buildTrustInstructions(authority).find(({ platform }) => platform === process.platform);
   return {
-    ...HELLO,
-    ...recipes.resolve(true),
+    ...HELLO_RESPONSE,
+    ...filterConfigs.resolve(true),
     stealthMode: settings.stealthMode,
     level: settings.http2?.level ?? settings.level,
-    lockedFilters: recipes.locked(true),
+    lockedFilters: filterConfigs.lockedFilters(true),
     sites: settings.sites ?? null,
-    test: trial ? { ...trial, groups: trial.groups.map(({ name, share }) => ({ name, share })) } : null,
+    test: experiment ? { ...experiment, groups: experiment.groups.map(({ name, share }) => ({ name, share })) } : null,
     tokens: {
       sticky: settings.allowOptionsToBeSetByCookies ? settings.stickyQueryParameters : undefined,
       override: settings.requestOptionOverride,
     },
-    ca: { path: authority.path, fingerprint: authority.certificate.fingerprint256, trust: help?.trust ?? ['wax ca'] },
+    ca: {
+      path: authority.path,
+      fingerprint: authority.certificate.fingerprint256,
+      trust: instructions?.trust ?? ['wax ca'],
+    },
   };
 }

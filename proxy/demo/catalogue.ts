@@ -1,3 +1,5 @@
+// The products of the demo shop, which sells pottery.
+
 export const categories = ['Drinking', 'Table', 'Vases'] as const;
 
 export const glazeNames = {
@@ -95,8 +97,8 @@ export const products = [
   description: string;
 }[];
 
-export type Product = (typeof products)[number];
+export type ShopProduct = (typeof products)[number];
 
-export function findProduct(id: string | null | undefined): Product | undefined {
+export function findProduct(id: string | null | undefined): ShopProduct | undefined {
   return products.find((product) => product.id === id);
 }

@@ -1,24 +1,25 @@
+// The demo shop's HTTPS server: an unoptimized site to try Wax on.
 import { once } from 'node:events';
 import { createSecureServer } from 'node:http2';
 import type { AddressInfo, Socket } from 'node:net';
-import { Album } from './photos/album.ts';
-import type { Reply } from './reply.ts';
-import { answer } from './routes.ts';
+import { PhotoStore } from './photos/photo-store.ts';
+import type { ShopResponse } from './response.ts';
+import { handleShopRequest } from './routes.ts';
 
-export interface ShopOptions {
+export interface DemoShopOptions {
   tls: { key: string; cert: string };
   /** 0 picks a free port. */
   port: number;
-  /** Where the generated pictures are kept between runs. */
+  /** The folder in which the generated images are cached between runs. */
   photoFolder: string;
 }
 
-export interface Shop {
+export interface DemoShop {
   url: string;
   close(): Promise<void>;
 }
 
-function failure(error: unknown): Reply {
+function serverError(error: unknown): ShopResponse {
   return {
     status: 500,
     headers: { 'content-type': 'text/plain; charset=utf-8', 'cache-control': 'no-store' },
@@ -26,11 +27,11 @@ function failure(error: unknown): Reply {
   };
 }
 
-export async function startShop({ tls, port, photoFolder }: ShopOptions): Promise<Shop> {
-  const album = new Album(photoFolder);
+export async function startDemoShop({ tls, port, photoFolder }: DemoShopOptions): Promise<DemoShop> {
+  const photos = new PhotoStore(photoFolder);
   // Node refuses new streams once a session holds 10 MB, which a few pages of photos can reach.
   const server = createSecureServer({ ...tls, allowHTTP1: true, maxSessionMemory: 256 }, async (request, response) => {
-    const { status, headers, body = '' } = await answer(request, album).catch(failure);
+    const { status, headers, body = '' } = await handleShopRequest(request, photos).catch(serverError);
     response.writeHead(status, status === 304 ? headers : { ...headers, 'content-length': Buffer.byteLength(body) });
     response.end(body);
   });
@@ -42,15 +43,15 @@ export async function startShop({ tls, port, photoFolder }: ShopOptions): Promis
   });
 
   await once(server.listen(port, '127.0.0.1'), 'listening');
-  // A picture that fails here is tried again when a visitor asks for it, and that answer gives the reason.
-  album.fill().catch(() => {});
+  // An image that fails here is retried when a visitor requests it, and that response reports the error.
+  photos.renderAll().catch(() => {});
 
   return {
     url: `https://localhost:${(server.address() as AddressInfo).port}/`,
     async close() {
       const stopped = new Promise((resolve) => server.close(resolve));
       for (const socket of sockets) socket.destroy();
-      await Promise.all([stopped, album.close()]);
+      await Promise.all([stopped, photos.close()]);
     },
   };
 }

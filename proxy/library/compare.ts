@@ -1,14 +1,15 @@
+// The library's `compare()`, which does what `wax compare` does.
 import { join } from 'node:path';
 import { z } from 'zod';
-import type { ComparisonProgress } from '../../shared/reports-api.ts';
-import { parseNetwork } from '../cli/compare-flags.ts';
+import type { ComparisonProgress } from '../../shared/api/reports.ts';
+import { errorMessageOf, Problem } from '../base/problem.ts';
+import { parseNetwork } from '../cli/flags/compare.ts';
 import type { Report } from '../compare/report.ts';
-import { messageOf, Problem } from '../home/problem.ts';
-import { callback, checkedOptions } from './options.ts';
-import { type SetupOptions, setUp } from './setup.ts';
+import { createLibraryEnvironment, type EnvironmentOptions } from './environment.ts';
+import { callbackSchema, validateLibraryOptions } from './options.ts';
 
-/** Each means what the flag of `wax compare` with that name does. */
-export interface CompareOptions extends SetupOptions {
+/** Each option means the same as the `wax compare` flag of that name. */
+export interface CompareOptions extends EnvironmentOptions {
   readonly a?: string;
   readonly b?: string;
   readonly runs?: number;
@@ -30,59 +31,66 @@ export interface CompareOptions extends SetupOptions {
   /** In seconds. */
   readonly timeout?: number;
   readonly settle?: number;
-  /** The folder for report.html and the other outputs. Unset, it is `report` in the home. */
+  /** The folder for report.html and the other outputs. Defaults to `report` in the home folder. */
   readonly out?: string;
   readonly onProgress?: (progress: ComparisonProgress) => void;
 }
 
-const text = z.string().optional();
-const list = z.array(z.string()).optional();
+const optionalString = z.string().optional();
+const optionalStrings = z.array(z.string()).optional();
 
-/** With the command's defaults. */
-const CHECKS = {
+/** The defaults are those of the command. */
+const OPTION_SCHEMAS = {
   a: z.string().default('off'),
   b: z.string().default('on'),
   runs: z.int().min(0).max(100).default(3),
   network: z.string().default('2mbps'),
   device: z.enum(['desktop', 'phone', 'both']).default('both'),
-  budget: list,
-  baseline: text,
+  budget: optionalStrings,
+  baseline: optionalString,
   tolerance: z.number().min(0).optional(),
-  cookie: list,
-  header: list,
-  storageState: text,
-  script: text,
-  ignore: list,
-  exclude: list,
-  block: list,
-  allow: list,
+  cookie: optionalStrings,
+  header: optionalStrings,
+  storageState: optionalString,
+  script: optionalString,
+  ignore: optionalStrings,
+  exclude: optionalStrings,
+  block: optionalStrings,
+  allow: optionalStrings,
   live: z.boolean().optional(),
   timeout: z.number().min(1).max(3600).default(60),
   settle: z.number().min(50).max(60_000).default(500),
-  out: text,
-  onProgress: callback,
+  out: optionalString,
+  onProgress: callbackSchema,
 };
 
-function checked(options: CompareOptions) {
-  const data = checkedOptions(options, CHECKS);
+function parseCompareOptions(options: CompareOptions) {
+  const data = validateLibraryOptions(options, OPTION_SCHEMAS);
   try {
     return { ...data, network: parseNetwork(data.network) };
-  } catch (refusal) {
-    throw new Problem(`network: ${messageOf(refusal)}`);
+  } catch (error) {
+    throw new Problem(`network: ${errorMessageOf(error)}`);
   }
 }
 
-/** Does what `wax compare` does. A difference or a page that does not load is in the report's verdict, and no rejection. */
+/**
+ * Does what `wax compare` does. A difference or a page that fails to load is reported in the verdict; the promise does
+ * not reject for it.
+ */
 export async function compare(urls: string | readonly string[], options: CompareOptions = {}): Promise<Report> {
   const { onProgress: show = () => {} } = options;
-  const flags = { ...checked(options), progress: 'none' } as const;
-  const { runComparison } = await import('../cli/compare.ts');
-  const setup = await setUp(options);
-  const line = { show, tell: (message: string) => show({ done: 0, total: 0, remainingMs: 0, message }), clear() {} };
+  const flags = { ...parseCompareOptions(options), progress: 'none' } as const;
+  const { runComparison } = await import('../cli/commands/compare.ts');
+  const environment = await createLibraryEnvironment(options);
+  const progress = {
+    show,
+    showStatus: (message: string) => show({ done: 0, total: 0, remainingMs: 0, message }),
+    clear() {},
+  };
   try {
-    const out = options.out ?? join(setup.home, 'report');
-    return (await runComparison([urls].flat(), { ...flags, out }, async () => setup, line)).report;
+    const out = options.out ?? join(environment.home, 'report');
+    return (await runComparison([urls].flat(), { ...flags, out }, async () => environment, progress)).report;
   } finally {
-    setup.tidy();
+    environment.cleanUp();
   }
 }

@@ -1,22 +1,23 @@
+// The library's `startProxy()`, for running Wax inside a test suite.
 import { z } from 'zod';
+import type { ViewRecord } from '../../shared/api/control.ts';
 import { type Arm, VIEW_HEADER, WAX_HEADER } from '../../shared/arm.ts';
-import type { ViewRecord } from '../../shared/control-api.ts';
-import { parseOrigin } from '../cli/setup.ts';
-import { isBlocked, mayReach } from '../compare/rig/hosts.ts';
-import { urlOf } from '../http/message.ts';
-import { Refusal } from '../http/refusal.ts';
-import { type ProxyOptions, startProxy as start } from '../start.ts';
-import { checkedOptions } from './options.ts';
-import { type SetupOptions, setUp } from './setup.ts';
+import { HttpError } from '../base/http/http-error.ts';
+import { urlOf } from '../base/http/message.ts';
+import { parseOriginArgument } from '../cli/environment.ts';
+import { isHostAllowed, isUrlBlocked } from '../compare/harness/hosts.ts';
+import { type ProxyOptions, launchProxy as start } from '../start.ts';
+import { createLibraryEnvironment, type EnvironmentOptions } from './environment.ts';
+import { validateLibraryOptions } from './options.ts';
 
-export interface StartOptions extends SetupOptions {
-  /** Gives every request this arm, as the `X-Wax` header would. Unset, each request picks its own. */
+export interface StartOptions extends EnvironmentOptions {
+  /** Forces this arm for every request, as the `X-Wax` header would. If unset, the arm is chosen for each request. */
   readonly arm?: Arm;
   /** Makes it a reverse proxy for this site, such as `http://localhost:3000`. */
   readonly origin?: string;
-  /** Keeps out every host but these, which may be wildcards. */
+  /** Blocks every host except these, which may contain wildcards. */
   readonly allow?: readonly string[];
-  /** Unset, a free one. */
+  /** Defaults to a free port. */
   readonly port?: number;
   readonly host?: string;
 }
@@ -24,22 +25,22 @@ export interface StartOptions extends SetupOptions {
 export interface WaxProxy {
   /** Such as `http://127.0.0.1:41233`. */
   readonly address: string;
-  /** A link to the dashboard, with its key. */
+  /** The dashboard's URL, including its access key. */
   readonly dashboard: string;
-  /** Opens the control API. */
+  /** The token for the control API. */
   readonly token: string;
-  /** The certificate that a client has to trust, as PEM. */
+  /** The CA certificate that a client has to trust, as PEM. */
   readonly ca: string;
-  /** For Playwright's Chromium: sends it through this proxy, and has it trust that certificate. */
+  /** Launch options for Playwright's Chromium, which make it use this proxy and trust its CA. */
   readonly launchOptions: { proxy: { server: string; bypass: string }; args: string[] };
-  /** What Wax did to a page, from the headers of the page's response. */
+  /** Looks up what Wax did to a page, given the page's response headers. */
   recordOf(headers: Headers | Readonly<Record<string, string | string[] | undefined>>): ViewRecord | undefined;
   /** Resolves when no fetch or rewrite is under way. */
   idle(): Promise<void>;
   close(): Promise<void>;
 }
 
-const CHECKS = {
+const OPTION_SCHEMAS = {
   arm: z.enum(['on', 'off']).optional(),
   origin: z.string().optional(),
   allow: z.array(z.string()).optional(),
@@ -47,18 +48,18 @@ const CHECKS = {
   host: z.string().optional(),
 };
 
-/** The header is added here, since one that a browser adds makes it ask other origins for permission first. */
-function pinnedTo(arm: Arm): Pick<ProxyOptions, 'wrapServe'> {
+/** Adds the header in the proxy, because a header added by the browser would trigger CORS preflights. */
+function forceArm(arm: Arm): Pick<ProxyOptions, 'wrapServe'> {
   return { wrapServe: (serve) => (request) => serve({ ...request, headers: request.headers.set(WAX_HEADER, arm) }) };
 }
 
-function confinedTo(allow: readonly string[]): Pick<ProxyOptions, 'wrapFetch' | 'mayReach'> {
+function restrictHosts(allow: readonly string[]): Pick<ProxyOptions, 'wrapFetch' | 'mayReach'> {
   const hosts = { block: [], allow };
   return {
-    mayReach: (host, port) => mayReach(hosts, host, port),
+    mayReach: (host, port) => isHostAllowed(hosts, host, port),
     wrapFetch: (fetch) => async (request) => {
       const url = urlOf({ ...request, site: { ...request.site, origin: request.site.upstream } });
-      if (isBlocked(hosts, url)) throw new Refusal(502, `${url.host} is blocked.`, 'Add it to the allow option.');
+      if (isUrlBlocked(hosts, url)) throw new HttpError(502, `${url.host} is blocked.`, 'Add it to the allow option.');
       return fetch(request);
     },
   };
@@ -66,9 +67,9 @@ function confinedTo(allow: readonly string[]): Pick<ProxyOptions, 'wrapFetch' | 
 
 /** Starts a proxy in this process. */
 export async function startProxy(options: StartOptions = {}): Promise<WaxProxy> {
-  const { arm, allow, host, port } = checkedOptions(options, CHECKS);
-  const origin = options.origin === undefined ? undefined : parseOrigin(options.origin);
-  const { home, settings, tidy } = await setUp(options);
+  const { arm, allow, host, port } = validateLibraryOptions(options, OPTION_SCHEMAS);
+  const origin = options.origin === undefined ? undefined : parseOriginArgument(options.origin);
+  const { home, settings, cleanUp } = await createLibraryEnvironment(options);
   const running = await start({
     home,
     settings: { ...settings, developmentBadge: false },
@@ -76,10 +77,10 @@ export async function startProxy(options: StartOptions = {}): Promise<WaxProxy> 
     port,
     origin,
     warn: options.onWarning,
-    ...(arm && pinnedTo(arm)),
-    ...(allow && confinedTo(allow)),
+    ...(arm && forceArm(arm)),
+    ...(allow && restrictHosts(allow)),
   }).catch((error) => {
-    tidy();
+    cleanUp();
     throw error;
   });
 
@@ -99,6 +100,6 @@ export async function startProxy(options: StartOptions = {}): Promise<WaxProxy> 
       return views.get(String(id));
     },
     idle,
-    close: () => running.close().finally(tidy),
+    close: () => running.close().finally(cleanUp),
   };
 }

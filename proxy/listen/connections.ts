@@ -1,11 +1,11 @@
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { API_PATH, type Link } from '../../shared/control-api.ts';
-import { ShapedLink } from './shaping.ts';
-import { peek } from './splice.ts';
+import { API_PATH, type LinkSettings } from '../../shared/api/control.ts';
+import { ShapedLink } from './shaping/shaped-link.ts';
+import { peekFirstBytes } from './tunnels/sockets.ts';
 
-/** Longer than a browser or a load balancer keeps an idle connection, so that it is never Wax that closes first. */
-export const IDLE_CONNECTION_MS = 6 * 60_000;
+/** Longer than the idle timeout of browsers and load balancers, so that Wax is never the first to close. */
+export const IDLE_CONNECTION_TIMEOUT_MS = 6 * 60_000;
 
 function track(set: Set<Duplex>, socket: Duplex): void {
   if (set.has(socket)) return;
@@ -13,52 +13,52 @@ function track(set: Set<Duplex>, socket: Duplex): void {
   socket.once('close', () => set.delete(socket));
 }
 
-/** The clients' open connections, and the link that carries them. */
-export class Connections {
+/** Tracks the open client connections, and applies the emulated network (the link) to them. */
+export class ClientConnections {
   readonly #all = new Set<Duplex>();
-  readonly #browsing = new Set<Duplex>();
+  readonly #siteConnections = new Set<Duplex>();
   readonly #isReverse: boolean;
-  #link: Link = { network: null, onlySites: null };
+  #link: LinkSettings = { network: null, onlySites: null };
   #shaper?: ShapedLink;
 
   constructor(isReverse: boolean) {
     this.#isReverse = isReverse;
   }
 
-  get areOpen(): boolean {
+  get hasOpenConnections(): boolean {
     return this.#all.size > 0;
   }
 
-  get link(): Link {
+  get link(): LinkSettings {
     return this.#link;
   }
 
-  /** Open connections were set up under the old link, so they are dropped; a browser opens new ones. */
-  set link(link: Link) {
+  /** Open connections were set up under the old link, so they are closed. The browser opens new ones. */
+  set link(link: LinkSettings) {
     if (JSON.stringify(link) === JSON.stringify(this.#link)) return;
     this.#link = link;
     this.#shaper = link.network ? new ShapedLink(link.network) : undefined;
-    this.dropBrowsing();
+    this.closeSiteConnections();
   }
 
-  /** Gives the connection as the link carries it. One that is for Wax's own API is never slowed. */
+  /** Returns the socket, wrapped in network shaping if that is on. Connections to Wax's own API are never slowed. */
   async accept(socket: Socket): Promise<Duplex> {
     track(this.#all, socket);
     socket.on('error', () => socket.destroy());
     if (!this.#shaper) return socket;
 
-    const greeting = (await peek(socket, IDLE_CONNECTION_MS)).toString('latin1', 0, 40);
-    const isControl = /^[A-Z]+ \//.test(greeting) && (!this.#isReverse || greeting.includes(` ${API_PATH}`));
-    return isControl ? socket : (this.#shaper?.carry(socket, greeting.startsWith('CONNECT ')) ?? socket);
+    const firstBytes = (await peekFirstBytes(socket, IDLE_CONNECTION_TIMEOUT_MS)).toString('latin1', 0, 40);
+    const isControl = /^[A-Z]+ \//.test(firstBytes) && (!this.#isReverse || firstBytes.includes(` ${API_PATH}`));
+    return isControl ? socket : (this.#shaper?.wrap(socket, firstBytes.startsWith('CONNECT ')) ?? socket);
   }
 
-  /** Notes that a connection is used for a site. */
-  noteBrowsing(socket: Duplex): void {
-    track(this.#browsing, socket);
+  /** Records that a connection carries traffic for a site, as opposed to Wax's own API. */
+  markAsSiteConnection(socket: Duplex): void {
+    track(this.#siteConnections, socket);
   }
 
-  dropBrowsing(): void {
-    for (const socket of this.#browsing) socket.destroy();
+  closeSiteConnections(): void {
+    for (const socket of this.#siteConnections) socket.destroy();
   }
 
   async close(): Promise<void> {

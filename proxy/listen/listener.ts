@@ -2,21 +2,27 @@ import { createServer, type IncomingMessage, type Server } from 'node:http';
 import { createServer as createHttp2Server } from 'node:http2';
 import type { AddressInfo, Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { isLoopback, plainAddress } from '../http/addresses.ts';
-import { ANY_NUMBER_OF_HEADERS, MAX_HEADER_BYTES } from '../origin/origins.ts';
-import { Connections, IDLE_CONNECTION_MS } from './connections.ts';
-import { Dispatch, type ListenerOptions } from './dispatch.ts';
-import { Draining } from './draining.ts';
-import type { Arrival } from './exchange.ts';
-import { openFrontDoor } from './front-door.ts';
-import { acceptTls, TLS_HANDSHAKE } from './handshake.ts';
-import { respondRaw } from './respond.ts';
-import { SendOrder } from './send-order.ts';
-import { peek } from './splice.ts';
-import { isOrdinary, putBack } from './upgrade.ts';
+import { isLoopback, normalizeIpAddress } from '../base/http/addresses.ts';
+import { MAX_HEADER_BYTES, UNLIMITED_HEADER_COUNT } from '../origin/origin-client.ts';
+import { ClientConnections, IDLE_CONNECTION_TIMEOUT_MS } from './connections.ts';
+import { Dispatcher, type ListenerOptions } from './dispatcher.ts';
+import { Drainer } from './drainer.ts';
+import type { ConnectionInfo } from './messages/exchange.ts';
+import { writeRawResponse } from './messages/write-response.ts';
+import { startProxyServer } from './proxy-server.ts';
+import { PriorityScheduler } from './shaping/priority-scheduler.ts';
+import { peekFirstBytes } from './tunnels/sockets.ts';
+import { acceptTls, TLS_HANDSHAKE_BYTE } from './tunnels/tls-handshake.ts';
+import { shouldIgnoreUpgrade, unshiftWithoutUpgrade } from './tunnels/upgrade.ts';
 
-const HTTP1_LIMITS = { maxHeaderSize: MAX_HEADER_BYTES, requestTimeout: 0, keepAliveTimeout: IDLE_CONNECTION_MS };
-/** In megabytes. The default of 10 resets streams when a dozen large responses are under way. */
+const HTTP1_LIMITS = {
+  maxHeaderSize: MAX_HEADER_BYTES,
+  requestTimeout: 0,
+  keepAliveTimeout: IDLE_CONNECTION_TIMEOUT_MS,
+};
+/**
+ * `maxSessionMemory` is in megabytes. The default of 10 resets streams when a dozen large responses are in progress.
+ */
 const HTTP2_LIMITS = {
   maxSessionMemory: 256,
   maxSendHeaderBlockLength: MAX_HEADER_BYTES,
@@ -24,129 +30,144 @@ const HTTP2_LIMITS = {
   settings: { maxHeaderListSize: MAX_HEADER_BYTES },
 };
 
-type Read = (socket: Duplex) => void;
+type SocketHandler = (socket: Duplex) => void;
 
-/** Accepts connections, and has Node read each in the protocol that it speaks. */
+/** Accepts client connections, and passes each to Node's HTTP/1.1 or HTTP/2 server, depending on its protocol. */
 export class Listener {
-  readonly connections: Connections;
+  readonly connections: ClientConnections;
   readonly #options: ListenerOptions;
-  // These two never listen. They read the connections that come out of tunnels.
-  readonly #http1 = Object.assign(createServer(HTTP1_LIMITS), ANY_NUMBER_OF_HEADERS);
+  // These two servers never listen on a port. They parse the connections that come out of tunnels.
+  readonly #http1 = Object.assign(createServer(HTTP1_LIMITS), UNLIMITED_HEADER_COUNT);
   readonly #http2 = createHttp2Server(HTTP2_LIMITS);
-  readonly #arrivals = new WeakMap<object, Arrival>();
-  readonly #sendOrders = new WeakMap<object, SendOrder>();
-  readonly #draining = new Draining();
-  readonly #dispatch: Dispatch;
-  #door?: Server;
+  readonly #connectionInfos = new WeakMap<object, ConnectionInfo>();
+  readonly #schedulers = new WeakMap<object, PriorityScheduler>();
+  readonly #drainer = new Drainer();
+  readonly #dispatcher: Dispatcher;
+  #server?: Server;
   #address?: AddressInfo;
 
   constructor(options: ListenerOptions) {
     this.#options = options;
-    this.connections = new Connections(options.upstream !== undefined);
-    this.#dispatch = new Dispatch(options, this.connections, this.#draining);
+    this.connections = new ClientConnections(options.upstream !== undefined);
+    this.#dispatcher = new Dispatcher(options, this.connections, this.#drainer);
     this.#http1.on('request', (incoming, outgoing) =>
-      this.#dispatch.serve(incoming, outgoing, this.#arrivalOf(incoming.socket)),
+      this.#dispatcher.serve(incoming, outgoing, this.#connectionInfoOf(incoming.socket)),
     );
-    this.#http1.on('upgrade', (incoming, socket, head) => this.#upgrade(incoming, socket, head, this.#readHttp1));
+    this.#http1.on('upgrade', (incoming, socket, head) => this.#upgrade(incoming, socket, head, this.#handleHttp1));
     this.#http2.on('request', (incoming, outgoing) => {
       const { session } = incoming.stream;
-      this.#dispatch.serveHttp2(incoming, outgoing, this.#arrivalOf(session), session && this.#sendOrders.get(session));
+      this.#dispatcher.serveHttp2(
+        incoming,
+        outgoing,
+        this.#connectionInfoOf(session),
+        session && this.#schedulers.get(session),
+      );
     });
   }
 
   async listen(host: string, port: number): Promise<AddressInfo> {
-    const door = await openFrontDoor(host, port, {
+    const server = await startProxyServer(host, port, {
       onRequest: (incoming, outgoing, authority) =>
-        this.#dispatch.knock(incoming, outgoing, { authority, ...this.#arrivalOf(incoming.socket) }),
+        this.#dispatcher.serveDirect(incoming, outgoing, { authority, ...this.#connectionInfoOf(incoming.socket) }),
       onConnect: (incoming, socket, head) => this.#connect(incoming, socket, head),
     });
-    this.#door = Object.assign(door, HTTP1_LIMITS, ANY_NUMBER_OF_HEADERS);
-    const [nodeReads] = door.listeners('connection') as Read[];
-    const read: Read = (socket) => nodeReads?.call(door, socket);
-    door.removeAllListeners('connection');
-    door.on('connection', (socket) => this.#welcome(socket, read));
-    door.on('upgrade', (incoming, socket, head) => {
-      const refusal = isOrdinary(incoming) ? undefined : this.#dispatch.refusalOf(incoming, this.#arrivalOf(socket));
-      if (refusal) respondRaw(socket, refusal);
-      else this.#upgrade(incoming, socket, head, read);
+    this.#server = Object.assign(server, HTTP1_LIMITS, UNLIMITED_HEADER_COUNT);
+    const [nodeListener] = server.listeners('connection') as SocketHandler[];
+    const handleSocket: SocketHandler = (socket) => nodeListener?.call(server, socket);
+    server.removeAllListeners('connection');
+    server.on('connection', (socket) => this.#accept(socket, handleSocket));
+    server.on('upgrade', (incoming, socket, head) => {
+      const denial = shouldIgnoreUpgrade(incoming)
+        ? undefined
+        : this.#dispatcher.denialFor(incoming, this.#connectionInfoOf(socket));
+      if (denial) writeRawResponse(socket, denial);
+      else this.#upgrade(incoming, socket, head, handleSocket);
     });
-    this.#address = door.address() as AddressInfo;
+    this.#address = server.address() as AddressInfo;
     return this.#address;
   }
 
-  /** Whether an outgoing connection has come back to this listener. */
-  isOwnAddress({ remoteAddress, remotePort, localAddress }: Socket): boolean {
-    const own = this.#address;
-    if (!own || own.port !== remotePort) return false;
-    const remote = plainAddress(remoteAddress);
-    const listensEverywhere = own.address === '0.0.0.0' || own.address === '::';
-    return listensEverywhere ? isLoopback(remote) || remoteAddress === localAddress : remote === own.address;
+  /** Whether an outgoing connection has looped back to this listener. */
+  isConnectedToSelf({ remoteAddress, remotePort, localAddress }: Socket): boolean {
+    const address = this.#address;
+    if (!address || address.port !== remotePort) return false;
+    const remote = normalizeIpAddress(remoteAddress);
+    const listensEverywhere = address.address === '0.0.0.0' || address.address === '::';
+    return listensEverywhere ? isLoopback(remote) || remoteAddress === localAddress : remote === address.address;
   }
 
   async drain(timeoutMs: number): Promise<void> {
-    this.#door?.close();
-    await this.#draining.run(timeoutMs, () => this.connections.areOpen);
+    this.#server?.close();
+    await this.#drainer.drain(timeoutMs, () => this.connections.hasOpenConnections);
   }
 
   async close(): Promise<void> {
-    this.#door?.close();
+    this.#server?.close();
     await this.connections.close();
   }
 
-  /** A port that speaks TLS still takes plain HTTP, for Wax's own paths and to redirect the rest. */
-  async #welcome(accepted: Socket, read: Read): Promise<void> {
+  /** A TLS port also accepts plain HTTP, to serve Wax's own paths and to redirect everything else to HTTPS. */
+  async #accept(accepted: Socket, handleSocket: SocketHandler): Promise<void> {
     const { upstream, certificate } = this.#options;
-    const arrival: Arrival = { scheme: 'http', peer: plainAddress(accepted.remoteAddress), upstream };
+    const connectionInfo: ConnectionInfo = {
+      scheme: 'http',
+      peer: normalizeIpAddress(accepted.remoteAddress),
+      upstream,
+    };
     const socket = await this.connections.accept(accepted);
-    this.#arrivals.set(socket, arrival);
+    this.#connectionInfos.set(socket, connectionInfo);
 
     const secureContext = certificate();
-    if (!secureContext) return read(socket);
-    const [first] = await peek(socket, IDLE_CONNECTION_MS);
-    if (first === undefined) return void socket.destroy();
-    if (first !== TLS_HANDSHAKE) return read(socket);
+    if (!secureContext) return handleSocket(socket);
+    const [firstByte] = await peekFirstBytes(socket, IDLE_CONNECTION_TIMEOUT_MS);
+    if (firstByte === undefined) return void socket.destroy();
+    if (firstByte !== TLS_HANDSHAKE_BYTE) return handleSocket(socket);
     acceptTls(socket, { secureContext }, (secured, protocol) =>
-      this.#read(secured, { ...arrival, scheme: 'https' }, protocol === 'h2' ? this.#readHttp2 : read),
+      this.#handOver(
+        secured,
+        { ...connectionInfo, scheme: 'https' },
+        protocol === 'h2' ? this.#handleHttp2 : handleSocket,
+      ),
     );
   }
 
   #connect(incoming: IncomingMessage, socket: Duplex, head: Buffer): void {
-    const arrival = this.#arrivalOf(socket);
+    const connectionInfo = this.#connectionInfoOf(socket);
     if (head.length > 0) socket.unshift(head);
-    this.#dispatch.connect(incoming, socket, arrival, (inner, protocol) => {
+    this.#dispatcher.connect(incoming, socket, connectionInfo, (inner, protocol) => {
       const scheme = protocol === 'http' ? 'http' : 'https';
-      this.#read(inner, { ...arrival, scheme }, protocol === 'h2' ? this.#readHttp2 : this.#readHttp1);
+      this.#handOver(inner, { ...connectionInfo, scheme }, protocol === 'h2' ? this.#handleHttp2 : this.#handleHttp1);
     });
   }
 
-  #upgrade(incoming: IncomingMessage, socket: Duplex, head: Buffer, readAgain: Read): void {
+  #upgrade(incoming: IncomingMessage, socket: Duplex, head: Buffer, handleSocket: SocketHandler): void {
     if (head.length > 0) socket.unshift(head);
-    if (!isOrdinary(incoming)) {
-      this.#dispatch.upgrade(incoming, socket, this.#arrivalOf(socket));
+    if (!shouldIgnoreUpgrade(incoming)) {
+      this.#dispatcher.upgrade(incoming, socket, this.#connectionInfoOf(socket));
       return;
     }
-    putBack(incoming, socket);
-    readAgain(socket);
+    unshiftWithoutUpgrade(incoming, socket);
+    handleSocket(socket);
   }
 
-  #read(socket: Duplex, arrival: Arrival, read: Read): void {
-    this.#arrivals.set(socket, arrival);
-    read(socket);
+  #handOver(socket: Duplex, connectionInfo: ConnectionInfo, handleSocket: SocketHandler): void {
+    this.#connectionInfos.set(socket, connectionInfo);
+    handleSocket(socket);
   }
 
-  readonly #readHttp1: Read = (socket) => this.#http1.emit('connection', socket);
+  readonly #handleHttp1: SocketHandler = (socket) => this.#http1.emit('connection', socket);
 
-  readonly #readHttp2: Read = (socket) => {
+  readonly #handleHttp2: SocketHandler = (socket) => {
     const { network } = this.connections.link;
     this.#http2.once('session', (session) => {
-      this.#arrivals.set(session, this.#arrivalOf(socket));
-      this.#draining.watchSession(session);
-      if (network) this.#sendOrders.set(session, new SendOrder(network.downKbps));
+      this.#connectionInfos.set(session, this.#connectionInfoOf(socket));
+      this.#drainer.trackSession(session);
+      if (network) this.#schedulers.set(session, new PriorityScheduler(network.downKbps));
     });
     this.#http2.emit('connection', socket);
   };
 
-  #arrivalOf(connection: object | undefined): Arrival {
-    return (connection && this.#arrivals.get(connection)) ?? { scheme: 'http', peer: '' };
+  #connectionInfoOf(connection: object | undefined): ConnectionInfo {
+    return (connection && this.#connectionInfos.get(connection)) ?? { scheme: 'http', peer: '' };
   }
 }

@@ -1,22 +1,22 @@
-import type { Results } from '../../shared/results.ts';
+import type { RumResults } from '../../shared/api/results.ts';
 import { VITAL_NAMES } from '../../shared/vitals.ts';
 import type { Sample } from './samples.ts';
 
 type Cell = string | number | boolean | undefined;
 
-function cell(value: Cell): string {
+function formatCell(value: Cell): string {
   if (typeof value === 'number') return String(Number(value.toFixed(4)));
-  // A spreadsheet runs text that starts like a formula.
+  // A spreadsheet evaluates text that starts like a formula.
   const text = String(value ?? '').replace(/^[=+@-]/, "'$&");
   return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-function table(rows: readonly Cell[][]): string {
-  return rows.map((row) => `${row.map(cell).join(',')}\r\n`).join('');
+function formatTable(rows: readonly Cell[][]): string {
+  return rows.map((row) => `${row.map(formatCell).join(',')}\r\n`).join('');
 }
 
 /** One row for each test, group and vital. */
-export function resultsCsv({ tests }: Results): string {
+export function resultsCsv({ tests }: RumResults): string {
   const heading = 'test group visitors metric count median p75 difference low high verdict warnings'.split(' ');
   const rows = tests.flatMap(({ id, groups, warnings }) =>
     groups.flatMap(({ name, visitors, metrics }) =>
@@ -27,7 +27,7 @@ export function resultsCsv({ tests }: Results): string {
       }),
     ),
   );
-  return table([heading, ...rows]);
+  return formatTable([heading, ...rows]);
 }
 
 /** One row for each page view. */
@@ -35,5 +35,5 @@ export function samplesCsv(samples: readonly Sample[]): string {
   const rows = samples.map(({ time, test, group, pinned, visitor, vitals }): Cell[] => {
     return [new Date(time).toISOString(), test, group, pinned, visitor, ...VITAL_NAMES.map((vital) => vitals[vital])];
   });
-  return table([['time', 'test', 'group', 'pinned', 'visitor', ...VITAL_NAMES], ...rows]);
+  return formatTable([['time', 'test', 'group', 'pinned', 'visitor', ...VITAL_NAMES], ...rows]);
 }

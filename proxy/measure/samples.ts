@@ -1,11 +1,11 @@
 import { appendFile, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Vitals } from '../../shared/vitals.ts';
-import { Queue } from '../cache/work.ts';
-import { replaceFile } from '../home/home.ts';
-import { codeOf, Problem } from '../home/problem.ts';
+import { ConcurrencyLimiter } from '../base/concurrency.ts';
+import { replaceFile } from '../base/home.ts';
+import { errorCodeOf, Problem } from '../base/problem.ts';
 
-const HEADING = JSON.stringify({ format: 'wax-measurements', version: 1 });
+const HEADER_LINE = JSON.stringify({ format: 'wax-measurements', version: 1 });
 export const MAX_SAMPLES = 50_000;
 
 /** One page view, as its visitor's browser measured it. */
@@ -34,11 +34,11 @@ export function parseSample(line: string): Sample[] {
 }
 
 /** The newest measurements, in a file of JSON lines. A later line for a view replaces the earlier ones. */
-export class Samples {
+export class SampleStore {
   readonly #file: string;
   readonly #limit: number;
-  readonly #turns = new Queue(1);
-  /** The lines in the file, as far as this process knows. */
+  readonly #queue = new ConcurrencyLimiter(1);
+  /** The number of lines in the file, as far as this process knows. */
   #lines?: number;
 
   constructor(home: string, limit = MAX_SAMPLES) {
@@ -47,15 +47,15 @@ export class Samples {
   }
 
   get waiting(): number {
-    return this.#turns.length;
+    return this.#queue.length;
   }
 
   add(sample: Sample): Promise<void> {
-    return this.#turns.run(async () => {
-      this.#lines ??= await this.#join();
+    return this.#queue.run(async () => {
+      this.#lines ??= await this.#openForAppend();
       if (this.#lines >= 2 * this.#limit) {
-        const lines = (await this.#read()).map((kept) => JSON.stringify(kept));
-        await replaceFile(this.#file, `${[HEADING, ...lines].join('\n')}\n`);
+        const lines = (await this.#read()).map((stored) => JSON.stringify(stored));
+        await replaceFile(this.#file, `${[HEADER_LINE, ...lines].join('\n')}\n`);
         this.#lines = lines.length;
       }
       this.#lines++;
@@ -63,20 +63,20 @@ export class Samples {
     });
   }
 
-  /** Resolves when all that was added is in the file. */
-  written(): Promise<void> {
-    return this.#turns.run(async () => {});
+  /** Resolves when every added sample has been written to the file. */
+  flush(): Promise<void> {
+    return this.#queue.run(async () => {});
   }
 
   /** Oldest first. */
   all(): Promise<Sample[]> {
-    return this.#turns.run(() => this.#read());
+    return this.#queue.run(() => this.#read());
   }
 
-  /** Makes the file ready without replacing it, which would lose what another worker appends meanwhile. */
-  async #join(): Promise<number> {
-    await appendFile(this.#file, `${HEADING}\n`, { flag: 'ax', mode: 0o600 }).catch((error) =>
-      codeOf(error) === 'EEXIST' ? undefined : Promise.reject(error),
+  /** Creates or repairs the file without replacing it, which would lose what another worker appends meanwhile. */
+  async #openForAppend(): Promise<number> {
+    await appendFile(this.#file, `${HEADER_LINE}\n`, { flag: 'ax', mode: 0o600 }).catch((error) =>
+      errorCodeOf(error) === 'EEXIST' ? undefined : Promise.reject(error),
     );
     const lines = await this.#readLines();
     if (lines.at(-1) !== '') await appendFile(this.#file, '\n');
@@ -90,11 +90,11 @@ export class Samples {
 
   async #readLines(): Promise<string[]> {
     const text = await readFile(this.#file, 'utf8').catch((error) =>
-      codeOf(error) === 'ENOENT' ? '' : Promise.reject(error),
+      errorCodeOf(error) === 'ENOENT' ? '' : Promise.reject(error),
     );
     const lines = text.split(/\r?\n/);
-    // A file that was deleted while Wax ran starts again without its heading.
-    if (lines[0]?.includes('"format"') && lines[0] !== HEADING) {
+    // A file that was deleted while Wax ran is created again without its header line.
+    if (lines[0]?.includes('"format"') && lines[0] !== HEADER_LINE) {
       throw new Problem(
         `${this.#file} is from a newer Wax, and has been left as it is. Upgrade Wax, or move the file away.`,
       );

@@ -1,65 +1,91 @@
+// Decides which arm a request gets: on (optimized) or off (the original).
 import { type Arm, type ArmChoice, type ArmReason, isArm, type WaxHeader } from '../../shared/arm.ts';
-import type { Switch } from '../../shared/request-options.ts';
-import type { Verdict } from '../../shared/rules.ts';
-import type { Choices } from './request-choices.ts';
-import type { Placement, Trial } from './trials.ts';
+import type { PageSpeedSwitch } from '../../shared/filters/request-options.ts';
+import type { RuleResult } from '../../shared/rules/evaluate.ts';
+import type { Experiment, GroupAssignment } from './experiments.ts';
+import type { ResolvedRequestOptions } from './request/resolve-options.ts';
 
-export interface ArmSigns {
-  readonly verdict: Verdict;
-  /** The value of `wax` in the query. */
+export interface ArmSignals {
+  readonly verdict: RuleResult;
+  /** The value of the `wax` query parameter. */
   readonly command?: string;
-  readonly choices: Choices;
+  readonly requestOptions: ResolvedRequestOptions;
   readonly header?: WaxHeader;
   readonly cookie?: string;
-  readonly trial?: Trial;
-  /** Called only if nothing above a test has decided, because it may draw. */
-  readonly place: () => Placement | undefined;
+  readonly experiment?: Experiment;
+  /** Called only if no stronger signal decides, because it may randomly assign the visitor to a group. */
+  readonly assign: () => GroupAssignment | undefined;
   readonly stealth: boolean;
 }
 
 export interface ArmDecision extends ArmChoice {
   readonly explanation: string;
-  readonly placement?: Placement;
+  readonly assignment?: GroupAssignment;
 }
 
-function decided(arm: Arm, reason: ArmReason, explanation: string): ArmDecision {
+function createDecision(arm: Arm, reason: ArmReason, explanation: string): ArmDecision {
   return { arm, reason, explanation };
 }
 
-function armOfSwitch(position: Switch): Arm {
-  return position === 'off' ? 'off' : 'on';
+function armOfSwitch(value: PageSpeedSwitch): Arm {
+  return value === 'off' ? 'off' : 'on';
 }
 
-function byDefault(stealth: boolean): ArmDecision {
+function defaultDecision(stealth: boolean): ArmDecision {
   return stealth
-    ? decided('off', 'stealth', 'stealth mode is on, and nothing asked for Wax')
-    : decided('on', 'default', 'nothing asked for anything else');
+    ? createDecision('off', 'stealth', 'stealth mode is on, and the request did not turn Wax on')
+    : createDecision('on', 'default', 'the request did not choose an arm');
 }
 
-/** The first line that applies decides. */
-export function decideArm({ verdict, command, choices, header, cookie, trial, place, stealth }: ArmSigns): ArmDecision {
+/** Checks the signals from the strongest to the weakest. The first that applies decides. */
+export function decideArm({
+  verdict,
+  command,
+  requestOptions,
+  header,
+  cookie,
+  experiment,
+  assign,
+  stealth,
+}: ArmSignals): ArmDecision {
   if (verdict.action !== 'Include') {
-    return decided('off', verdict.action === 'Disable' ? 'disabled' : 'rule', verdict.explanation ?? '');
+    return createDecision('off', verdict.action === 'Disable' ? 'disabled' : 'rule', verdict.explanation ?? '');
   }
   if (command === 'exclude' || isArm(command))
-    return decided(command === 'on' ? 'on' : 'off', 'query', `the URL has wax=${command}`);
-  if (choices.switch)
-    return decided(armOfSwitch(choices.switch), 'pagespeed', `PageSpeed is ${choices.switch} for this page`);
-  if (isArm(header?.arm)) return decided(header.arm, 'header', `the X-Wax header says ${header.arm}`);
-  if (choices.stickySwitch) {
-    return decided(armOfSwitch(choices.stickySwitch), 'cookie', `the PageSpeed cookie says ${choices.stickySwitch}`);
+    return createDecision(command === 'on' ? 'on' : 'off', 'query', `the URL has wax=${command}`);
+  if (requestOptions.switch)
+    return createDecision(
+      armOfSwitch(requestOptions.switch),
+      'pagespeed',
+      `PageSpeed is ${requestOptions.switch} for this page`,
+    );
+  if (isArm(header?.arm)) return createDecision(header.arm, 'header', `the X-Wax header says ${header.arm}`);
+  if (requestOptions.stickySwitch) {
+    return createDecision(
+      armOfSwitch(requestOptions.stickySwitch),
+      'cookie',
+      `the PageSpeed cookie says ${requestOptions.stickySwitch}`,
+    );
   }
-  if (isArm(cookie)) return decided(cookie, 'cookie', `the wax cookie says ${cookie}`);
-  if (!trial) return byDefault(stealth);
+  if (isArm(cookie)) return createDecision(cookie, 'cookie', `the wax cookie says ${cookie}`);
+  if (!experiment) return defaultDecision(stealth);
 
-  const placement = place();
-  if (!placement?.group.arm) {
-    const undrawn = decided('off', 'split', 'the visitor has not been drawn, which only a page does');
-    return { ...(trial.kind === 'split' ? undrawn : byDefault(stealth)), placement };
+  const assignment = assign();
+  if (!assignment?.group.arm) {
+    const unassigned = createDecision(
+      'off',
+      'split',
+      'the visitor has no group yet, and only a page request assigns one',
+    );
+    return { ...(experiment.kind === 'split' ? unassigned : defaultDecision(stealth)), assignment };
   }
-  const how = placement.pinned ? 'pinned to' : 'drawn into';
+  const how = assignment.pinned ? 'pinned to' : 'assigned to';
   return {
-    ...decided(placement.group.arm, trial.kind, `the visitor was ${how} group ${placement.group.name} of ${trial.id}`),
-    placement,
+    ...createDecision(
+      assignment.group.arm,
+      experiment.kind,
+      `the visitor was ${how} group ${assignment.group.name} of ${experiment.id}`,
+    ),
+    assignment,
   };
 }

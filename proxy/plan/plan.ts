@@ -1,57 +1,57 @@
+import type { ResourceKind } from '../../shared/api/control.ts';
 import type { ArmChoice, Enrolment } from '../../shared/arm.ts';
-import type { ResourceKind } from '../../shared/control-api.ts';
-import type { HeaderList } from '../http/headers.ts';
-import type { Request } from '../http/message.ts';
-import type { Order } from '../optimize/order.ts';
-import type { Version } from '../optimize/versions.ts';
-import type { Caching } from './caching.ts';
-import type { Watching } from './watching.ts';
+import type { HeaderList } from '../base/http/headers.ts';
+import type { Request } from '../base/http/message.ts';
+import type { RewriteOptions } from '../optimize/resources/rewrite-options.ts';
+import type { UrlVersion } from '../optimize/urls/versioned-urls.ts';
+import type { CachePlan } from './cache-plan.ts';
+import type { DiagnosticsPlan } from './diagnostics.ts';
 
-export interface Size {
+export interface RequestedImageSize {
   readonly width: number;
   readonly height: number;
 }
 
-/** Everything that is decided about a request. What follows it reads neither settings nor Wax's headers again. */
+/** Every decision about a request. Later stages do not read the settings or Wax's headers again. */
 export interface Plan extends ArmChoice {
-  /** The reason in words; for a rule, which one. */
+  /** A readable explanation of the arm. If a rule decided, it names the rule. */
   readonly explanation: string;
-  /** The rule that set this URL's settings, in words, if one did. */
+  /** A description of the rule that set this URL's settings, if any. */
   readonly rule?: string;
-  /** The request as the origin gets it: without Wax's parameters, headers and cookies. */
+  /** The request as the origin receives it: without Wax's parameters, headers and cookies. */
   readonly request: Request;
   readonly url: URL;
-  /** The page or stylesheet that asked for it. */
+  /** The page or stylesheet that requested the resource. */
   readonly referrer?: URL;
   /** What the browser will use the response for. */
   readonly kind: ResourceKind;
-  readonly order: Order;
-  readonly caching: Caching;
-  readonly watching: Watching;
+  readonly rewriteOptions: RewriteOptions;
+  readonly caching: CachePlan;
+  readonly diagnostics: DiagnosticsPlan;
 
   /**
-   * How much of itself Wax shows: nothing at all; only what caches need in order to keep the arms apart; or also the
-   * headers that name the arm.
+   * How much the response reveals of Wax. `hidden`: nothing. `discreet`: only the headers that caches need to keep the
+   * arms apart. `open`: also the headers that name the arm.
    */
-  readonly presence: 'hidden' | 'discreet' | 'open';
+  readonly visibility: 'hidden' | 'discreet' | 'open';
   readonly setCookies: readonly string[];
   /** Per-request options that were ignored, and why. */
   readonly notices: readonly string[];
-  /** The arm was switched by the query: send the browser to this path and query. */
+  /** Set if the query switched the arm: redirect the browser to this path and query. */
   readonly redirect?: string;
 
-  /** The URL is one that Wax wrote. */
-  readonly version?: Version;
-  /** Stands in for the media type that the origin gives. */
+  /** Set if the URL is a versioned one that Wax generated. */
+  readonly version?: UrlVersion;
+  /** Overrides the media type that the origin sends. */
   readonly contentType?: string;
   readonly inPlace: boolean;
-  readonly resize?: Size;
-  readonly traced: boolean;
+  readonly resize?: RequestedImageSize;
+  readonly isTraced: boolean;
 
   readonly enrolment?: Enrolment;
-  /** Tells one visitor's views from another's in a test's results. */
+  /** Distinguishes visitors in the results of a split test or experiment. */
   readonly visitorId?: string;
 
-  /** The plan for a page whose own response headers carry options. */
-  withResponse(headers: HeaderList): Plan;
+  /** Returns the plan updated with any PageSpeed options in the page's response headers. */
+  withResponseOptions(headers: HeaderList): Plan;
 }

@@ -1,114 +1,156 @@
-import { isArm, parseWaxHeader, WAX, WAX_HEADER, type WaxHeader } from '../../shared/arm.ts';
-import type { Catalogue } from '../../shared/catalogue.ts';
-import { isOptionHeader, type Pair, SWITCH_PARAMETER } from '../../shared/request-options.ts';
-import { compileRules, type Judge } from '../../shared/rules.ts';
-import { adjustmentOf } from '../config/adjustments.ts';
-import type { Settings } from '../config/schema.ts';
-import type { Request } from '../http/message.ts';
-import { VERSION_PARAMETER, type Versions } from '../optimize/versions.ts';
+import { isArm, parseWaxHeader, WAX_HEADER, WAX_PARAMETER_NAME, type WaxHeader } from '../../shared/arm.ts';
+import type { FilterCatalogue } from '../../shared/filters/catalogue.ts';
+import { isOptionHeader, type NameValuePair, SWITCH_PARAMETER } from '../../shared/filters/request-options.ts';
+import { compileRules, type RuleEvaluator } from '../../shared/rules/evaluate.ts';
+import type { Request } from '../base/http/message.ts';
+import { VERSION_PARAMETER, type VersionedUrls } from '../optimize/urls/versioned-urls.ts';
+import { toFilterAdjustment } from '../settings/adjustments.ts';
+import type { Settings } from '../settings/schema.ts';
 import { type ArmDecision, decideArm } from './arm.ts';
-import { takeHeaders, takeParameters, valueOfPair } from './asked.ts';
-import { cachingOf } from './caching.ts';
-import { sizeAsked, traceAsked } from './commands.ts';
-import { type Facts, factsOf } from './facts.ts';
-import { broughtHome } from './homecoming.ts';
-import { Lineage } from './lineage.ts';
-import { Orders } from './orders.ts';
+import { planCaching } from './cache-plan.ts';
+import { planDiagnostics } from './diagnostics.ts';
+import {
+  assignGroup,
+  createExperiment,
+  type Experiment,
+  type ExperimentParticipant,
+  type GroupAssignment,
+  resolvePinnedGroup,
+} from './experiments.ts';
 import type { Plan } from './plan.ts';
-import { Recipes } from './recipes.ts';
-import { type Choices, chooseOptions } from './request-choices.ts';
-import { CookieJar } from './set-cookie.ts';
-import { type Entrant, type Placement, pinnedGroup, place, type Trial, trialOf } from './trials.ts';
-import { watchingOf } from './watching.ts';
+import { isTraceRequested, parseRequestedSize } from './request/query-commands.ts';
+import { ReferrerChain } from './request/referrer-chain.ts';
+import { analyzeRequest, type RequestInfo } from './request/request-info.ts';
+import { type ResolvedRequestOptions, resolveRequestOptions } from './request/resolve-options.ts';
+import { unmapDomain } from './request/unmap-domain.ts';
+import { extractHeaders, extractParameters, findLastValue } from './request/wax-params.ts';
+import { ResponseCookies } from './response-cookies.ts';
+import { FilterConfigResolver } from './rewrite/filter-config-resolver.ts';
+import { RewriteOptionsBuilder } from './rewrite/rewrite-options-builder.ts';
 
-export interface PlannerParts {
-  readonly catalogue: Catalogue;
-  readonly versions: Pick<Versions, 'read'>;
+export interface PlannerDeps {
+  readonly catalogue: FilterCatalogue;
+  readonly versions: Pick<VersionedUrls, 'parseToken'>;
   readonly random: () => number;
 }
 
-/** The options in a page's response headers, and the visitor's group, which is not drawn a second time. */
-interface Afterthought {
-  readonly response: readonly Pair[];
-  readonly placement?: Placement;
+/**
+ * The input for planning again: the options in the page's response headers, and the visitor's group, which must not be
+ * assigned a second time.
+ */
+interface ResponseInput {
+  readonly response: readonly NameValuePair[];
+  readonly assignment?: GroupAssignment;
 }
 
-const ASKED_FOR = ['pagespeed', 'header', 'cookie'];
+const EXPLICIT_REASONS = ['pagespeed', 'header', 'cookie'];
 
-function waxHeaderOf({ asked }: Facts, notices: string[]): WaxHeader | undefined {
-  const value = valueOfPair(asked.headers, WAX_HEADER);
+function readWaxHeader({ waxParams }: RequestInfo, notices: string[]): WaxHeader | undefined {
+  const value = findLastValue(waxParams.headers, WAX_HEADER);
   const header = value === undefined ? undefined : parseWaxHeader(value);
   if (value !== undefined && !header) notices.push(`${WAX_HEADER} was ignored. It must be on, off or auto.`);
   return header;
 }
 
-/** Acts on `wax=on` and `wax=off`. Gives where to send the browser, unless that would lose a request's body. */
-function switchArm({ command, verdict, original }: Facts, choices: Choices, jar: CookieJar): string | undefined {
+/** Applies `wax=on` or `wax=off`. Returns the redirect target, unless a redirect would lose the request's body. */
+function applyArmSwitch(
+  { command, verdict, original }: RequestInfo,
+  requestOptions: ResolvedRequestOptions,
+  responseCookies: ResponseCookies,
+): string | undefined {
   if (!isArm(command) || verdict.action === 'Disable') return undefined;
-  jar.set(WAX, command, { httpOnly: false });
-  if (choices.stickySwitch) jar.clear(SWITCH_PARAMETER);
+  responseCookies.set(WAX_PARAMETER_NAME, command, { httpOnly: false });
+  if (requestOptions.stickySwitch) responseCookies.clear(SWITCH_PARAMETER);
   if (original.method !== 'GET' && original.method !== 'HEAD') return undefined;
-  return takeParameters(original.target, ([name, value]) => name === WAX && isArm(value.toLowerCase())).rest;
+  return extractParameters(
+    original.target,
+    ([name, value]) => name === WAX_PARAMETER_NAME && isArm(value.toLowerCase()),
+  ).rest;
 }
 
-function presenceInStealth({ asked }: Facts, choices: Choices, decision: ArmDecision): Plan['presence'] {
-  const hasOptions = asked.query.length + choices.adjustments.length > 0 || choices.enrol !== undefined;
-  if (hasOptions || ASKED_FOR.includes(decision.reason)) return 'open';
-  return decision.placement ? 'discreet' : 'hidden';
+function visibilityInStealthMode(
+  { waxParams }: RequestInfo,
+  requestOptions: ResolvedRequestOptions,
+  decision: ArmDecision,
+): Plan['visibility'] {
+  const hasOptions =
+    waxParams.query.length + requestOptions.adjustments.length > 0 || requestOptions.enrol !== undefined;
+  if (hasOptions || EXPLICIT_REASONS.includes(decision.reason)) return 'open';
+  return decision.assignment ? 'discreet' : 'hidden';
 }
 
 /** Turns a request and the settings into a Plan. */
 export class Planner {
-  readonly recipes: Recipes;
-  readonly trial: Trial | undefined;
+  readonly filterConfigs: FilterConfigResolver;
+  readonly experiment: Experiment | undefined;
   readonly #settings: Settings;
-  readonly #parts: PlannerParts;
-  readonly #judge: Judge;
-  readonly #orders: Orders;
-  readonly #lineage = new Lineage();
+  readonly #deps: PlannerDeps;
+  readonly #matchRules: RuleEvaluator;
+  readonly #rewriteOptionsBuilder: RewriteOptionsBuilder;
+  readonly #referrerChain = new ReferrerChain();
 
-  constructor(settings: Settings, parts: PlannerParts) {
-    const rules = settings.rules.map((rule) => ({ ...rule, adjustment: adjustmentOf(rule) }));
-    this.recipes = new Recipes(parts.catalogue, settings);
-    this.trial = trialOf(settings);
+  constructor(settings: Settings, deps: PlannerDeps) {
+    const rules = settings.rules.map((rule) => ({ ...rule, adjustment: toFilterAdjustment(rule) }));
+    this.filterConfigs = new FilterConfigResolver(deps.catalogue, settings);
+    this.experiment = createExperiment(settings);
     this.#settings = settings;
-    this.#parts = parts;
-    this.#judge = compileRules({ ...settings, rules });
-    this.#orders = new Orders(settings, this.recipes, this.#judge);
+    this.#deps = deps;
+    this.#matchRules = compileRules({ ...settings, rules });
+    this.#rewriteOptionsBuilder = new RewriteOptionsBuilder(settings, this.filterConfigs, this.#matchRules);
   }
 
   plan(request: Request): Plan {
-    const atHome = broughtHome(request, this.#parts.versions);
-    return this.#decide(factsOf(atHome, this.#judge, this.#lineage), { response: [] });
+    const unmapped = unmapDomain(request, this.#deps.versions);
+    return this.#decide(analyzeRequest(unmapped, this.#matchRules, this.#referrerChain), { response: [] });
   }
 
-  #decide(facts: Facts, { response, placement: earlier }: Afterthought): Plan {
-    const { asked, subject, page, verdict, command } = facts;
-    const { request, cookies, query, headers } = asked;
-    const { catalogue, versions, random } = this.#parts;
+  #decide(info: RequestInfo, { response, assignment: previousAssignment }: ResponseInput): Plan {
+    const { waxParams, subject, page, verdict, command } = info;
+    const { request, cookies, query, headers } = waxParams;
+    const { catalogue, versions, random } = this.#deps;
     const settings = this.#settings;
-    const { trial } = this;
+    const { experiment } = this;
 
-    const jar = new CookieJar(request.site);
+    const responseCookies = new ResponseCookies(request.site);
     const sources = { cookies, inherited: page.query, query, headers, response };
-    const choices = chooseOptions(catalogue, sources, settings, jar);
-    const notices = [...choices.notices];
-    const header = waxHeaderOf(facts, notices);
+    const requestOptions = resolveRequestOptions(catalogue, sources, settings, responseCookies);
+    const notices = [...requestOptions.notices];
+    const header = readWaxHeader(info, notices);
     const stealth = settings.stealthMode || header?.stealth === true;
 
     const { kind, userAgent } = subject;
-    const entrant: Entrant = { cookies, enrol: choices.enrol, mayDraw: kind === 'page', userAgent, jar, notices };
-    const chosen = pinnedGroup(trial, entrant);
-    const given: Placement | undefined = earlier ?? (chosen && { group: chosen, pinned: true });
-    const cookie = valueOfPair(cookies, WAX);
-    const draw = (): Placement | undefined => given ?? (trial && place(trial, entrant, random));
-    const decision = decideArm({ verdict, command, choices, header, cookie, trial, stealth, place: draw });
-    const { arm, reason, explanation, placement = given } = decision;
+    const participant: ExperimentParticipant = {
+      cookies,
+      enrol: requestOptions.enrol,
+      mayAssign: kind === 'page',
+      userAgent,
+      responseCookies,
+      notices,
+    };
+    const pinnedTo = resolvePinnedGroup(experiment, participant);
+    const knownAssignment: GroupAssignment | undefined =
+      previousAssignment ?? (pinnedTo && { group: pinnedTo, pinned: true });
+    const cookie = findLastValue(cookies, WAX_PARAMETER_NAME);
+    const getAssignment = (): GroupAssignment | undefined =>
+      knownAssignment ?? (experiment && assignGroup(experiment, participant, random));
+    const decision = decideArm({
+      verdict,
+      command,
+      requestOptions,
+      header,
+      cookie,
+      experiment,
+      stealth,
+      assign: getAssignment,
+    });
+    const { arm, reason, explanation, assignment = knownAssignment } = decision;
 
-    const token = valueOfPair(query, VERSION_PARAMETER);
-    const version = token === undefined ? undefined : versions.read(token, subject.url);
-    const carried = version?.carried ?? this.#orders.carriedBy(facts, choices, placement?.group, notices);
-    const redirect = switchArm(facts, choices, jar);
+    const token = findLastValue(query, VERSION_PARAMETER);
+    const version = token === undefined ? undefined : versions.parseToken(token, subject.url);
+    const carried =
+      version?.payload ??
+      this.#rewriteOptionsBuilder.collectAdjustments(info, requestOptions, assignment?.group, notices);
+    const redirect = applyArmSwitch(info, requestOptions, responseCookies);
 
     const plan: Plan = {
       arm,
@@ -117,37 +159,41 @@ export class Planner {
       rule: verdict.rule && verdict.explanation,
       request,
       url: subject.url,
-      referrer: facts.referrer,
+      referrer: info.referrer,
       kind: subject.kind,
-      order: this.#orders.orderFor(facts, { arm: version ? 'on' : arm, reason }, carried, notices),
-      caching: cachingOf(facts, { arm: version ? 'on' : arm, reason }, settings),
-      watching: watchingOf(facts, { arm, reason }, settings),
-      presence: stealth ? presenceInStealth(facts, choices, decision) : 'open',
+      rewriteOptions: this.#rewriteOptionsBuilder.build(info, { arm: version ? 'on' : arm, reason }, carried, notices),
+      caching: planCaching(info, { arm: version ? 'on' : arm, reason }, settings),
+      diagnostics: planDiagnostics(info, { arm, reason }, settings),
+      visibility: stealth ? visibilityInStealthMode(info, requestOptions, decision) : 'open',
       redirect,
       version,
       contentType: verdict.rule?.contentType,
       inPlace: settings.inPlaceResourceOptimization,
-      resize: sizeAsked(asked, settings, notices),
-      traced: traceAsked(asked, settings, notices),
-      enrolment: this.#enrolment(decision, placement, choices),
-      visitorId: placement?.visitorId,
-      setCookies: jar.headers,
+      resize: parseRequestedSize(waxParams, settings, notices),
+      isTraced: isTraceRequested(waxParams, settings, notices),
+      enrolment: this.#enrolmentOf(decision, assignment, requestOptions),
+      visitorId: assignment?.visitorId,
+      setCookies: responseCookies.headers,
       notices,
-      withResponse: (replyHeaders) => {
-        // An origin can turn its page off, or choose its filters. It cannot overrule a tester's off arm.
-        const pairs = arm === 'on' || reason === 'pagespeed' ? takeHeaders(replyHeaders, isOptionHeader) : [];
+      withResponseOptions: (replyHeaders) => {
+        // An origin can turn Wax off for its page, or choose its filters. It cannot override a tester's off arm.
+        const pairs = arm === 'on' || reason === 'pagespeed' ? extractHeaders(replyHeaders, isOptionHeader) : [];
         if (pairs.length === 0) return plan;
-        // The visitor has asked for nothing more, so they stay in the test, and Wax stays as hidden as it was.
-        const { enrolment, presence, setCookies } = plan;
-        return { ...this.#decide(facts, { response: pairs, placement }), enrolment, presence, setCookies };
+        // The visitor did not request these options, so they stay in the experiment and Wax's visibility is unchanged.
+        const { enrolment, visibility, setCookies } = plan;
+        return { ...this.#decide(info, { response: pairs, assignment }), enrolment, visibility, setCookies };
       },
     };
     return plan;
   }
 
-  #enrolment(decision: ArmDecision, placement: Placement | undefined, choices: Choices): Plan['enrolment'] {
-    if (!this.trial || decision.reason === 'rule' || decision.reason === 'disabled') return undefined;
-    const isDrawn = decision.placement?.pinned === false && choices.adjustments.length === 0;
-    return { test: this.trial.id, group: placement?.group.name ?? decision.arm, pinned: !isDrawn };
+  #enrolmentOf(
+    decision: ArmDecision,
+    assignment: GroupAssignment | undefined,
+    requestOptions: ResolvedRequestOptions,
+  ): Plan['enrolment'] {
+    if (!this.experiment || decision.reason === 'rule' || decision.reason === 'disabled') return undefined;
+    const isRandomlyAssigned = decision.assignment?.pinned === false && requestOptions.adjustments.length === 0;
+    return { test: this.experiment.id, group: assignment?.group.name ?? decision.arm, pinned: !isRandomlyAssigned };
   }
 }

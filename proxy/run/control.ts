@@ -1,114 +1,128 @@
-// Wires up what Wax serves on its own account: the API, the dashboard, the reports and the status.
-import { API_PATH, type Link, type ProxyStatus } from '../../shared/control-api.ts';
-import type { Overview } from '../../shared/dashboard-api.ts';
-import type { Settings } from '../config/schema.ts';
-import { ControlApi, type Door, type RouteTable } from '../control/api.ts';
-import { cacheRoutes } from '../control/cache-routes.ts';
-import { Comparisons } from '../control/comparisons.ts';
-import { dashboardFile } from '../control/dashboard/files.ts';
-import { dashboardRoutes } from '../control/dashboard/routes.ts';
+// Wires up what Wax serves itself: the control API, the dashboard, the reports and the status.
+import { API_PATH, type LinkSettings, type ProxyStatus } from '../../shared/api/control.ts';
+import type { DashboardOverview } from '../../shared/api/dashboard.ts';
+import type { Reply, Request } from '../base/http/message.ts';
+import { Signer } from '../base/secrets.ts';
+import { ControlApi, type EntryPoint, type RouteTable } from '../control/api.ts';
+import { createCacheRoutes } from '../control/cache-routes.ts';
+import { serveDashboardFile } from '../control/dashboard/files.ts';
+import { createDashboardRoutes } from '../control/dashboard/routes.ts';
 import { Monitoring } from '../control/monitoring/monitoring.ts';
-import { ReportPages } from '../control/report-pages.ts';
-import { reportRoutes } from '../control/report-routes.ts';
-import { ReportShelf } from '../control/report-shelf.ts';
-import { controlRoutes } from '../control/routes.ts';
-import { statusOf } from '../control/status.ts';
-import { Seal } from '../home/secrets.ts';
-import type { Reply, Request } from '../http/message.ts';
-import type { Authority } from '../listen/authority.ts';
-import type { Core } from './core.ts';
-import type { Lasting } from './edition.ts';
+import { ComparisonRunner } from '../control/reports/comparison-runner.ts';
+import { ReportPages } from '../control/reports/report-pages.ts';
+import { ReportStore } from '../control/reports/report-store.ts';
+import { createReportRoutes } from '../control/reports/routes.ts';
+import { createControlRoutes } from '../control/routes.ts';
+import { buildProxyStatus } from '../control/status.ts';
+import type { CertificateAuthority } from '../listen/certificates/certificate-authority.ts';
+import type { Settings } from '../settings/schema.ts';
+import type { ProcessServices } from './config-generation.ts';
 import type { ProxyOptions } from './options.ts';
+import type { SiteHandler } from './site-handler.ts';
 
-export interface ControlParts extends Lasting, Pick<ProxyOptions, 'settingsFile'> {
-  readonly core: Core;
-  readonly authority: Authority;
+export interface ControlDeps extends ProcessServices, Pick<ProxyOptions, 'settingsFile'> {
+  readonly siteHandler: SiteHandler;
+  readonly authority: CertificateAuthority;
   readonly host: string;
-  link(): Link;
-  setLink(link: Link): void;
+  link(): LinkSettings;
+  setLink(link: LinkSettings): void;
   dashboardLink(): string;
 }
 
-export interface Control {
+export interface ControlServices {
   readonly dashboardKey: string;
   readonly reportsLink: string;
-  answer(request: Request, door: Door): Promise<Reply>;
-  /** Whether a path of a reverse proxy's site may be one of Wax's. */
-  isOwnPath(target: string): boolean;
-  /** Whether such a request is the site's after all, since it must not learn of Wax. */
-  leavesToSite(request: Request): boolean;
+  handle(request: Request, entryPoint: EntryPoint): Promise<Reply>;
+  /** Whether Wax may handle a path itself when it is a reverse proxy. */
+  isWaxPath(target: string): boolean;
+  /** Whether a request for such a path goes to the site anyway, because the client must not learn that Wax is there. */
+  shouldForwardToSite(request: Request): boolean;
   close(): Promise<void>;
 }
 
-export function createControl(parts: ControlParts): Control {
-  const { home, env, secrets, instance, core, authority, origin, host, logs, currentRole, now } = parts;
-  const { live, traffic, exclusions } = core;
+export function createControlServices(deps: ControlDeps): ControlServices {
+  const { home, env, secrets, instance, siteHandler, authority, origin, host, logs, currentRole, now } = deps;
+  const { liveSettings, traffic, exclusions } = siteHandler;
   const startedAt = now();
   const isReverse = origin !== undefined;
-  const settings = (): Settings => live.settings;
+  const settings = (): Settings => liveSettings.settings;
   const pending = (): number => currentRole().load().pendingWork;
 
   const status = (): ProxyStatus => ({
-    ...statusOf(settings(), core.edition.planner, authority),
+    ...buildProxyStatus(settings(), siteHandler.generation.planner, authority),
     instance,
-    link: parts.link(),
+    link: deps.link(),
     pending: pending(),
   });
-  const overview = (): Overview => {
+  const overview = (): DashboardOverview => {
     const { version, level, stealthMode, ca } = status();
-    const counted = {
+    const statistics = {
       totals: traffic.totals(),
       warnings: logs.warnings(),
       startedAt: new Date(startedAt).toISOString(),
     };
-    return { version, level, stealthMode, ca, origin, settings: live.state, ...counted };
+    return { version, level, stealthMode, ca, origin, settings: liveSettings.state, ...statistics };
   };
   const monitoring = new Monitoring({
     isReverse,
     settings,
-    read: () => ({
+    snapshot: () => ({
       totals: traffic.totals(),
       uptimeSeconds: Math.round((now() - startedAt) / 1000),
       ...currentRole().load(),
-      areSettingsCurrent: live.state.problem === undefined,
+      areSettingsCurrent: liveSettings.state.problem === undefined,
     }),
   });
 
-  const shelf = new ReportShelf(home, new Seal(secrets, 'report'));
-  const pages = new ReportPages(shelf);
-  const inheritance = () => ({
+  const reportStore = new ReportStore(home, new Signer(secrets, 'report'));
+  const pages = new ReportPages(reportStore);
+  const comparisonContext = () => ({
     home,
     env,
     settings: settings(),
-    settingsFile: live.state.file ?? parts.settingsFile,
+    settingsFile: liveSettings.state.file ?? deps.settingsFile,
     exclusions: () => exclusions.list(),
   });
-  const comparisons = new Comparisons(shelf, inheritance, now);
+  const comparisons = new ComparisonRunner(reportStore, comparisonContext, now);
 
   const routes = (): RouteTable => ({
-    ...controlRoutes({ ...parts, ...currentRole(), exclusions, test: core.edition.planner.trial, status }),
-    ...cacheRoutes(core.edition.services.cache),
-    ...reportRoutes({ comparisons, shelf, pages, isReverse }),
-    ...dashboardRoutes({ traffic, live, overview, link: parts.dashboardLink, options: () => status().options }),
+    ...createControlRoutes({
+      ...deps,
+      ...currentRole(),
+      exclusions,
+      test: siteHandler.generation.planner.experiment,
+      status,
+    }),
+    ...createCacheRoutes(siteHandler.generation.services.cache),
+    ...createReportRoutes({ comparisons, reportStore, pages, isReverse }),
+    ...createDashboardRoutes({
+      traffic,
+      liveSettings,
+      overview,
+      link: deps.dashboardLink,
+      options: () => status().options,
+    }),
   });
   const api = new ControlApi({
     token: secrets.token,
-    // Behind a load balancer on the same machine, every visitor comes from loopback.
+    // Behind a load balancer on the same machine, every visitor appears to come from loopback.
     autoPair: () => settings().autoPair && !isReverse,
     hosts: () => [host, ...settings().controlHosts],
     routes,
     monitoring,
-    page: async (request, hasToken) => (await dashboardFile(request, authority)) ?? pages.answer(request, hasToken),
+    servePage: async (request, hasToken) =>
+      (await serveDashboardFile(request, authority)) ?? pages.handle(request, hasToken),
   });
 
   return {
     dashboardKey: api.dashboardKey,
     reportsLink: pages.listLink,
-    answer: (request, door) => api.answer(request, door),
-    isOwnPath: (target) => target.startsWith(API_PATH) || monitoring.isFor(target),
-    leavesToSite(request) {
-      const isAdmitted = api.hasToken(request) || (monitoring.isFor(request.target) && monitoring.admits(request));
-      return !isAdmitted && (settings().stealthMode || !request.target.startsWith(API_PATH));
+    handle: (request, entryPoint) => api.handle(request, entryPoint),
+    isWaxPath: (target) => target.startsWith(API_PATH) || monitoring.handlesPath(target),
+    shouldForwardToSite(request) {
+      const isAuthorized =
+        api.hasToken(request) || (monitoring.handlesPath(request.target) && monitoring.isTrustedClient(request));
+      return !isAuthorized && (settings().stealthMode || !request.target.startsWith(API_PATH));
     },
     close: () => comparisons.cancel(),
   };

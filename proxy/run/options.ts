@@ -1,41 +1,42 @@
-import type { Link } from '../../shared/control-api.ts';
-import type { Briefing } from '../cluster/workers/protocol.ts';
-import type { Following } from '../config/live-settings.ts';
-import type { Settings } from '../config/schema.ts';
+// The options of `launchProxy`, and the handle that it returns.
+import type { LinkSettings } from '../../shared/api/control.ts';
+import type { Fetch, Reply, Request } from '../base/http/message.ts';
+import type { WorkerConfig } from '../cluster/workers/protocol.ts';
+import type { SettingsSource } from '../config/live-settings.ts';
 import type { Logs } from '../control/logs/logs.ts';
-import type { Fetch, Reply, Request } from '../http/message.ts';
-import type { Authority } from '../listen/authority.ts';
-import type { Engine } from '../optimize/engine.ts';
-import type { Filter } from '../optimize/filter.ts';
-import type { Views } from '../optimize/record.ts';
-import type { Parts, Role } from './role.ts';
+import type { CertificateAuthority } from '../listen/certificates/certificate-authority.ts';
+import type { Filter } from '../optimize/api/filter.ts';
+import type { Engine } from '../optimize/engine/engine.ts';
+import type { PageViews } from '../optimize/engine/page-views.ts';
+import type { Settings } from '../settings/schema.ts';
+import type { ProcessRole, ProcessRoleDeps } from './process-role.ts';
 
-export type Serve = (request: Request) => Promise<Reply>;
+export type RequestHandler = (request: Request) => Promise<Reply>;
 
 export interface ProxyOptions {
   readonly home: string;
   readonly settings: Settings;
-  /** Where a saved exclusion goes. Unset, it is wax.config.json in the home. */
+  /** The file in which exclusions are saved. Defaults to wax.config.json in the home folder. */
   readonly settingsFile?: string;
-  /** With this, the settings are read again whenever that file changes. */
-  readonly following?: Following;
+  /** If set, the settings are reloaded whenever that file changes. */
+  readonly following?: SettingsSource;
   readonly host?: string;
-  /** 0 picks a free one. */
+  /** 0 picks a free port. */
   readonly port?: number;
-  /** Makes it a reverse proxy for this origin. */
+  /** If set, Wax is a reverse proxy for this origin. */
   readonly origin?: string;
-  /** Certificates to trust besides those of the system and the settings. */
+  /** Root certificates to trust in addition to those of the system and the settings. */
   readonly extraRoots?: readonly string[];
-  /** Stands between Wax and the origins, for every request of either arm. */
+  /** Middleware between Wax and the origins, for every request in either arm. */
   readonly wrapFetch?: (fetch: Fetch) => Fetch;
-  /** Stands between the browser and Wax, for every request to a site that is intercepted. */
-  readonly wrapServe?: (serve: Serve) => Serve;
-  /** Limits where WebSockets and tunnels may go. Those pass neither of the above. */
+  /** Middleware between the browser and Wax, for every request to an intercepted site. */
+  readonly wrapServe?: (serve: RequestHandler) => RequestHandler;
+  /** Restricts the destinations of WebSockets and tunnels, which bypass both middlewares. */
   readonly mayReach?: (host: string, port: number) => boolean;
-  /** Unset, the process runs alone. */
-  readonly role?: (parts: Parts) => Role;
-  /** Set in a worker. */
-  readonly team?: Briefing & { readonly Logs: typeof Logs; announceDrop(key: string): void };
+  /** If unset, the process runs standalone. */
+  readonly createRole?: (deps: ProcessRoleDeps) => ProcessRole;
+  /** Set in a worker process. */
+  readonly workerContext?: WorkerConfig & { readonly Logs: typeof Logs; announceDrop(key: string): void };
   readonly filters?: readonly Filter[];
   readonly env?: NodeJS.ProcessEnv;
   readonly now?: () => number;
@@ -47,24 +48,24 @@ export interface RunningProxy {
   /** Such as `http://127.0.0.1:9298`. */
   readonly address: string;
   readonly port: number;
-  /** Opens the control API. */
+  /** The bearer token of the control API. */
   readonly token: string;
   /** A link to the dashboard, with its key. */
   readonly dashboard: string;
   /** A signed link to the list of past reports. A reverse proxy has none. */
   readonly reports?: string;
-  readonly authority: Authority;
-  /** That of the settings in force. */
+  readonly authority: CertificateAuthority;
+  /** The optimizer engine of the current settings. */
   readonly engine: Engine;
-  readonly views: Views;
-  setLink(link: Link): void;
-  /** Closes the browser's connections, so that its next page opens new ones. */
+  readonly views: PageViews;
+  setLink(link: LinkSettings): void;
+  /** Closes the browser's connections, so that its next page load opens new ones. */
   dropConnections(): void;
-  /** Does now what the first HTTPS request would otherwise wait for. */
+  /** Does the setup work that would otherwise delay the first HTTPS request. */
   prepareForHttps(): void;
-  /** Resolves when no fetch or rewrite is under way, and the logs are written. */
+  /** Resolves when no fetch or rewrite is in progress, and the logs are flushed. */
   idle(): Promise<void>;
-  /** Takes no more connections, and gives the responses that are under way `drainTimeoutMs` to end. */
+  /** Stops accepting connections, and gives the responses in progress `drainTimeoutMs` to finish. */
   drain(): Promise<void>;
   close(): Promise<void>;
 }

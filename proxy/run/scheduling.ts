@@ -1,28 +1,31 @@
-import type { Settings } from '../config/schema.ts';
 import { LocalScheduler, type Scheduler } from '../optimize/scheduling/scheduler.ts';
-import type { Lasting } from './edition.ts';
+import type { Settings } from '../settings/schema.ts';
+import type { ProcessServices } from './config-generation.ts';
 
-export interface Scheduling {
+export interface SchedulerHandle {
   readonly scheduler: Scheduler;
   close(): void;
 }
 
-/** The process's own scheduler, behind the controller if the settings name one. gRPC is loaded only then. */
-export async function openScheduling(
+/**
+ * Opens the scheduler: the controller's if the settings name one, with the local scheduler as a fallback, or else only
+ * the local one. gRPC is loaded only if a controller is used.
+ */
+export async function openScheduler(
   settings: () => Settings,
-  { secrets, logs, team }: Pick<Lasting, 'secrets' | 'logs' | 'team'>,
-): Promise<Scheduling> {
+  { secrets, logs, workerContext }: Pick<ProcessServices, 'secrets' | 'logs' | 'workerContext'>,
+): Promise<SchedulerHandle> {
   const fallback = new LocalScheduler(settings);
   const { controllerServer, controllerCaFile } = settings();
-  const address = team?.controllerServer ?? controllerServer;
+  const address = workerContext?.controllerServer ?? controllerServer;
   if (!address) return { scheduler: fallback, close() {} };
 
-  const { credentialOf } = await import('../cluster/controller/protocol.ts');
+  const { controllerCredentialOf } = await import('../cluster/controller/protocol.ts');
   const { RemoteScheduler } = await import('../cluster/controller/remote-scheduler.ts');
   const scheduler = new RemoteScheduler({
     address,
-    caFile: team?.controllerServer ? undefined : controllerCaFile,
-    credential: () => credentialOf(settings(), secrets),
+    caFile: workerContext?.controllerServer ? undefined : controllerCaFile,
+    credential: () => controllerCredentialOf(settings(), secrets),
     fallback,
     report: (incident, message) => logs.report(incident, message),
   });

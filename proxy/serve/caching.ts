@@ -1,45 +1,45 @@
-// The cache's part in serving a request.
-import { CACHE_NAME } from '../../shared/cache-api.ts';
-import { isSecret } from '../home/secrets.ts';
-import { type Fetch, ownReply, type Reply } from '../http/message.ts';
+// Connects serving to the HTTP cache: cached fetches, the `Cache-Status` header and PURGE requests.
+import { CACHE_STATUS_NAME } from '../../shared/api/cache.ts';
+import { createReply, type Fetch, type Reply } from '../base/http/message.ts';
+import { matchesSecret } from '../base/secrets.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Services } from './services.ts';
 
-/** Says what the cache did, in the header of RFC 9211 unless Wax is to stay out of sight. */
-export function withCacheState(reply: Reply, state: string, plan: Plan, { cached }: Services): Reply {
-  const member = `${CACHE_NAME}; ${state}`;
-  if (plan.presence === 'open') reply.headers.add('Cache-Status', member);
+/** Reports what the cache did: in `Cache-Status` (RFC 9211), or in stealth mode only to the access log. */
+export function withCacheStatus(reply: Reply, state: string, plan: Plan, { cached }: Services): Reply {
+  const member = `${CACHE_STATUS_NAME}; ${state}`;
+  if (plan.visibility === 'open') reply.headers.add('Cache-Status', member);
   else cached(member);
   return reply;
 }
 
-/** The origin's answers, from the cache where the Plan allows. */
+/** Fetches from the origin, through the cache where the Plan allows. */
 export function cachingFetch(plan: Plan, services: Services): Fetch {
-  const { http, copies } = services.cache;
-  const { isOn, policy } = plan.caching;
+  const { http, anonymousCopies: copies } = services.cache;
+  const { isEnabled: isOn, policy } = plan.caching;
   return async (request) => {
-    const { reply, state } = isOn
+    const { reply, cacheStatus: state } = isOn
       ? await http.fetch(request, policy, services.fetch)
-      : { reply: await services.fetch(request), state: undefined };
+      : { reply: await services.fetch(request), cacheStatus: undefined };
     if (!isOn) http.invalidate(request, reply, policy);
     await copies.invalidate(request, reply, policy);
-    return state ? withCacheState(reply, state, plan, services) : reply;
+    return state ? withCacheStatus(reply, state, plan, services) : reply;
   };
 }
 
-export async function answerPurge(
+export async function servePurge(
   { request: { headers, target }, url, caching }: Plan,
   { cache }: Services,
 ): Promise<Reply> {
-  // A browser names the origin of each such request, and no page is to empty the cache.
-  if (headers.has('origin')) return ownReply(403, 'text/plain', 'Wax takes no PURGE from a web page.\n');
+  // A browser sends `Origin` with any such request, and a web page must not be able to purge the cache.
+  if (headers.has('origin')) return createReply(403, 'text/plain', 'Wax takes no PURGE from a web page.\n');
   const key = caching.purge?.key;
-  if (key && !isSecret(/^Bearer (.+)$/i.exec(headers.get('authorization') ?? '')?.[1], key)) {
-    return ownReply(403, 'text/plain', 'PURGE needs "Authorization: Bearer" with the purgeKey.\n');
+  if (key && !matchesSecret(/^Bearer (.+)$/i.exec(headers.get('authorization') ?? '')?.[1], key)) {
+    return createReply(403, 'text/plain', 'PURGE needs "Authorization: Bearer" with the purgeKey.\n');
   }
   const isSite = target === '/*';
   if (!isSite && url.pathname.endsWith('*'))
-    return ownReply(400, 'text/plain', 'The one wildcard of PURGE is /*, for a whole site.\n');
+    return createReply(400, 'text/plain', 'The one wildcard of PURGE is /*, for a whole site.\n');
   await cache.purge(isSite ? { scope: 'site', site: url.origin } : { scope: 'url', url: url.href });
-  return ownReply(200, 'text/plain', `Purged ${isSite ? url.host : url.href}\n`);
+  return createReply(200, 'text/plain', `Purged ${isSite ? url.host : url.href}\n`);
 }

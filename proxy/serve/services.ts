@@ -1,21 +1,21 @@
+import type { Fetch } from '../base/http/message.ts';
 import type { Cache } from '../cache/create-cache.ts';
-import type { Fetch } from '../http/message.ts';
-import type { Beacons } from '../measure/beacons.ts';
-import type { Engine } from '../optimize/engine.ts';
-import type { Views } from '../optimize/record.ts';
-import type { Pace } from './pace.ts';
-import type { Traces } from './traces.ts';
+import type { RumBeacons } from '../measure/rum-beacons.ts';
+import type { Engine } from '../optimize/engine/engine.ts';
+import type { PageViews } from '../optimize/engine/page-views.ts';
+import type { RateLimiter } from './page/rate-limiter.ts';
+import type { Traces } from './page/traces.ts';
 
 /** What serving a request draws on. */
 export interface Services {
   readonly fetch: Fetch;
   readonly cache: Cache;
   readonly engine: Engine;
-  readonly views: Views;
-  readonly beacons: Beacons;
+  readonly views: PageViews;
+  readonly beacons: RumBeacons;
   readonly traces: Traces;
   /** Of `maxOptimizationsPerSecond`. */
-  readonly pace: Pace;
+  readonly pace: RateLimiter;
   readonly now: () => number;
   readonly warn: (message: string) => void;
   /** Hears why the request is answered with an error page. */

@@ -1,4 +1,4 @@
-// Runs the public suite http-cache-tests against `wax proxy --origin`, and against nginx where it is installed.
+// Runs the public http-cache-tests suite against `wax proxy --origin`, and against nginx if it is installed.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
@@ -11,12 +11,12 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { fetchSite } from './sites.mjs';
 
 const SUITE = { name: 'http-cache-tests', version: '0.4.5', root: '.' };
-/** The client that the suite is written for. Node's own `fetch` changes and refuses headers. */
+/** The client that the suite is written for. Node's own `fetch` rewrites or rejects some headers. */
 const CLIENT = { name: 'node-fetch', version: '2.6.1', root: '.' };
 const WAX = fileURLToPath(new URL('../../dist/proxy/cli/main.js', import.meta.url));
 const TARGETS = { required: 140, optimal: 75 };
-/** The tests wait in real seconds, so too many at once fail on a slow machine. */
-const AT_ONCE = 25;
+/** The tests wait in real time, so too much concurrency makes them fail on a slow machine. */
+const CONCURRENCY = 25;
 
 async function loadSuite() {
   const folder = await fetchSite(SUITE);
@@ -30,13 +30,13 @@ async function loadSuite() {
   return { ...(await load('client/test.mjs')), setBaseUrl: config.setBaseUrl, handlers, tests };
 }
 
-async function listening(server) {
+async function listenOnLoopback(server) {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   return `http://127.0.0.1:${server.address().port}`;
 }
 
-/** The suite's own server listens on every address, so its handlers are put behind one on loopback. */
-function suiteServer({ handlers }) {
+/** The suite's own server listens on every interface, so its handlers are served from a loopback server instead. */
+function createSuiteServer({ handlers }) {
   return createServer((request, response) => {
     const [, name, ...rest] = request.url.split('?')[0].split('/');
     if (Object.hasOwn(handlers, name)) handlers[name](rest, request, response);
@@ -48,14 +48,14 @@ function waxCommand(folder, origin, port) {
   return [process.execPath, [WAX, 'proxy', '--origin', origin, '--port', port, '--home', folder]];
 }
 
-/** Configured as the suite's authors do it. */
+/** The same configuration as the suite's authors use. */
 async function nginxCommand(folder, origin, port) {
-  const scratch = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${name};`);
+  const tempPaths = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${name};`);
   await writeFile(
     join(folder, 'nginx.conf'),
     `daemon off; master_process off; pid nginx.pid; error_log error.log; events {}
     http {
-      access_log off; ${scratch.join(' ')}
+      access_log off; ${tempPaths.join(' ')}
       proxy_cache_path cache keys_zone=suite:8m;
       server {
         listen 127.0.0.1:${port};
@@ -66,7 +66,7 @@ async function nginxCommand(folder, origin, port) {
   return ['nginx', ['-p', folder, '-c', 'nginx.conf', '-e', 'error.log']];
 }
 
-async function untilUp(address) {
+async function waitUntilUp(address) {
   for (let tries = 0; tries < 300; tries++) {
     if (await fetch(address).catch(() => false)) return;
     await sleep(100);
@@ -74,23 +74,23 @@ async function untilUp(address) {
   throw new Error(`Nothing answers at ${address}.`);
 }
 
-/** Gives each test's result by its id: `true`, or the kind of its failure and a message. */
+/** Returns each test's result by id: `true`, or the kind of failure and a message. */
 async function runAgainst(suite, commandFor, origin) {
   const probe = createServer();
-  const address = await listening(probe);
+  const address = await listenOnLoopback(probe);
   await once(probe.close(), 'close');
   const folder = await mkdtemp(join(tmpdir(), 'wax-bench-'));
   const child = spawn(...(await commandFor(folder, origin, new URL(address).port)), { cwd: folder, stdio: 'ignore' });
   const ended = once(child, 'close');
   try {
-    await untilUp(address);
+    await waitUntilUp(address);
     suite.setBaseUrl(address);
     for (const id of Object.keys(suite.testResults)) delete suite.testResults[id];
     const waiting = structuredClone(suite.tests);
-    const work = async () => {
+    const runQueue = async () => {
       while (waiting.length > 0) await suite.makeCacheTest(waiting.shift());
     };
-    await Promise.all(Array.from({ length: AT_ONCE }, work));
+    await Promise.all(Array.from({ length: CONCURRENCY }, runQueue));
     return { ...suite.testResults };
   } finally {
     child.kill();
@@ -99,14 +99,14 @@ async function runAgainst(suite, commandFor, origin) {
   }
 }
 
-/** As the suite counts: a test fails with any that it depends on. */
+/** Follows the suite's scoring: a test also fails if any test that it depends on fails. */
 function failureOf(id, tests, results) {
   const broken = tests.find((test) => test.id === id)?.depends_on?.find((other) => failureOf(other, tests, results));
   if (broken) return `depends on ${broken}`;
   return results[id] === true ? undefined : String(results[id]?.[1]);
 }
 
-function scoresOf({ tests }, results) {
+function computeScores({ tests }, results) {
   return Object.keys(TARGETS).map((kind) => {
     const ofKind = tests.filter((test) => (test.kind ?? 'required') === kind);
     const failures = ofKind.map(({ id }) => [id, failureOf(id, tests, results)]).filter(([, reason]) => reason);
@@ -116,12 +116,12 @@ function scoresOf({ tests }, results) {
 
 export default async function run() {
   const suite = await loadSuite();
-  const server = suiteServer(suite);
-  const origin = await listening(server);
+  const server = createSuiteServer(suite);
+  const origin = await listenOnLoopback(server);
   const print = (name, scores) =>
     console.log(`${name}: ${scores.map(({ kind, passed, total }) => `${passed} of ${total} ${kind}`).join(', ')}`);
   try {
-    const scores = scoresOf(suite, await runAgainst(suite, waxCommand, origin));
+    const scores = computeScores(suite, await runAgainst(suite, waxCommand, origin));
     for (const { kind, failures } of scores) {
       for (const [id, reason] of failures) console.log(`${kind.padEnd(9)} ${id.padEnd(48)} ${reason.slice(0, 110)}`);
     }
@@ -132,7 +132,7 @@ export default async function run() {
     else
       print(
         nginx.stderr.replace('nginx version:', '').trim(),
-        scoresOf(suite, await runAgainst(suite, nginxCommand, origin)),
+        computeScores(suite, await runAgainst(suite, nginxCommand, origin)),
       );
 
     const isMet = scores.every(({ kind, passed }) => passed >= TARGETS[kind]);

@@ -3,8 +3,8 @@ import http from 'node:http';
 import net from 'node:net';
 
 /**
- * Stands between a browser and Wax, and counts the bytes that the browser receives. Unlike DevTools it also sees what
- * a service worker fetches. It lets through tunnels to `origin` and nothing else.
+ * A proxy between a browser and Wax that counts the bytes the browser receives. Unlike DevTools, it also sees a service
+ * worker's fetches. It only allows tunnels to `origin`.
  */
 export async function startMeter(proxyPort, origin) {
   const sockets = new Set();

@@ -1,6 +1,11 @@
-// Runs the demo shop with the key and the certificate that its argument holds, and prints its address.
-import { startShop } from '../../dist/proxy/demo/shop.js';
-import { builtFile } from '../../dist/proxy/home/package.js';
+// Runs the demo shop with the TLS key and certificate in its JSON argument, and prints its URL.
 
-const shop = await startShop({ tls: JSON.parse(process.argv[2]), port: 0, photoFolder: builtFile('demo-photos') });
+import { builtFilePath } from '../../dist/proxy/base/package.js';
+import { startDemoShop } from '../../dist/proxy/demo/shop.js';
+
+const shop = await startDemoShop({
+  tls: JSON.parse(process.argv[2]),
+  port: 0,
+  photoFolder: builtFilePath('demo-photos'),
+});
 console.log(shop.url.replace('localhost', '127.0.0.1'));

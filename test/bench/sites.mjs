@@ -1,4 +1,5 @@
-// The real sites that benchmarks load. They come from npm when first needed; none of their files is in this project.
+// The real sites that benchmarks load. They are downloaded from npm on first use; none of their files is in this
+// repository.
 import { execSync } from 'node:child_process';
 import { createHash, generateKeyPairSync } from 'node:crypto';
 import { once } from 'node:events';
@@ -10,13 +11,13 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { contentType, lookup } from 'mime-types';
-import { issueCertificate } from '../../dist/proxy/listen/x509.js';
+import { issueCertificate } from '../../dist/proxy/listen/certificates/x509.js';
 
 const CACHE = fileURLToPath(new URL('../../node_modules/.cache/wax-sites', import.meta.url));
 const DAY_MS = 24 * 60 * 60 * 1000;
 const TEXT = /^text\/|javascript|json|xml/;
 
-/** `root` is the web root inside the package, and `page` the page under it. */
+/** `root` is the web root inside the package, and `page` is the page's path under it. */
 export const SITES = [
   { name: 'startbootstrap-creative', version: '5.1.8', root: '.', page: 'index.html' },
   { name: 'startbootstrap-agency', version: '7.0.12', root: 'dist', page: 'index.html' },
@@ -27,18 +28,18 @@ export const SITES = [
   { name: 'todomvc', version: '0.1.1', root: '.', page: 'examples/angularjs/index.html' },
 ];
 
-/** Of other kinds, and with no target: they show whether the filters suit more than the sites above. */
+/** Sites of other kinds, without a target. They show whether the filters also work beyond the sites above. */
 export const OTHER_SITES = [
   // A long manual.
   { name: 'codemirror', version: '4.13.0', root: '.', page: 'doc/manual.html' },
   // Hundreds of small images.
   { name: 'flag-icon-css', version: '2.9.0', root: '.', page: 'index.html' },
-  // ISO-8859-1 with many small GIFs, and Shift_JIS. Only their markup names the encoding.
+  // ISO-8859-1 with many small GIFs, and Shift_JIS. The encoding is declared only in the HTML.
   { name: 'jquery-treeview', version: '1.4.2', root: '.', page: 'demo/index.html', isLegacy: true },
   { name: 'cheerio-httpcli', version: '0.3.0', root: 'test/fixtures', page: 'form/shift_jis.html', isLegacy: true },
 ];
 
-/** Gives the folder of a site's web root. No script of the package runs. */
+/** Downloads a site if necessary, and returns its web root. No package script is run. */
 export async function fetchSite({ name, version, root }) {
   const folder = join(CACHE, `${name}@${version}`);
   if (existsSync(folder)) return join(folder, root);
@@ -52,7 +53,7 @@ export async function fetchSite({ name, version, root }) {
     await mkdir(join(scratch, 'files'));
     run(`tar -xzf ${name}-${version}.tgz -C files --strip-components=1`);
     await rename(join(scratch, 'files'), folder).catch((error) => {
-      // Another run may have been quicker.
+      // A concurrent run may have created the folder first.
       if (!existsSync(folder)) throw error;
     });
   } finally {
@@ -75,11 +76,11 @@ function selfSigned() {
   };
 }
 
-/** What every served site presents. Give `cert` to Wax in `sslCertFile`, and `spki` to Chromium. */
+/** The certificate of every served site. Pass `cert` to Wax in `sslCertFile`, and `spki` to Chromium. */
 export const certificate = selfSigned();
 
-/** Answers as a plain static server does: validators, no stated lifetime, and gzip at its usual level for text. */
-async function answer(folder, { isLegacy }, request, response) {
+/** Responds like a basic static server: validators, no explicit freshness lifetime, and default gzip for text. */
+async function serveFile(folder, { isLegacy }, request, response) {
   const path = decodeURIComponent(request.url.split('?')[0]).replace(/\/$/, '/index.html');
   const file = join(folder, path);
   if (!file.startsWith(folder + sep)) throw new Error(`${path} is outside the site`);
@@ -97,12 +98,14 @@ async function answer(folder, { isLegacy }, request, response) {
   response.writeHead(200, { ...headers, 'content-length': body.length }).end(body);
 }
 
-/** Serves a site over HTTPS on a free loopback port, fetching it first if need be. `url` is that of its page. */
+/**
+ * Serves a site over HTTPS on a free loopback port, downloading it first if necessary. `url` is the URL of its page.
+ */
 export async function serveSite(site) {
   const folder = await fetchSite(site);
   const { key, cert } = certificate;
   const server = http2.createSecureServer({ key, cert, allowHTTP1: true, maxSessionMemory: 256 }, (request, response) =>
-    answer(folder, site, request, response).catch(() => response.writeHead(404).end()),
+    serveFile(folder, site, request, response).catch(() => response.writeHead(404).end()),
   );
   const sockets = new Set();
   server.on('connection', (socket) => sockets.add(socket));

@@ -1,16 +1,17 @@
+// Loads a benchmark site in Chromium, in one arm.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium } from 'playwright-core';
-import { findChrome, whyNoChrome } from '../../dist/proxy/chrome/find.js';
+import { explainMissingChrome, findChrome } from '../../dist/proxy/chrome/find.js';
 import { startMeter } from './meter.mjs';
 
 const VIEWPORT = { width: 1280, height: 800 };
 const QUIET_MS = 1000;
 const MAX_ROUNDS = 15;
 
-/** Loopback goes through Wax. Every other host is asked directly, where no name resolves. */
+/** Loopback requests go through Wax. All other hosts bypass it and fail, because no name resolves. */
 export function launchChromium(wax) {
   const executablePath = findChrome(process.env);
-  if (!executablePath) throw new Error(whyNoChrome(process.env));
+  if (!executablePath) throw new Error(explainMissingChrome(process.env));
   return chromium.launch({
     executablePath,
     args: [
@@ -31,19 +32,22 @@ function seedRandom() {
   };
 }
 
-/** Taking a screenshot fires `resize` though the window keeps its size, and some charts grow a little at each. */
+/** A screenshot fires `resize` even though the window keeps its size, and some charts grow a little each time. */
 function ignoreResizing() {
   addEventListener('resize', (event) => event.isTrusted && event.stopImmediatePropagation(), true);
 }
 
-/** A file that fails counts once: whether Chrome asks again for a second use depends on how soon the first failed. */
+/**
+ * A failed resource counts once: whether Chrome requests it again for a second use depends on how soon the first
+ * request failed.
+ */
 function noteError(message, errors) {
   if (!message.text().startsWith('Failed to load')) return errors.push(message.text());
   const failure = `${message.text()} ${message.location().url.split('?')[0]}`;
   if (!errors.includes(failure)) errors.push(failure);
 }
 
-/** Waits until nothing more arrives and nothing moves. */
+/** Waits until no more bytes arrive and the screenshot stops changing. */
 async function settle(tab, meter) {
   let last;
   for (let round = 0; round < MAX_ROUNDS; round++) {
@@ -54,13 +58,13 @@ async function settle(tab, meter) {
   }
 }
 
-/** Loads a page in one arm, with an empty cache and no cookie but the arm's, and gives what `inspect` finds. */
+/** Loads a page in one arm, with an empty cache and only the arm's cookie, and returns the result of `inspect`. */
 async function load(browser, wax, { origin, url }, arm, inspect) {
   const meter = await startMeter(wax.port, origin);
   const proxy = { server: meter.address, bypass: '*,<-loopback>' };
   const context = await browser.newContext({ viewport: VIEWPORT, proxy });
   try {
-    // Unlike a header, a cookie also goes with what a service worker fetches.
+    // Unlike a header, a cookie is also sent with a service worker's fetches.
     await context.addCookies([{ name: 'wax', value: arm, url: origin }]);
     await context.addInitScript(seedRandom);
     await context.addInitScript(ignoreResizing);
@@ -79,17 +83,17 @@ async function load(browser, wax, { origin, url }, arm, inspect) {
   }
 }
 
-/** Has Wax optimize all that a page loads. */
+/** Makes Wax optimize everything that a page loads. */
 export async function warmUp(browser, wax, served) {
   await load(browser, wax, served, 'on', ({ tab, meter }) => settle(tab, meter));
   await wax.idle();
 }
 
-/** What a user gets in one arm. */
+/** Measures what a user gets in one arm. */
 export function visit(browser, wax, served, arm) {
   return load(browser, wax, served, arm, async ({ tab, meter, errors, response }) => {
     await settle(tab, meter);
-    // Read first: a screenshot of the whole page can set off lazy loading.
+    // Read this first: a full-page screenshot can trigger lazy loading.
     const { bytes } = meter;
     const text = await tab.innerText('body');
     const screenshot = await tab.screenshot({ animations: 'disabled', fullPage: true });

@@ -2,18 +2,18 @@
 
 import { chromium } from 'playwright-core';
 import { expect, test } from 'vitest';
-import { closePage } from '../../proxy/compare/visit/tab.ts';
-import { API_PATH } from '../../shared/control-api.ts';
-import { wholeChromeOptions } from '../support/chromium.ts';
+import { closePage } from '../../proxy/compare/harness/visit/tab.ts';
+import { API_PATH } from '../../shared/api/control.ts';
+import { fullChromeOptions } from '../support/chromium.ts';
+import { createTempFolder, onCleanup } from '../support/cleanup.ts';
 import { html, links, photo } from '../support/content.ts';
 import { startOrigin } from '../support/origin.ts';
-import { later, scratchFolder } from '../support/scope.ts';
 import { startWax } from '../support/wax.ts';
 
 const LONG_LIVED = { 'cache-control': 'public, max-age=3600', etag: '"1"' };
-const added = '<script>document.body.append(Object.assign(new Image(), { src: "a.jpg" }))</script>';
+const scriptAddingImage = '<script>document.body.append(Object.assign(new Image(), { src: "a.jpg" }))</script>';
 const files = {
-  '/': { body: html(links('a.css'), `<h1>Shop</h1>${added}`), headers: LONG_LIVED },
+  '/': { body: html(links('a.css'), `<h1>Shop</h1>${scriptAddingImage}`), headers: LONG_LIVED },
   '/a.css': 'h1  { color : green }',
   '/a.jpg': { body: await photo(), headers: LONG_LIVED },
   '/measured': ({ url }) => ({
@@ -22,22 +22,22 @@ const files = {
   }),
 };
 const site = await startOrigin(files);
-const plain = await startOrigin(files, { tls: false });
-const mapOriginDomain = [{ from: 'http://shop.test', to: plain.url }];
+const httpSite = await startOrigin(files, { tls: false });
+const mapOriginDomain = [{ from: 'http://shop.test', to: httpSite.url }];
 const wax = await startWax({ stealthMode: true, rumTracking: true, mapOriginDomain });
 
-// A lasting profile, since the cache is the subject.
-const options = wholeChromeOptions(wax);
+// A persistent profile, because these tests are about the browser's cache.
+const options = fullChromeOptions(wax);
 const routing = [`--proxy-server=${wax.address}`, `--proxy-bypass-list=<-loopback>;127.0.0.1:${wax.port}`];
-const browser = await chromium.launchPersistentContext(scratchFolder(), {
+const browser = await chromium.launchPersistentContext(createTempFolder(), {
   ...options,
   args: [...options.args, ...routing],
 });
-later(() => browser.close());
+onCleanup(() => browser.close());
 
 async function newTab() {
   const tab = await browser.newPage();
-  later(() => closePage(tab));
+  onCleanup(() => closePage(tab));
   return tab;
 }
 
@@ -50,14 +50,14 @@ async function armAfter(tab, base, query) {
 test.each([
   ['HTTPS', `${site.url}/`],
   ['plain HTTP', 'http://shop.test/'],
-])('over %s, wax=on and wax=off show the new arm although the other was cached', async (_, base) => {
+])('over %s, wax=on and wax=off show the new arm even if the other was cached', async (_, base) => {
   const tab = await newTab();
   const arms = [];
   for (const query of ['', '?wax=on', '', '?wax=off', '', '?wax=on']) arms.push(await armAfter(tab, base, query));
   expect(arms).toEqual(['off', 'on', 'on', 'off', 'off', 'on']);
 });
 
-test('the switch also replaces an image that the browser has stored under its own URL', async () => {
+test('switching arms also replaces an image that the browser cached under its original URL', async () => {
   const imageBytes = async (query) => {
     const tab = await newTab();
     await tab.goto(`${site.url}/${query}`);
@@ -89,7 +89,7 @@ test.each([
   expect(errors).toEqual([]);
 });
 
-test("a policy that allows nothing of Wax's is kept to, and the record says so", async () => {
+test("a CSP that blocks Wax's script is respected, and the record says so", async () => {
   const tab = await newTab();
   const response = await tab.goto(`${site.url}/measured?wax=on&policy=${encodeURIComponent("default-src 'none'")}`);
   expect(await tab.locator('script').count()).toBe(0);
@@ -106,7 +106,7 @@ test('a web page gets nothing from the control API, directly or through the prox
   tab.on('response', (response) => statuses.push(response.status()));
 
   for (const address of [wax.address, `http://localhost:${wax.port}`]) {
-    const tried = await tab.evaluate(
+    const bodies = await tab.evaluate(
       ([api, token, body]) => {
         const read = (route, init) =>
           fetch(api + route, init).then(
@@ -122,7 +122,7 @@ test('a web page gets nothing from the control API, directly or through the prox
       },
       [address + API_PATH, wax.token, JSON.stringify(link)],
     );
-    expect(tried).toEqual(['', '', '']);
+    expect(bodies).toEqual(['', '', '']);
   }
   expect(statuses).not.toContain(200);
   expect((await wax.api('GET proxy')).json.link.network).toBeNull();

@@ -1,15 +1,15 @@
-// With WAX_SCREENSHOTS set to a folder, this also saves a picture of each tab there.
+// The dashboard in Chromium. With WAX_SCREENSHOTS set to a folder, this also saves a screenshot of each tab there.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { writeOutputs } from '../../proxy/compare/output/write.ts';
-import { Samples } from '../../proxy/measure/samples.ts';
+import { SampleStore } from '../../proxy/measure/samples.ts';
 import { samplePage, sampleReport } from '../proxy/compare/output/sample.ts';
 import { launchChromium } from '../support/chromium.ts';
-import { CHROME } from '../support/client.ts';
+import { createTempFolder } from '../support/cleanup.ts';
+import { CHROME_USER_AGENT } from '../support/client.ts';
 import { bigCss, html, links } from '../support/content.ts';
 import { startOrigin } from '../support/origin.ts';
-import { scratchFolder } from '../support/scope.ts';
 import { startWax } from '../support/wax.ts';
 
 const MARKUP = '<img/src/onerror=alert(1)><b>bold</b>';
@@ -20,8 +20,8 @@ const site = await startOrigin({
   '/reset': (request) => void request.socket.destroy(),
 });
 
-const home = scratchFolder();
-const samples = new Samples(home);
+const home = createTempFolder();
+const samples = new SampleStore(home);
 for (let index = 0; index < 200; index++) {
   const group = index % 2 ? 'on' : 'off';
   const vitals = { lcp: (group === 'on' ? 900 : 1600) + index, cls: 0.01, ttfb: 100 + (index % 7) };
@@ -43,10 +43,10 @@ await wax.visit(`${site.url}/reset?${MARKUP}`);
 
 const browser = await launchChromium();
 const page = await browser.newPage();
-const complaints = [];
-page.on('pageerror', (error) => complaints.push(error.message));
-page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
-page.on('dialog', (dialog) => complaints.push(dialog.message()));
+const errors = [];
+page.on('pageerror', (error) => errors.push(error.message));
+page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
+page.on('dialog', (dialog) => errors.push(dialog.message()));
 
 const textOf = (name) => () => page.getByRole('region', { name }).innerText();
 async function open(tab) {
@@ -55,9 +55,9 @@ async function open(tab) {
   await page.getByRole('link', { name: tab, exact: true }).click();
 }
 
-/** No markup took effect, nothing complained, and the page fits a phone. */
-async function inspect(name) {
-  expect([await page.locator('img, b').count(), complaints.splice(0)]).toEqual([0, []]);
+/** Checks that no injected markup was rendered, no error was logged, and the page fits a phone. */
+async function checkScreen(name) {
+  expect([await page.locator('img, b').count(), errors.splice(0)]).toEqual([0, []]);
   await page.setViewportSize({ width: 390, height: 700 });
   expect(await page.evaluate(() => document.documentElement.scrollWidth - innerWidth)).toBeLessThanOrEqual(0);
   await page.setViewportSize({ width: 1180, height: 500 });
@@ -70,13 +70,13 @@ async function inspect(name) {
   }
 }
 
-test('without its key it shows nothing, and the token opens it', async () => {
+test('without its key the dashboard shows nothing, and the token unlocks it', async () => {
   await page.goto(wax.address);
   await page.getByLabel('Token').fill('guess');
-  await inspect('locked');
+  await checkScreen('locked');
   await page.keyboard.press('Enter');
   await expect.poll(() => page.getByRole('alert').innerText()).toContain('token is missing or wrong');
-  complaints.length = 0;
+  errors.length = 0;
   await page.getByLabel('Token').fill(wax.token);
   await page.keyboard.press('Enter');
   await page.getByRole('region', { name: 'By site' }).waitFor();
@@ -86,7 +86,7 @@ test('without its key it shows nothing, and the token opens it', async () => {
 test.each([
   ['Overview', 'By site', site.url],
   ['Overview', 'By filter', 'rewrite_css'],
-  ['Overview', 'Time to the first byte', 'median'],
+  ['Overview', 'Time to first byte', 'median'],
   ['Overview', 'Recent warnings', `/reset?${MARKUP}`],
   ['Split tests', MARKUP, 'better'],
   ['Reports', 'Reports', MARKUP],
@@ -95,15 +95,15 @@ test.each([
   await open(tab);
   await expect.poll(textOf(region)).toContain(text);
   expect(page.url() + (await page.content())).not.toMatch(/#key=|hunter2/);
-  await inspect(tab);
+  await checkScreen(tab);
 });
 
-test("requests show as they come, open their page's record, and can be saved", async () => {
+test("requests appear live, link to their page's record, and can be saved as HAR", async () => {
   await open('Requests');
   await expect.poll(textOf('Live requests')).toContain(MARKUP);
   await wax.send(`${site.url}/a.css?later`, { as: 'style' });
-  await expect.poll(() => page.getByRole('row', { name: 'a.css?later' }).innerText()).toMatch(/200.*on.*−\d+%/s);
-  await inspect('Requests');
+  await expect.poll(() => page.getByRole('row', { name: 'a.css?later' }).innerText()).toMatch(/200.*Optimized.*−\d+%/s);
+  await checkScreen('Requests');
 
   const download = page.waitForEvent('download');
   await page.getByRole('button', { name: 'Save as HAR' }).click();
@@ -113,10 +113,10 @@ test("requests show as they come, open their page's record, and can be saved", a
   await expect.poll(() => page.getByRole('row').count()).toBe(2);
   await page.getByRole('button', { name: MARKUP }).click();
   await expect.poll(textOf('What Wax did')).toContain('rewrite_css');
-  await inspect('record');
+  await checkScreen('record');
 });
 
-test('the cache is purged from it, and the CA downloaded', async () => {
+test('the dashboard purges the cache and downloads the CA certificate', async () => {
   const fetches = async () => {
     await wax.visit(site.url);
     return site.requestsFor('/a.css').length;
@@ -127,7 +127,7 @@ test('the cache is purged from it, and the CA downloaded', async () => {
   await page.getByLabel('URL or host').fill(site.url);
   await page.getByRole('button', { name: 'Purge its site' }).click();
   await page.getByText('Purged the site').waitFor();
-  await inspect('Cache');
+  await checkScreen('Cache');
   expect(await fetches()).toBe(before + 1);
 
   await open('Settings');
@@ -136,9 +136,14 @@ test('the cache is purged from it, and the CA downloaded', async () => {
   expect(readFileSync(await (await download).path(), 'utf8')).toBe(wax.ca);
 });
 
-test("the badge shows under a strict policy, moves nothing, and opens the page's record", async () => {
-  const person = { proxy: { server: wax.address }, ignoreHTTPSErrors: true, userAgent: CHROME, locale: 'en' };
-  const context = await browser.newContext(person);
+test("the badge shows under a strict CSP, leaves the body unchanged, and opens the page's record", async () => {
+  const ordinaryBrowser = {
+    proxy: { server: wax.address },
+    ignoreHTTPSErrors: true,
+    userAgent: CHROME_USER_AGENT,
+    locale: 'en',
+  };
+  const context = await browser.newContext(ordinaryBrowser);
   await context.addInitScript(() => Object.defineProperty(navigator, 'webdriver', { value: false }));
   const shop = await context.newPage();
   await shop.goto(site.url);

@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { createTempFolder } from '../support/cleanup.ts';
 import { html } from '../support/content.ts';
 import { startOrigin } from '../support/origin.ts';
-import { scratchFolder } from '../support/scope.ts';
 import { runWax, startWax } from '../support/wax.ts';
 
 async function doctor(args, env) {
@@ -16,7 +16,7 @@ const finding = (outcome, detail, advice) => ({
   ...(advice && { advice: expect.stringMatching(advice) }),
 });
 
-test('on a healthy machine nothing fails, and it says how to trust the CA', async () => {
+test('on a healthy machine no check fails, and doctor says how to trust the CA', async () => {
   const wax = await startWax();
   const site = await startOrigin({ '/': html() }, { tls: false });
   expect(await doctor([site.url, '--port', String(wax.port)])).toMatchObject({
@@ -31,12 +31,12 @@ test('on a healthy machine nothing fails, and it says how to trust the CA', asyn
   });
 });
 
-test('it goes on after each failure, and says what to do about it', async () => {
+test('doctor continues after each failure, and says what to do about it', async () => {
   const site = await startOrigin({});
-  const config = join(scratchFolder(), 'wax.config.json');
+  const config = join(createTempFolder(), 'wax.config.json');
   writeFileSync(config, '{ "cachePath": "wax.config.json/cache", "caCertFile": "a.pem", "caKeyFile": "b.pem" }');
   const args = [site.url, '--port', String(site.port), '--config', config];
-  expect(await doctor(args, { CHROME_PATH: join(scratchFolder(), 'none') })).toMatchObject({
+  expect(await doctor(args, { CHROME_PATH: join(createTempFolder(), 'none') })).toMatchObject({
     status: 1,
     port: finding('failed', /Another program/, /--port/),
     ca: finding('failed', /a\.pem.*Check the path/),
@@ -47,7 +47,7 @@ test('it goes on after each failure, and says what to do about it', async () => 
   });
 });
 
-test('without Chrome it asks the system about the CA, and a broken settings file gets its line', async () => {
+test("without Chrome, doctor checks the system's trust in the CA, and reports the line of a settings error", async () => {
   const { home, authority } = await startWax();
   writeFileSync(join(home, 'wax.config.json'), '{\n"levl": 1 }');
   const env = { WAX_HOME: home, SSL_CERT_FILE: authority.path, CHROME_PATH: join(home, 'none') };

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { launchChromium } from '../support/chromium.ts';
+import { createGate, onCleanup } from '../support/cleanup.ts';
 import { startOrigin } from '../support/origin.ts';
-import { gate, later } from '../support/scope.ts';
 import { startWax } from '../support/wax.ts';
 
 const wax = await startWax({
@@ -27,13 +27,16 @@ function shopPage(user, extra = '') {
   return { body, headers };
 }
 
-/** A shop whose copy Wax has. It gives a visitor `answerFor(user)`, but not before the test lets it. */
-async function startShop(answerFor = shopPage) {
-  const held = gate();
+/**
+ * A shop whose page Wax has cached as an instant page. Its origin holds back `responseFor(user)` until the test
+ * releases it.
+ */
+async function startShop(responseFor = shopPage) {
+  const held = createGate();
   const site = await startOrigin({
     '/shop/': async ({ headers }) => {
       const user = /user=(\w+)/.exec(headers.cookie ?? '')?.[1];
-      return user ? held.opened.then(() => answerFor(user)) : shopPage('nobody');
+      return user ? held.opened.then(() => responseFor(user)) : shopPage('nobody');
     },
     '/login': '<h1>Log in</h1>',
   });
@@ -41,10 +44,10 @@ async function startShop(answerFor = shopPage) {
   await wax.visit(url, { 'accept-language': 'en-US' });
   await wax.idle();
 
-  /** Resolves when the copy has been painted. */
+  /** Resolves when the cached copy has been painted. */
   const open = async (user) => {
     const context = await browser.newContext({ locale: 'en-US' });
-    later(() => context.close());
+    onCleanup(() => context.close());
     await context.addCookies([{ name: 'user', value: user, url: site.url }]);
     const tab = await context.newPage();
     await tab.goto(url, { waitUntil: 'commit' });
@@ -52,15 +55,15 @@ async function startShop(answerFor = shopPage) {
     await expect.poll(() => tab.evaluate(() => performance.getEntriesByName('first-contentful-paint').length)).toBe(1);
     return tab;
   };
-  return { open, answer: held.open };
+  return { open, releaseOrigin: held.open };
 }
 
-const cookieOf = async (tab, wanted) => (await tab.context().cookies()).find(({ name }) => name === wanted);
+const cookieOf = async (tab, cookieName) => (await tab.context().cookies()).find(({ name }) => name === cookieName);
 
-test('two visitors see the page before the origin answers, and then their own blocks and cookies alone', async () => {
+test('two visitors see the page before the origin responds, and then only their own blocks and cookies', async () => {
   const shop = await startShop();
   const tabs = { first: await shop.open('first'), second: await shop.open('second') };
-  shop.answer();
+  shop.releaseOrigin();
 
   for (const [user, tab] of Object.entries(tabs)) {
     await tab.waitForLoadState('load');
@@ -83,10 +86,10 @@ test.each([
     'Out of order',
   ],
   ['a page with other blocks', shopPage('ended', '<p class="offer">For members</p>'), 'For members'],
-])('%s takes the place of the copy', async (_, answer, words) => {
-  const shop = await startShop(() => answer);
+])('%s replaces the cached copy', async (_, response, text) => {
+  const shop = await startShop(() => response);
   const tab = await shop.open('first');
-  shop.answer();
-  await tab.getByText(words).waitFor();
+  shop.releaseOrigin();
+  await tab.getByText(text).waitFor();
   expect((await cookieOf(tab, 'session'))?.value).toBe('ended');
 });

@@ -1,4 +1,4 @@
-// The filters that learn from a rendered page, in Chromium.
+// The filters that depend on beacons from a rendered page, in Chromium.
 import { beforeAll, describe, expect, test } from 'vitest';
 import { launchChromium } from '../support/chromium.ts';
 import { bigCss, html, links, photo } from '../support/content.ts';
@@ -16,12 +16,14 @@ beforeAll(async () => {
   browser = await launchChromium(wax);
 });
 
-/** The largest paint may come after the first report. */
-function isLastReport(request, filters) {
+/** The largest contentful paint may come after the first beacon. */
+function isFinalBeacon(request, filters) {
   return request.url().includes('/sighting') && (!filters.includes('lcp') || request.postData().includes('largest'));
 }
 
-/** Opens a page in a new profile, and gives what `probe` makes of it. A view that is studied has reported by then. */
+/**
+ * Opens a page in a new profile, and returns the result of `probe`. An instrumented view has sent its beacon by then.
+ */
 async function view(site, filters, probe = () => {}, { path = '/', waitUntil = 'load', ...options } = {}) {
   const extraHTTPHeaders = filters ? { PageSpeedFilters: filters } : { 'X-Wax': 'off' };
   const context = await browser.newContext({ ...DESKTOP, ...options, extraHTTPHeaders });
@@ -30,47 +32,48 @@ async function view(site, filters, probe = () => {}, { path = '/', waitUntil = '
     const errors = [];
     tab.on('pageerror', (error) => errors.push(error.message));
     tab.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
-    const reported = tab.waitForResponse((response) => isLastReport(response.request(), filters)).catch(() => {});
+    const beaconSent = tab.waitForResponse((response) => isFinalBeacon(response.request(), filters)).catch(() => {});
     const response = await tab.goto(site.url + path, { waitUntil });
     const source = await response.text();
-    const isStudied = source.includes('/study.js');
-    if (waitUntil === 'load' && options.javaScriptEnabled !== false && (isStudied || options.asks)) await reported;
+    const isInstrumented = source.includes('/study.js');
+    if (waitUntil === 'load' && options.javaScriptEnabled !== false && (isInstrumented || options.expectsBeacon))
+      await beaconSent;
     const value = await probe(tab);
     expect(errors).toEqual([]);
-    return { source, isStudied, value };
+    return { source, isInstrumented, value };
   } finally {
     await context.close();
   }
 }
 
-async function learned(files, filters, options) {
+async function startMeasuredSite(files, filters, options) {
   const site = await startOrigin(files);
-  expect((await view(site, filters, undefined, options)).isStudied).toBe(true);
+  expect((await view(site, filters, undefined, options)).isInstrumented).toBe(true);
   return site;
 }
 
 const boxes = (tab) => tab.$$eval('body *', (all) => all.map((one) => JSON.stringify(one.getBoundingClientRect())));
 const markup = (tab) => tab.evaluate(() => new XMLSerializer().serializeToString(document));
-const pixelsAcross = (tab) =>
+const naturalWidth = (tab) =>
   tab.$eval('img', async ({ currentSrc }) => {
     const image = Object.assign(new Image(), { src: currentSrc });
     await image.decode();
     return image.naturalWidth;
   });
 
-describe('learning', () => {
+describe('instrumentation', () => {
   const FILTER = 'prioritize_lcp_image';
   const page = (body) => html('', `<img src="a.jpg" loading="lazy">${body}`);
 
-  test('a studied view ends up as the origin wrote it, and the next one is not studied', async () => {
+  test("an instrumented view ends up with the origin's DOM, and the next view is not instrumented", async () => {
     const site = await startOrigin({ '/': page('<p>a</p>'), '/a.jpg': WIDE });
     expect((await view(site, FILTER, markup)).value).toBe((await view(site, '', markup)).value);
     expect((await view(site, FILTER)).source).toBe(html('', '<img fetchpriority="high" src="a.jpg"><p>a</p>'));
   });
 
-  test('other text is the same page; another structure, or a phone, is studied afresh', async () => {
+  test('a page with other text reuses the measurements; another structure, or a phone, is instrumented again', async () => {
     let body = '<p>one visitor</p>';
-    const site = await learned({ '/': () => page(body), '/a.jpg': WIDE }, FILTER);
+    const site = await startMeasuredSite({ '/': () => page(body), '/a.jpg': WIDE }, FILTER);
     const sourceFor = async (headers) => (await wax.visit(site.url, { PageSpeedFilters: FILTER, ...headers })).text;
     body = '<p>another visitor</p>';
     expect(await sourceFor()).toContain('fetchpriority');
@@ -79,13 +82,13 @@ describe('learning', () => {
     expect(await sourceFor()).toMatch(/^(?!.*fetchpriority).*study\.js/s);
   });
 
-  test('a background that makes the largest paint is preloaded, and fetched once', async () => {
+  test('a background image that is the largest contentful paint is preloaded, and fetched once', async () => {
     const files = {
       '/': html(links('a.css'), '<div></div>'),
       '/a.css': bigCss('div{height:300px;background:url(a.jpg)}'),
       '/a.jpg': WIDE,
     };
-    const site = await learned(files, `${FILTER},rewrite_css,extend_cache`);
+    const site = await startMeasuredSite(files, `${FILTER},rewrite_css,extend_cache`);
     const fetches = (tab) =>
       tab.evaluate(() =>
         performance
@@ -97,21 +100,21 @@ describe('learning', () => {
   });
 });
 
-test('with a CDN, smaller pictures move there too, and a bundle still gives its critical rules', async () => {
-  const mover = await startWax({ level: 'max', rewriteToCdn: 'localhost:4443' });
+test('with a CDN, resized images are mapped to it too, and critical CSS is still extracted from a bundle', async () => {
+  const cdnWax = await startWax({ level: 'max', rewriteToCdn: 'localhost:4443' });
   const site = await startOrigin({
     '/': html(links('a.css', 'b.css'), `<div><img src="a.jpg"></div>${GAP}<div>end</div>`),
     '/a.css': bigCss('img{width:200px}'),
     '/b.css': bigCss(),
     '/a.jpg': WIDE,
   });
-  const own = await launchChromium(mover);
-  const [first, tab] = [await own.newPage(DESKTOP), await own.newPage(DESKTOP)];
+  const cdnBrowser = await launchChromium(cdnWax);
+  const [first, tab] = [await cdnBrowser.newPage(DESKTOP), await cdnBrowser.newPage(DESKTOP)];
   await Promise.all([first.waitForResponse(/sighting/), first.goto(site.url)]);
   const source = await (await tab.goto(site.url)).text();
   expect(source).toContain('img{width:200px}</style>');
   expect(await tab.$eval('img', (image) => new URL(image.currentSrc).host)).toBe('localhost:4443');
-  expect(await pixelsAcross(tab)).toBeLessThan(300);
+  expect(await naturalWidth(tab)).toBeLessThan(300);
 });
 
 describe('lazyload_images', () => {
@@ -123,8 +126,8 @@ describe('lazyload_images', () => {
     '/b.jpg': WIDE,
   });
 
-  test('an image far down waits for the visitor, and has its place meanwhile', async () => {
-    const site = await learned(files(), FILTER);
+  test('an image far below the fold loads on scroll, and its space is reserved meanwhile', async () => {
+    const site = await startMeasuredSite(files(), FILTER);
     const { value } = await view(site, FILTER, async (tab) => {
       const early = {
         boxes: await boxes(tab),
@@ -140,21 +143,24 @@ describe('lazyload_images', () => {
   test.each([
     ['complete', 'far.complete ? done() : (far.onload = done)'],
     ['decode()', 'far.decode().then(done)'],
-  ])('a script that waits for it by %s does not wait for ever', async (_, code) => {
-    const site = await learned(files(`<script>const done = () => (window.isDone = true); ${code}</script>`), FILTER);
+  ])('a script that waits for the image through %s does not wait forever', async (_, code) => {
+    const site = await startMeasuredSite(
+      files(`<script>const done = () => (window.isDone = true); ${code}</script>`),
+      FILTER,
+    );
     const isDone = (tab) => expect.poll(() => tab.evaluate(() => window.isDone)).toBe(true);
     expect((await view(site, FILTER, isDone)).source).toContain('loading="lazy"');
   });
 
-  test('an image in the first screen is not judged by its copy out of sight', async () => {
+  test('an image above the fold is not lazy-loaded because of a clone below the fold', async () => {
     const largest = '<img src="b.jpg" style="position:absolute;top:0">';
     const copy = '<script>document.body.append(document.querySelector("img").cloneNode())</script>';
-    const site = await learned(files(largest + copy), FILTER);
+    const site = await startMeasuredSite(files(largest + copy), FILTER);
     expect((await view(site, FILTER)).source).toContain('<img src="a.jpg">');
   });
 
-  test('a page whose script reads its images keeps them all', async () => {
-    const site = await learned(files('<script>onload = () => far.naturalWidth</script>'), FILTER);
+  test('no image is lazy-loaded in a page whose script reads its images', async () => {
+    const site = await startMeasuredSite(files('<script>onload = () => far.naturalWidth</script>'), FILTER);
     expect((await view(site, FILTER)).source).not.toContain('lazy');
   });
 });
@@ -166,22 +172,22 @@ describe('resize_rendered_image_dimensions', () => {
     '/a.jpg': WIDE,
     '/b.jpg': SMALL,
   });
-  const both = async (tab) => [await pixelsAcross(tab), await boxes(tab)];
+  const both = async (tab) => [await naturalWidth(tab), await boxes(tab)];
 
-  test('each density gets its pixels and the same layout; a new window gets the whole picture, then its own', async () => {
-    const site = await learned(files('div{width:32.5vw}img{max-width:100%}'), FILTER);
+  test('each density gets a matching image and the same layout; a new viewport gets the full image, then a resized one', async () => {
+    const site = await startMeasuredSite(files('div{width:32.5vw}img{max-width:100%}'), FILTER);
     const { value: original } = await view(site, '', boxes);
     expect((await view(site, FILTER, both)).value).toEqual([260, original]);
-    expect((await view(site, FILTER, pixelsAcross, { deviceScaleFactor: 2 })).value).toBe(520);
+    expect((await view(site, FILTER, naturalWidth, { deviceScaleFactor: 2 })).value).toBe(520);
 
     const wider = { viewport: { width: 1200, height: 500 } };
-    expect((await view(site, FILTER, pixelsAcross, { ...wider, asks: true })).value).toBe(1300);
-    expect((await view(site, FILTER, undefined, wider)).isStudied).toBe(true);
-    expect((await view(site, FILTER, pixelsAcross, wider)).value).toBe(390);
+    expect((await view(site, FILTER, naturalWidth, { ...wider, expectsBeacon: true })).value).toBe(1300);
+    expect((await view(site, FILTER, undefined, wider)).isInstrumented).toBe(true);
+    expect((await view(site, FILTER, naturalWidth, wider)).value).toBe(390);
   });
 
-  test('a script that sets another source, a copy and a larger box all get the whole picture', async () => {
-    const site = await learned(files('img{width:260px}'), FILTER);
+  test('a changed src, a cloned element and an enlarged box all get a full-size image', async () => {
+    const site = await startMeasuredSite(files('img{width:260px}'), FILTER);
     const after = (change, width) => async (tab) => {
       await tab.$eval('img', change);
       await expect.poll(() => tab.$eval('img', (image) => image.naturalWidth)).toBe(width);
@@ -203,8 +209,8 @@ describe('resize_rendered_image_dimensions', () => {
     );
   });
 
-  test('an image that only its container holds back grows with it', async () => {
-    const site = await learned(files('div{width:260px}img{max-width:100%}'), FILTER);
+  test('an image that is limited only by its container grows with it', async () => {
+    const site = await startMeasuredSite(files('div{width:260px}img{max-width:100%}'), FILTER);
     const { source } = await view(site, FILTER, async (tab) => {
       await tab.$eval('div', (box) => box.style.setProperty('width', '700px'));
       expect(await tab.$eval('img', (image) => image.width)).toBe(700);
@@ -213,9 +219,9 @@ describe('resize_rendered_image_dimensions', () => {
     expect(source).toContain('srcset');
   });
 
-  test('an image whose natural size shapes the layout keeps it', async () => {
-    const site = await learned(files('div{float:left}img{width:20%}'), FILTER);
-    expect((await view(site, FILTER, pixelsAcross)).value).toBe(1300);
+  test('an image whose natural size affects the layout is not resized', async () => {
+    const site = await startMeasuredSite(files('div{float:left}img{width:20%}'), FILTER);
+    expect((await view(site, FILTER, naturalWidth)).value).toBe(1300);
   });
 });
 
@@ -226,9 +232,9 @@ describe('prioritize_critical_css', () => {
     '<h1>top</h1><footer>end</footer><script>window.seen = document.querySelector("footer").offsetWidth</script>';
   const colour = (selector) => (tab) => tab.$eval(selector, (element) => getComputedStyle(element).color);
 
-  test('the first screen is painted before the stylesheet, the rest waits, and the page ends as the origin wrote it', async () => {
+  test("content above the fold is painted before the stylesheet loads, the rest waits, and the final DOM is the origin's", async () => {
     const head = `${links('a.css')}<script>document.documentElement.className = 'dark'</script><style>footer{color:olive}</style>`;
-    const site = await learned({ '/': html(head, body), '/a.css': bigCss(rules) }, FILTER);
+    const site = await startMeasuredSite({ '/': html(head, body), '/a.css': bigCss(rules) }, FILTER);
     const tab = await browser.newPage({ ...DESKTOP, extraHTTPHeaders: { PageSpeedFilters: FILTER } });
     const held = [];
     await tab.route('**/a.css*', (route) => held.push(route));
@@ -249,7 +255,7 @@ describe('prioritize_critical_css', () => {
     await tab.close();
   });
 
-  test('a stylesheet that arrives before the next one does not outrank it meanwhile', async () => {
+  test('a stylesheet that loads before a later one does not override it meanwhile', async () => {
     const sheets = { '/a.css': bigCss('h1{color:teal}.late{top:0}'), '/b.css': bigCss('h1{color:olive}') };
     const site = await startOrigin({ '/': html(links('a.css', 'b.css'), body), ...sheets });
     const tab = await browser.newPage({ ...DESKTOP, extraHTTPHeaders: { PageSpeedFilters: FILTER } });
@@ -261,8 +267,8 @@ describe('prioritize_critical_css', () => {
     await tab.close();
   });
 
-  test('the stylesheet is fetched once, and applies in its place without scripts too', async () => {
-    const site = await learned(
+  test('the stylesheet is fetched once, and keeps its place in the cascade without JavaScript too', async () => {
+    const site = await startMeasuredSite(
       { '/': html(`${links('a.css')}<style>footer{color:olive}</style>`, body), '/a.css': bigCss(rules) },
       FILTER,
     );

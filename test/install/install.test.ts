@@ -3,14 +3,14 @@ import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { API_PATH } from '../../shared/control-api.ts';
+import { API_PATH } from '../../shared/api/control.ts';
 import { LOOPBACK_FLAGS } from '../support/chromium.ts';
+import { onCleanup } from '../support/cleanup.ts';
 import { send } from '../support/client.ts';
 import { bigJs, html, links, photo } from '../support/content.ts';
 import { startOrigin } from '../support/origin.ts';
-import { homeWith } from '../support/processes.ts';
-import { later } from '../support/scope.ts';
-import { gitUrl, install, tarball } from './installing.ts';
+import { createHome } from '../support/processes.ts';
+import { createGitRepository, installInNewProject, packTarball } from './install-package.ts';
 
 const PAGE = html(`${links('a.css')}<script src="a.js"></script>`, '<h1>Mugs</h1>');
 const files = { '/': PAGE, '/a.css': 'h1  { top : 0 }', '/a.js': bigJs(), '/a.jpg': await photo() };
@@ -22,19 +22,22 @@ function filesIn(folder) {
 }
 
 describe.each([
-  ['npm pack', tarball],
-  ['a git URL', gitUrl],
+  ['npm pack', packTarball],
+  ['a git URL', createGitRepository],
 ])('installed from %s', (_, source) => {
   let project;
   let installed;
   beforeAll(async () => {
-    project = await install(await source());
+    project = await installInNewProject(await source());
     installed = join(project, 'node_modules/wax-harness');
   });
 
-  /** Runs the command that npm has linked. On Windows that is a batch file, which a signal would not get past. */
+  /**
+   * Runs the command that npm linked. On Windows that is a batch file, which does not pass on signals, so Node is run
+   * directly.
+   */
   function wax(args, WAX_CHROME_FLAGS) {
-    const home = homeWith({});
+    const home = createHome({});
     const options = { cwd: project, env: { ...process.env, WAX_HOME: home, WAX_CHROME_FLAGS } };
     const { bin } = JSON.parse(readFileSync(join(installed, 'package.json'), 'utf8'));
     const child =
@@ -47,21 +50,21 @@ describe.each([
         run.output += chunk;
       });
     }
-    later(() => {
+    onCleanup(() => {
       child.kill();
       return run.ended;
     });
     return run;
   }
 
-  async function addressOf(run, lastWords) {
-    await expect.poll(() => run.output).toContain(lastWords);
+  async function waitForAddress(run, readyText) {
+    await expect.poll(() => run.output).toContain(readyText);
     const [address, port] = /http:\/\/127\.0\.0\.1:(\d+)/.exec(run.output);
     return { address, port };
   }
 
-  test('wax proxy optimizes styles, scripts and images, and has its dashboard', async () => {
-    const proxy = await addressOf(wax(['proxy', '--port', '0']), 'dashboard');
+  test('wax proxy optimizes styles, scripts and images, and serves its dashboard', async () => {
+    const proxy = await waitForAddress(wax(['proxy', '--port', '0']), 'dashboard');
     const page = await send(proxy, `${site.url}/`, { as: 'page' });
     expect(page.text).toContain('<style>h1{top:0}</style>');
     const script = await send(proxy, `${site.url}/${/a\.js[^"]*/.exec(page.text)}`, { as: 'script' });
@@ -72,7 +75,7 @@ describe.each([
 
   test('wax open shows the demo shop in a Chrome with the extension', async () => {
     const run = wax(['open', '--port', '0'], ['--headless', ...LOOPBACK_FLAGS].join(' '));
-    const proxy = await addressOf(run, 'Chrome is open');
+    const proxy = await waitForAddress(run, 'Chrome is open');
     const { token } = JSON.parse(readFileSync(join(run.home, 'secrets.json'), 'utf8'));
     const headers = { authorization: `Bearer ${token}` };
     await expect
@@ -81,14 +84,14 @@ describe.each([
   });
 
   test('wax compare writes its report', async () => {
-    const quickly = '--runs 1 --device desktop --settle 50 --network 100000/100000/2 --allow 127.0.0.1'.split(' ');
-    const run = wax(['compare', site.url, '--out', 'report', ...quickly], '--disable-gpu');
+    const fastFlags = '--runs 1 --device desktop --settle 50 --network 100000/100000/2 --allow 127.0.0.1'.split(' ');
+    const run = wax(['compare', site.url, '--out', 'report', ...fastFlags], '--disable-gpu');
     expect(await run.ended, run.output).toBe(0);
     expect(JSON.parse(readFileSync(join(project, 'report/report.json'), 'utf8')).pages).toMatchObject([{ same: true }]);
     expect(readFileSync(join(project, 'report/report.html'), 'utf8')).toContain(site.url);
   });
 
-  test('wax extension gives the whole extension', async () => {
+  test('wax extension copies the whole extension', async () => {
     const run = wax(['extension', '--json']);
     expect(await run.ended, run.output).toBe(0);
     expect(filesIn(JSON.parse(run.output).folder)).toEqual(
@@ -115,7 +118,7 @@ describe.each([
     expect(node('use.js')).toMatchObject({ stderr: '', status: 0 });
   });
 
-  test('it brings no source, no empty module and no tool', () => {
+  test('the package contains no sources, empty modules or build tools', () => {
     const all = filesIn(installed).filter((name) => !name.startsWith('node_modules/'));
     expect(all.filter((name) => !name.startsWith('dist/'))).toEqual(['LICENSE', 'README.md', 'package.json']);
     expect(

@@ -3,7 +3,7 @@ import { isBuiltin } from 'node:module';
 import { unzipSync } from 'fflate';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
-import { PAIRING_FILE } from '../../shared/control-api.ts';
+import { PAIRING_FILE_NAME } from '../../shared/api/control.ts';
 
 const { dependencies, devDependencies, version } = JSON.parse(readFileSync('package.json', 'utf8'));
 const IMPORT =
@@ -22,12 +22,12 @@ function packagesIn(files) {
   return [...new Set(names)].filter((name) => !isBuiltin(name)).sort();
 }
 
-test('the dependencies are what the proxy imports, no more and no less', () => {
+test('the dependencies are exactly the packages that the proxy imports', () => {
   const imported = packagesIn(sourcesIn('proxy', 'shared').filter((file) => !runsInBrowser(file)));
   expect(imported).toEqual(Object.keys(dependencies).sort());
 });
 
-test('the development dependencies are what the rest imports, with its types and the two checkers', () => {
+test('the development dependencies are the other imported packages, their types, Biome and TypeScript', () => {
   const imported = packagesIn(sourcesIn('proxy', 'extension', 'test', '.setup'));
   const typed = [...imported, 'node', 'chrome']
     .map((name) => `@types/${name}`)
@@ -43,13 +43,13 @@ describe('the zip for the Chrome Web Store', () => {
   const textOf = (name) => Buffer.from(files[name]).toString();
   const manifest = JSON.parse(textOf('manifest.json'));
 
-  test("has the extension's manifest at its root, without the key, and is paired with nothing", () => {
+  test("has the extension's manifest at its root, without the key, and no pairing file", () => {
     expect(manifest).toEqual({ ...JSON.parse(readFileSync('manifest.json', 'utf8')), key: undefined, version });
     expect(manifest.description.length).toBeLessThanOrEqual(132);
-    expect(Object.keys(files).filter((name) => name === PAIRING_FILE || /^[._]|\\|\.map$/.test(name))).toEqual([]);
+    expect(Object.keys(files).filter((name) => name === PAIRING_FILE_NAME || /^[._]|\\|\.map$/.test(name))).toEqual([]);
   });
 
-  test('holds each file that the manifest and the pages name, so no code comes from elsewhere', () => {
+  test('contains every file that the manifest and the pages refer to, so no code is loaded from elsewhere', () => {
     const pages = Object.keys(files).filter((name) => name.endsWith('.html'));
     const named = [
       ...textOf('manifest.json').match(/[\w/]+\.(?:js|html|png)/g),
@@ -58,14 +58,14 @@ describe('the zip for the Chrome Web Store', () => {
     expect(named.filter((name) => !(name in files))).toEqual([]);
   });
 
-  test('has an icon of 128 pixels, with a clear margin of 16', async () => {
+  test('has a 128-pixel icon with a transparent margin of 16 pixels', async () => {
     const icon = sharp(files[manifest.icons[128]]);
     expect(await icon.metadata()).toMatchObject({ format: 'png', width: 128, height: 128, hasAlpha: true });
     const { info } = await icon.trim().toBuffer({ resolveWithObject: true });
     expect(Math.max(info.width, info.height)).toBeLessThanOrEqual(96);
   });
 
-  test('asks for the permissions that the docs give reasons for', () => {
+  test('requests exactly the permissions that the docs explain', () => {
     const section = readFileSync('docs/extension.md', 'utf8').split('## Permissions')[1].split('\n## ')[0];
     const explained = section.match(/^\| `.*?\|/gm).flatMap((cell) => cell.match(/[^`|, ]+/g));
     expect(explained.sort()).toEqual([...manifest.permissions, ...manifest.host_permissions].sort());

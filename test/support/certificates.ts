@@ -1,10 +1,14 @@
+// Creates certificates for test origins.
 import { createHash, generateKeyPairSync } from 'node:crypto';
-import { issueCertificate } from '../../proxy/listen/x509.ts';
+import { issueCertificate } from '../../proxy/listen/certificates/x509.ts';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 
-/** A server's certificate, or with no `hosts` an authority's. With no `issuer` it signs itself. Days count from now. */
-export function makeCertificate({ name = 'test', hosts, issuer, from = -1, until = 30, type = 'ec' } = {}) {
+/**
+ * Creates a server certificate, or a CA certificate if `hosts` is absent. Without `issuer` it is self-signed. `from`
+ * and `until` are days from now.
+ */
+export function createCertificate({ name = 'test', hosts, issuer, from = -1, until = 30, type = 'ec' } = {}) {
   const { privateKey } = generateKeyPairSync(type, { namedCurve: 'P-256', modulusLength: 2048 });
   const [notBefore, notAfter] = [from, until].map((days) => new Date(Date.now() + days * DAY_MS));
   const certificate = issueCertificate(
@@ -22,5 +26,5 @@ export function makeCertificate({ name = 'test', hosts, issuer, from = -1, until
 }
 
 export const LOOPBACK_NAMES = ['127.0.0.1', 'localhost'];
-export const testAuthority = makeCertificate({ name: 'Test origins' });
-export const originCertificate = makeCertificate({ hosts: LOOPBACK_NAMES, issuer: testAuthority });
+export const testAuthority = createCertificate({ name: 'Test origins' });
+export const originCertificate = createCertificate({ hosts: LOOPBACK_NAMES, issuer: testAuthority });

@@ -1,11 +1,12 @@
+// Launches Chromium for tests, restricted to loopback.
 import { chromium } from 'playwright-core';
 import { findChrome } from '../../proxy/chrome/find.ts';
-import { NO_UNWANTED_FEATURES } from '../../proxy/compare/rig/lab.ts';
+import { DISABLE_FEATURES_FLAG } from '../../proxy/compare/harness/browser-session.ts';
 import { originCertificate } from './certificates.ts';
+import { onCleanup } from './cleanup.ts';
 import { findProgram } from './programs.mjs';
-import { later } from './scope.ts';
 
-/** Keeps Chromium on this machine: no name resolves but loopback's, and it fetches nothing on its own account. */
+/** Keeps Chromium on this machine: only loopback names resolve, and it makes no background requests. */
 export const LOOPBACK_FLAGS = [
   '--disable-gpu',
   '--disable-quic',
@@ -15,33 +16,35 @@ export const LOOPBACK_FLAGS = [
   '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
 ];
 
-/** Chromium's headless shell has Chrome's engine and network, and opens a profile for a third of the work. */
-export const LIGHTEST_CHROME =
+/** Chromium's headless shell has Chrome's engine and network stack, and opens a profile at a third of the cost. */
+export const LIGHTWEIGHT_CHROME =
   process.env.CHROME_PATH || findProgram('chromium-headless-shell') || findChrome(process.env);
 
-/** Launch options for a Chrome with extensions and a disk cache. It trusts the test origins, and each Wax that is given. */
-export function wholeChromeOptions(...waxes) {
-  const trusted = [originCertificate, ...waxes].map(({ spki }) => spki);
+/**
+ * Launch options for a full Chrome, with extensions and a disk cache. It trusts the test origins and the given proxies.
+ */
+export function fullChromeOptions(...proxies) {
+  const trusted = [originCertificate, ...proxies].map(({ spki }) => spki);
   return {
     executablePath: findChrome(process.env),
-    args: [...LOOPBACK_FLAGS, NO_UNWANTED_FEATURES, `--ignore-certificate-errors-spki-list=${trusted.join(',')}`],
+    args: [...LOOPBACK_FLAGS, DISABLE_FEATURES_FLAG, `--ignore-certificate-errors-spki-list=${trusted.join(',')}`],
   };
 }
 
-/** The same for a Chromium that only has to show pages. */
-export function chromiumOptions(...waxes) {
-  return { ...wholeChromeOptions(...waxes), executablePath: LIGHTEST_CHROME };
+/** Like `fullChromeOptions`, for a Chromium that only has to render pages. */
+export function chromiumOptions(...proxies) {
+  return { ...fullChromeOptions(...proxies), executablePath: LIGHTWEIGHT_CHROME };
 }
 
-/** Flags that send loopback, and nothing else, through Wax. */
+/** Flags that send loopback traffic, and nothing else, through Wax. */
 export function proxyFlags(wax) {
   return [`--proxy-server=${wax.address}`, '--proxy-bypass-list=*;<-loopback>'];
 }
 
-/** A Chromium without the extension: through `wax` when that is given, else straight to the origins. */
+/** Launches Chromium without the extension. It uses `wax` as its proxy if given, and otherwise connects directly. */
 export async function launchChromium(wax) {
   const options = wax ? chromiumOptions(wax) : chromiumOptions();
   const browser = await chromium.launch({ ...options, args: [...options.args, ...(wax ? proxyFlags(wax) : [])] });
-  later(() => browser.close());
+  onCleanup(() => browser.close());
   return browser;
 }

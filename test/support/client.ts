@@ -1,4 +1,4 @@
-// Clients that talk to Wax over real sockets.
+// HTTP clients that send requests through Wax over real sockets.
 import { once } from 'node:events';
 import http from 'node:http';
 import http2 from 'node:http2';
@@ -6,13 +6,13 @@ import { isIP } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import tls from 'node:tls';
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
-import { later } from './scope.ts';
+import { onCleanup } from './cleanup.ts';
 
-export const CHROME =
+export const CHROME_USER_AGENT =
   'Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/156.0.0.0 Safari/537.36';
 
-/** The headers with which Chrome asks for each kind of thing. */
-export const AS = {
+/** The headers that Chrome sends for each kind of request. */
+export const HEADERS_BY_DESTINATION = {
   page: {
     'sec-fetch-dest': 'document',
     accept: 'text/html,application/xhtml+xml,image/webp,*/*;q=0.8',
@@ -24,19 +24,19 @@ export const AS = {
   fetch: { 'sec-fetch-dest': 'empty', accept: '*/*' },
 };
 
-/** Sends CONNECT. Gives the status and the socket. */
-export async function connectThrough(port, authority) {
+/** Sends CONNECT. Returns the status and the socket. */
+export async function connectViaProxy(port, authority) {
   const request = http.request({ host: '127.0.0.1', port, method: 'CONNECT', path: authority, agent: false }).end();
   const [response, socket, head] = await once(request, 'connect');
   socket.on('error', () => {});
-  later(() => socket.destroy());
+  onCleanup(() => socket.destroy());
   if (head.length > 0) socket.unshift(head);
   return { status: response.statusCode, socket };
 }
 
-export async function secureThrough(wax, url, options = {}) {
+export async function connectTlsViaProxy(wax, url, options = {}) {
   const { hostname, port } = new URL(url);
-  const { socket } = await connectThrough(wax.port, `${hostname}:${port || 443}`);
+  const { socket } = await connectViaProxy(wax.port, `${hostname}:${port || 443}`);
   const secured = tls.connect({
     socket,
     host: hostname,
@@ -48,15 +48,15 @@ export async function secureThrough(wax, url, options = {}) {
   return secured.on('error', () => {});
 }
 
-export async function http2Through(wax, url) {
-  const secured = await secureThrough(wax, url, { ALPNProtocols: ['h2'] });
+export async function connectHttp2ViaProxy(wax, url) {
+  const secured = await connectTlsViaProxy(wax, url, { ALPNProtocols: ['h2'] });
   const session = http2.connect(new URL(url).origin, { createConnection: () => secured, maxSessionMemory: 256 });
-  later(() => session.destroy());
+  onCleanup(() => session.destroy());
   return session.on('error', () => {});
 }
 
 async function openHttp2(wax, url, path, { method, headers }) {
-  const outgoing = (await http2Through(wax, url)).request(
+  const outgoing = (await connectHttp2ViaProxy(wax, url)).request(
     { ':method': method, ':path': path, ...headers },
     { endStream: ['GET', 'HEAD'].includes(method) },
   );
@@ -76,12 +76,12 @@ async function openHttp2(wax, url, path, { method, headers }) {
 
 async function openHttp1(wax, url, path, { method, headers }) {
   const { protocol, host, origin } = new URL(url);
-  const secured = protocol === 'https:' ? await secureThrough(wax, url) : undefined;
+  const secured = protocol === 'https:' ? await connectTlsViaProxy(wax, url) : undefined;
   const route = secured
     ? { createConnection: () => secured, path }
     : { host: '127.0.0.1', port: wax.port, agent: false, path: origin === wax.address ? path : origin + path };
   const outgoing = http.request({ ...route, method, headers: { host, ...headers } });
-  later(() => outgoing.destroy());
+  onCleanup(() => outgoing.destroy());
   const hints = [];
   outgoing.on('information', (informational) => hints.push(informational.headers));
   const response = once(outgoing, 'response').then(([stream]) => {
@@ -99,10 +99,17 @@ async function openHttp1(wax, url, path, { method, headers }) {
   return { outgoing, response };
 }
 
-/** Starts a request and leaves it open. HTTPS goes over HTTP/2 unless `http1` is set; Wax's own address is asked directly. */
+/**
+ * Starts a request and leaves it open. HTTPS uses HTTP/2 unless `http1` is set. A request for Wax's own address is sent
+ * directly.
+ */
 export async function openRequest(wax, url, { method = 'GET', as, headers, http1 = false } = {}) {
   const path = url.replace(/^\w+:\/\/[^/]+/, '') || '/';
-  const browser = as && { 'user-agent': CHROME, 'accept-encoding': 'gzip, deflate, br, zstd', ...AS[as] };
+  const browser = as && {
+    'user-agent': CHROME_USER_AGENT,
+    'accept-encoding': 'gzip, deflate, br, zstd',
+    ...HEADERS_BY_DESTINATION[as],
+  };
   const open = url.startsWith('https:') && !http1 ? openHttp2 : openHttp1;
   const opened = await open(wax, url, path, { method, headers: { ...browser, ...headers } });
   opened.outgoing.on('error', () => {});
@@ -110,7 +117,7 @@ export async function openRequest(wax, url, { method = 'GET', as, headers, http1
   return opened;
 }
 
-/** One whole exchange. `wire` is the body as it was sent, `body` and `text` as a browser would decode it. */
+/** Sends a request and reads the whole response. `wire` is the body as sent; `body` and `text` are decompressed. */
 export async function send(wax, url, options = {}) {
   const { outgoing, response } = await openRequest(wax, url, options);
   if (!outgoing.writableEnded) outgoing.end(options.body);

@@ -1,4 +1,4 @@
-// Pages and files for origins to serve.
+// Pages and resources for test origins to serve.
 import sharp from 'sharp';
 
 export const html = (head = '', body = '') =>
@@ -6,11 +6,11 @@ export const html = (head = '', body = '') =>
 export const links = (...urls) => urls.map((url) => `<link rel="stylesheet" href="${url}">`).join('\n');
 
 const lines = (line) => Array.from({ length: 200 }, (_, index) => line(index)).join('\n');
-/** Too large to inline, and worth minifying. */
+/** A stylesheet that is too large to inline, and worth minifying. */
 export const bigCss = (rules = '') => `${rules}\n/* note */\n${lines((n) => `.rule-${n}  {  top : ${n}px ; }`)}\n`;
 export const bigJs = (code = '') => `${code}\n// note\n${lines((n) => `window.value${n}  =  ${n} ;`)}\n`;
 
-/** A grainy gradient, which compresses as a photo does. */
+/** A noisy gradient, which compresses like a photo. */
 export function picture(width = 240, height = 160, tint = 0) {
   const pixels = Buffer.alloc(width * height * 3);
   for (let index = 0; index < pixels.length; index++) {

@@ -1,5 +1,5 @@
-// Runs before each test file. Other modules are loaded once for many files, so they cannot add hooks.
+// Runs before each test file. Other modules are loaded once for many files, so they cannot register per-file hooks.
 import { afterAll } from 'vitest';
-import { undoFile } from './scope.ts';
+import { runFileCleanups } from './cleanup.ts';
 
-afterAll(undoFile);
+afterAll(runFileCleanups);

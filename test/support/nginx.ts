@@ -1,20 +1,23 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { originCertificate } from './certificates.ts';
+import { createTempFolder, onCleanup } from './cleanup.ts';
 import { findProgram, freePort, launch } from './programs.mjs';
-import { later, scratchFolder } from './scope.ts';
 
-/** A real nginx that ends TLS, and takes the nodes at `ports` in turn. `X-Node` lists those that it tried. */
-export async function startBalancer(ports) {
-  const folder = scratchFolder();
+/**
+ * Starts a real nginx that terminates TLS and balances round-robin over `ports`. `X-Node` lists the nodes that it
+ * tried.
+ */
+export async function startLoadBalancer(ports) {
+  const folder = createTempFolder();
   const port = await freePort();
-  const scratch = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${name};`);
+  const tempPaths = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${name};`);
   writeFileSync(join(folder, 'site.pem'), originCertificate.cert + originCertificate.key);
   writeFileSync(
     join(folder, 'nginx.conf'),
     `daemon off; master_process off; pid nginx.pid; error_log stderr notice; events {}
     http {
-      access_log off; ${scratch.join(' ')}
+      access_log off; ${tempPaths.join(' ')}
       upstream wax { ${ports.map((each) => `server 127.0.0.1:${each};`).join(' ')} keepalive 16; }
       server {
         listen 127.0.0.1:${port} ssl;
@@ -31,8 +34,8 @@ export async function startBalancer(ports) {
       }
     }`,
   );
-  // It has bound its port by the time that it names its version.
+  // nginx has bound its port by the time it logs its version.
   const { kill } = await launch(findProgram('nginx'), ['-p', folder, '-c', 'nginx.conf', '-e', 'stderr'], /nginx\/\d/);
-  later(kill);
+  onCleanup(kill);
   return `https://127.0.0.1:${port}`;
 }

@@ -3,15 +3,15 @@ import http from 'node:http';
 import https from 'node:https';
 import { lookup } from 'mime-types';
 import { originCertificate } from './certificates.ts';
+import { onCleanup } from './cleanup.ts';
 import { freePort } from './programs.mjs';
-import { later } from './scope.ts';
 
-/** Listens on a loopback port that no earlier test had, until the test ends. */
-export async function listening(server) {
+/** Listens until the test ends, on a loopback port that no earlier test has used. Returns the port. */
+export async function listenOnFreePort(server) {
   const sockets = new Set();
   server.on('connection', (socket) => sockets.add(socket));
   await once(server.listen(await freePort(), '127.0.0.1'), 'listening');
-  later(() => {
+  onCleanup(() => {
     server.close();
     for (const socket of sockets) socket.destroy();
   });
@@ -49,8 +49,9 @@ function serveFiles(files) {
 }
 
 /**
- * A real origin. `site` is a request handler, or files by path: each a body, `{ body, type, headers, status }`, or a
- * function of the request that gives one of those (or nothing, having answered by itself). `tls: false` is plain HTTP.
+ * Starts a real origin server. `site` is a request handler, or a map from paths to files. A file is a body, `{ body,
+ * type, headers, status }`, or a function of the request that returns one of those (or nothing, if it has responded
+ * itself). `tls: false` serves plain HTTP.
  */
 export async function startOrigin(site, { tls = originCertificate } = {}) {
   const handle = typeof site === 'function' ? site : serveFiles(site);
@@ -61,7 +62,7 @@ export async function startOrigin(site, { tls = originCertificate } = {}) {
     handle(request, response);
   };
   const server = tls ? https.createServer(tls, record) : http.createServer(record);
-  const port = await listening(server);
+  const port = await listenOnFreePort(server);
   return {
     server,
     port,

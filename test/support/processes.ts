@@ -1,19 +1,21 @@
-// Wax's servers as real processes.
+// Runs Wax's servers as real child processes.
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { API_PATH } from '../../shared/control-api.ts';
+import { API_PATH } from '../../shared/api/control.ts';
+import { createTempFolder } from './cleanup.ts';
 import { send } from './client.ts';
-import { scratchFolder } from './scope.ts';
 import { spawnWax } from './wax.ts';
 
-export function homeWith(settings, home = scratchFolder()) {
+export function createHome(settings, home = createTempFolder()) {
   writeFileSync(join(home, 'wax.config.json'), JSON.stringify({ rewriteDeadlineMs: 30_000, ...settings }));
   return home;
 }
 
-/** Starts `wax proxy` or `wax controller`, on a free port unless `args` name one, and waits until it listens. */
-export async function serverProcess([command, ...args], home) {
+/**
+ * Starts `wax proxy` or `wax controller`, on a free port unless `args` specify one, and waits until it is listening.
+ */
+export async function startServerProcess([command, ...args], home) {
   const run = spawnWax([command, '--port', '0', '--json', '--home', home, ...args]);
   await Promise.race([once(run.child.stdout, 'data'), run.ended]);
   if (!run.stdout) throw new Error(run.stderr);

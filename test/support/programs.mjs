@@ -1,4 +1,4 @@
-// Finds and starts the servers that tests and benchmarks run beside Wax.
+// Finds and starts the servers that tests and benchmarks run alongside Wax.
 import { spawn } from 'node:child_process';
 import { randomInt } from 'node:crypto';
 import { createSocket } from 'node:dgram';
@@ -8,7 +8,7 @@ import { createServer } from 'node:net';
 import { delimiter, join } from 'node:path';
 
 /**
- * Debian puts nginx in a folder that only root has in its PATH.
+ * Also searches /usr/sbin: Debian installs nginx there, and only root has that folder in its PATH.
  * @param {string} name
  */
 export function findProgram(name) {
@@ -16,33 +16,33 @@ export function findProgram(name) {
   return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
 }
 
-/** Below the range from which any system hands out ports of its own accord. */
+/** Below the ephemeral port range of every operating system. */
 const PORTS = { from: 20_000, to: 30_000 };
 
 /**
- * A loopback port that is this process's alone until it ends, and that it is given only once. So a server can be told
- * its port in advance, stay down, or start again, and a Wax that outlives a test cannot take a new site for the one it
- * cached. A UDP socket with the same number keeps other test processes away.
+ * Reserves a loopback port for the lifetime of this process, and never returns the same port twice. A server can
+ * therefore be given its port in advance, stay down or restart, and a Wax that outlives a test cannot confuse a new
+ * site with one that it has cached. A UDP socket on the same port number keeps other test processes from taking it.
  */
 export async function freePort() {
   for (let attempt = 0; attempt < 1000; attempt++) {
     const port = randomInt(PORTS.from, PORTS.to);
-    const claim = createSocket('udp4').unref();
+    const reservation = createSocket('udp4').unref();
     const probe = createServer();
     try {
-      await once(claim.bind(port, '127.0.0.1'), 'listening');
+      await once(reservation.bind(port, '127.0.0.1'), 'listening');
       await once(probe.listen(port, '127.0.0.1'), 'listening');
       await once(probe.close(), 'close');
       return port;
     } catch {
-      claim.close();
+      reservation.close();
     }
   }
   throw new Error(`No port from ${PORTS.from} to ${PORTS.to} is free.`);
 }
 
 /**
- * Resolves when the program has printed what matches `ready`, and rejects with its output if it ends before.
+ * Starts a program. Resolves when its output matches `ready`, and rejects with the output if it exits first.
  * @param {string} path
  * @param {string[]} args
  * @param {RegExp} ready

@@ -1,5 +1,5 @@
-/** The same numbers from 0 to 1 for the same seed. */
-export function seeded(seed) {
+/** Returns a deterministic generator of numbers from 0 to 1. */
+export function seededRandom(seed) {
   let state = seed;
   return () => {
     state = (state + 0x6d2b79f5) | 0;
@@ -10,4 +10,4 @@ export function seeded(seed) {
 }
 
 /** Options for fast-check. */
-export const SEEDED = { seed: 20_260, numRuns: 300 };
+export const FAST_CHECK_OPTIONS = { seed: 20_260, numRuns: 300 };

@@ -3,31 +3,31 @@ import { join } from 'node:path';
 import { Redis } from 'ioredis';
 import { vi } from 'vitest';
 import { originCertificate, testAuthority } from './certificates.ts';
+import { createTempFolder, onCleanup } from './cleanup.ts';
 import { findProgram, freePort, launch } from './programs.mjs';
-import { later, scratchFolder } from './scope.ts';
 
 const SLOTS = 16_384;
 
-/** Waits for what another process brings about. */
+/** Retries `check` until it passes. For state that another process changes. */
 export function eventually(check) {
   return vi.waitFor(check, { timeout: 30_000, interval: 25 });
 }
 
-/** A real redis-server on loopback, which keeps nothing on disk. `config` holds its own options. */
+/** Starts a real redis-server on loopback, without persistence. `config` holds redis-server options. */
 export async function startRedis({ tls = false, ...config } = {}) {
-  const dir = scratchFolder();
+  const dir = createTempFolder();
   const port = await freePort();
   writeFileSync(join(dir, 'server.pem'), originCertificate.cert + originCertificate.key);
   writeFileSync(join(dir, 'ca.pem'), testAuthority.cert);
   const files = { 'tls-cert-file': 'server.pem', 'tls-key-file': 'server.pem', 'tls-ca-cert-file': 'ca.pem' };
-  const secured = { ...files, 'tls-auth-clients': 'no', 'tls-cluster': 'yes', 'tls-replication': 'yes' };
-  const listening = tls ? { port: 0, 'tls-port': port, ...secured } : { port };
+  const tlsOptions = { ...files, 'tls-auth-clients': 'no', 'tls-cluster': 'yes', 'tls-replication': 'yes' };
+  const listening = tls ? { port: 0, 'tls-port': port, ...tlsOptions } : { port };
   const all = { bind: '127.0.0.1', dir, save: '', ...listening, ...config };
   const args = Object.entries(all).flatMap(([name, value]) => [`--${name}`, String(value)]);
   const start = () => launch(findProgram('redis-server'), args, /Ready to accept/);
   let server = await start();
-  later(() => server.kill());
-  const access = {
+  onCleanup(() => server.kill());
+  const clientOptions = {
     host: '127.0.0.1',
     port,
     password: config.requirepass,
@@ -41,12 +41,12 @@ export async function startRedis({ tls = false, ...config } = {}) {
     async restart() {
       server = await start();
     },
-    /** Its connections stay open, and nothing is answered. */
+    /** Suspends the server: its connections stay open, but it does not respond. */
     freeze: () => server.child.kill('SIGSTOP'),
     thaw: () => server.child.kill('SIGCONT'),
-    /** Records every command, until the function that this gives is called for them. */
+    /** Starts recording commands. Returns a function that stops recording and returns them. */
     async watch() {
-      const monitor = await new Redis({ ...access, lazyConnect: true }).monitor();
+      const monitor = await new Redis({ ...clientOptions, lazyConnect: true }).monitor();
       const commands = [];
       monitor.on('monitor', (_time, command) => commands.push(command));
       return () => {
@@ -55,38 +55,38 @@ export async function startRedis({ tls = false, ...config } = {}) {
       };
     },
     async call(command, ...rest) {
-      const client = new Redis(access);
+      const client = new Redis(clientOptions);
       return client.call(command, ...rest).finally(() => client.disconnect());
     },
   };
 }
 
-/** Starts one more server of a Cluster, and introduces it to those that run. */
+/** Starts another Redis Cluster member, and introduces it to the running ones. */
 async function joinCluster(members, config, prepare) {
-  const bus = await freePort();
-  const member = await startRedis({ 'cluster-enabled': 'yes', 'cluster-port': bus, ...config });
+  const busPort = await freePort();
+  const member = await startRedis({ 'cluster-enabled': 'yes', 'cluster-port': busPort, ...config });
   await prepare?.(member);
-  for (const other of members) await other.call('CLUSTER', 'MEET', '127.0.0.1', member.port, bus);
+  for (const other of members) await other.call('CLUSTER', 'MEET', '127.0.0.1', member.port, busPort);
   return member;
 }
 
-function untilWhole(member) {
+function waitForCluster(member) {
   return eventually(async () => {
     const info = await member.call('CLUSTER', 'INFO');
     if (!/cluster_state:ok\s+cluster_slots_assigned:16384/.test(info)) throw new Error('No Cluster has formed.');
   });
 }
 
-/** A replica of the first member. It knows that member's slots, and so can take them over. */
+/** Starts a replica of the first member, and waits until it knows that member's slots and can take them over. */
 export async function startReplica(members, config = {}) {
   const replica = await joinCluster(members, config);
   const master = await members[0].call('CLUSTER', 'MYID');
   await eventually(() => replica.call('CLUSTER', 'REPLICATE', master));
-  await untilWhole(replica);
+  await waitForCluster(replica);
   return replica;
 }
 
-/** Three masters, with a third of the slots each. */
+/** Starts three masters, each with a third of the slots. */
 export async function startRedisCluster(config = {}) {
   const members = [];
   for (let index = 0; index < 3; index++) {
@@ -97,6 +97,6 @@ export async function startRedisCluster(config = {}) {
     };
     members.push(await joinCluster(members, config, takeSlots));
   }
-  await Promise.all(members.map(untilWhole));
+  await Promise.all(members.map(waitForCluster));
   return members;
 }

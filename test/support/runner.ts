@@ -1,10 +1,13 @@
 import { TestRunner } from 'vitest';
-import { undoFile } from './scope.ts';
+import { runFileCleanups } from './cleanup.ts';
 
-/** A file that throws while it loads runs no `afterAll`, and would leave its servers and browsers running. */
+/**
+ * Runs the cleanups even if a file throws while loading. Vitest then skips `afterAll`, which would leave its servers
+ * and browsers running.
+ */
 export default class extends TestRunner {
   async onAfterRunFiles() {
-    await undoFile();
+    await runFileCleanups();
     super.onAfterRunFiles();
   }
 }

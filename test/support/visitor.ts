@@ -1,5 +1,5 @@
 /** A client that keeps Wax's cookies from one page to the next. */
-export function newVisitor(wax) {
+export function createVisitor(wax) {
   const cookies = new Map();
   const header = () => [...cookies].map((pair) => pair.join('=')).join('; ');
   return {

@@ -1,34 +1,35 @@
+// Starts Wax for a test, either in this process or as the built command.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { resolve } from 'node:path';
+import { isLoopback } from '../../proxy/base/http/addresses.ts';
+import { HttpError } from '../../proxy/base/http/http-error.ts';
 import { parseSettings } from '../../proxy/config/load.ts';
-import { isLoopback } from '../../proxy/http/addresses.ts';
-import { Refusal } from '../../proxy/http/refusal.ts';
-import { startProxy } from '../../proxy/start.ts';
-import { API_PATH } from '../../shared/control-api.ts';
+import { launchProxy } from '../../proxy/start.ts';
+import { API_PATH } from '../../shared/api/control.ts';
 import { testAuthority } from './certificates.ts';
+import { createTempFolder, onCleanup } from './cleanup.ts';
 import { send } from './client.ts';
-import { later, scratchFolder } from './scope.ts';
 
-/** Keeps whatever a test browser asks for from leaving this machine through Wax. */
+/** Prevents a test browser's requests from leaving this machine through Wax. */
 function loopbackOnly(fetch, { mapOriginDomain }) {
   return (request) => {
     const { origin, upstream } = request.site;
     const isMapped = mapOriginDomain.some(({ from }) => from.startsWith(origin));
     if (isMapped || isLoopback(new URL(upstream).hostname)) return fetch(request);
-    return Promise.reject(new Refusal(502, `Tests do not reach ${upstream}.`, ''));
+    return Promise.reject(new HttpError(502, `Tests do not reach ${upstream}.`, ''));
   };
 }
 
 /**
- * Runs Wax in this process, on a free port and in a new home, trusting the test origins. Pages wait for all their
- * rewrites, so that a busy machine changes no result. `options` are those of `startProxy`.
+ * Runs Wax in this process, on a free port and in a new home folder, trusting the test origins. Pages wait for all
+ * their rewrites, so that results do not depend on machine load. `options` are those of `launchProxy`.
  */
-export async function startWax(given = {}, options = {}) {
-  const home = options.home ?? scratchFolder();
-  const settings = parseSettings({ rewriteDeadlineMs: 30_000, ...given });
+export async function startWax(overrides = {}, options = {}) {
+  const home = options.home ?? createTempFolder();
+  const settings = parseSettings({ rewriteDeadlineMs: 30_000, ...overrides });
   const warnings = [];
-  const proxy = await startProxy({
+  const proxy = await launchProxy({
     port: 0,
     env: {},
     extraRoots: [testAuthority.cert],
@@ -39,7 +40,7 @@ export async function startWax(given = {}, options = {}) {
     home,
     settings,
   });
-  later(() => proxy.close());
+  onCleanup(() => proxy.close());
 
   const wax = {
     ...proxy,
@@ -48,9 +49,9 @@ export async function startWax(given = {}, options = {}) {
     ca: proxy.authority.chain,
     spki: proxy.authority.spki,
     send: (url, request) => send(wax, url, request),
-    /** Asks for a page as Chrome does. */
+    /** Requests a page as Chrome does. */
     visit: (url, headers) => send(wax, url, { as: 'page', headers }),
-    /** The record of the page view behind a response. */
+    /** The record of the page view that a response belongs to. */
     recordOf: (response) => proxy.views.get(response.headers['x-wax-view']),
     /** Calls the control API, as in `api('POST exclusions', { url })`. */
     async api(route, body) {
@@ -67,11 +68,14 @@ export async function startWax(given = {}, options = {}) {
   return wax;
 }
 
-/** Starts the built `wax` command in an empty folder. `output` grows as it prints; `ended` gives its exit status. */
-export function spawnWax(args, { env, cwd = scratchFolder() } = {}) {
+/**
+ * Starts the built `wax` command in an empty folder. `stdout` and `stderr` grow as it prints; `ended` resolves to its
+ * exit status.
+ */
+export function spawnWax(args, { env, cwd = createTempFolder() } = {}) {
   const child = spawn(process.execPath, [resolve('dist/proxy/cli/main.js'), ...args], {
     cwd,
-    env: { ...process.env, WAX_HOME: scratchFolder(), ...env },
+    env: { ...process.env, WAX_HOME: createTempFolder(), ...env },
   });
   const run = { child, stdout: '', stderr: '', ended: once(child, 'close').then(([status]) => status) };
   for (const name of ['stdout', 'stderr']) {
@@ -79,14 +83,14 @@ export function spawnWax(args, { env, cwd = scratchFolder() } = {}) {
       run[name] += chunk;
     });
   }
-  later(async () => {
+  onCleanup(async () => {
     child.kill();
     await run.ended;
   });
   return run;
 }
 
-/** Runs the built `wax` command to its end. */
+/** Runs the built `wax` command until it exits. */
 export async function runWax(args, options) {
   const run = spawnWax(args, options);
   const status = await run.ended;

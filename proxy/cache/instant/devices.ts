@@ -1,34 +1,36 @@
-// Which kind of device a visitor has, or a page was made for.
+// Detects the device type (desktop, tablet, mobile) from a user agent, or from the page that the origin sent.
 import type { Cheerio, CheerioAPI } from 'cheerio';
 
-/** The little of the DOM that a `detectDevice` function gets. */
-export interface PageNode {
+/** The subset of the DOM API that a `detectDevice` function can use. */
+export interface DetectorElement {
   readonly textContent: string;
   readonly className: string;
   readonly classList: { contains(name: string): boolean };
   getAttribute(name: string): string | null;
-  querySelector(selector: string): PageNode | null;
-  querySelectorAll(selector: string): PageNode[];
+  querySelector(selector: string): DetectorElement | null;
+  querySelectorAll(selector: string): DetectorElement[];
 }
 
-export type DetectDevice = (document: PageNode & { documentElement: PageNode; body: PageNode }) => string;
-export type Detector = DetectDevice | readonly { readonly selector?: string; readonly device: string }[];
+export type DetectDeviceFunction = (
+  document: DetectorElement & { documentElement: DetectorElement; body: DetectorElement },
+) => string;
+export type DeviceDetector = DetectDeviceFunction | readonly { readonly selector?: string; readonly device: string }[];
 type AnyNode = Parameters<CheerioAPI['contains']>[0];
 
 export const DESKTOP = 'desktop';
 
-export function deviceOfAgent(userAgent: string): string {
+export function detectDeviceFromUserAgent(userAgent: string): string {
   if (/iPad|Tablet/.test(userAgent)) return 'tablet';
   if (/Mobi|iPhone/.test(userAgent)) return 'mobile';
   return userAgent.includes('Android') ? 'tablet' : DESKTOP;
 }
 
-function nodeOf($: CheerioAPI, selection: Cheerio<AnyNode>): PageNode {
-  const querySelectorAll = (selector: string): PageNode[] =>
+function toDetectorElement($: CheerioAPI, selection: Cheerio<AnyNode>): DetectorElement {
+  const querySelectorAll = (selector: string): DetectorElement[] =>
     selection
       .find(selector)
       .toArray()
-      .map((found) => nodeOf($, $(found)));
+      .map((found) => toDetectorElement($, $(found)));
   return {
     get textContent() {
       return selection.text();
@@ -41,10 +43,14 @@ function nodeOf($: CheerioAPI, selection: Cheerio<AnyNode>): PageNode {
   };
 }
 
-export function deviceOfPage($: CheerioAPI, detector: Detector): string {
+export function detectDeviceFromPage($: CheerioAPI, detector: DeviceDetector): string {
   if (typeof detector !== 'function')
     return detector.find(({ selector }) => !selector || $(selector).length > 0)?.device ?? DESKTOP;
   return String(
-    detector({ ...nodeOf($, $.root()), documentElement: nodeOf($, $('html')), body: nodeOf($, $('body')) }) || DESKTOP,
+    detector({
+      ...toDetectorElement($, $.root()),
+      documentElement: toDetectorElement($, $('html')),
+      body: toDetectorElement($, $('body')),
+    }) || DESKTOP,
   );
 }

@@ -1,77 +1,85 @@
-// Makes one connection to Redis, and finds out by itself whether that is a Cluster.
+// Opens a connection to Redis, and detects whether the server is part of a Redis Cluster.
 import { isIP } from 'node:net';
 import { Redis, type RedisOptions } from 'ioredis';
-import type { Settings } from '../../config/schema.ts';
-import { readNamedFile } from '../../home/problem.ts';
-import { authorityOf, bareHost } from '../../http/addresses.ts';
-import { ANSWER_WITHIN_MS, TolerantCluster } from './cluster.ts';
+import { formatAuthority, stripBrackets } from '../../base/http/addresses.ts';
+import { readConfiguredFile } from '../../base/problem.ts';
+import type { Settings } from '../../settings/schema.ts';
+import { REDIS_PROBE_TIMEOUT_MS, TolerantCluster } from './tolerant-cluster.ts';
 
 const DEFAULT_PORT = 6379;
 
-export type Client = Redis | TolerantCluster;
-export type Server = Pick<RedisOptions, 'username' | 'password' | 'db' | 'tls'> & {
+export type RedisClient = Redis | TolerantCluster;
+export type RedisServer = Pick<RedisOptions, 'username' | 'password' | 'db' | 'tls'> & {
   readonly host: string;
   readonly port: number;
 };
 
-export function serversOf({ redisServer = [], redisPassword, redisDatabaseIndex, redisCaFile }: Settings): Server[] {
-  const ca = redisCaFile ? readNamedFile('redisCaFile', redisCaFile) : undefined;
-  return redisServer.map((written) => {
-    const url = new URL(written.includes('://') ? written : `redis://${written}`);
-    const host = bareHost(url.hostname);
+export function parseRedisServers({
+  redisServer = [],
+  redisPassword,
+  redisDatabaseIndex,
+  redisCaFile,
+}: Settings): RedisServer[] {
+  const ca = redisCaFile ? readConfiguredFile('redisCaFile', redisCaFile) : undefined;
+  return redisServer.map((address) => {
+    const url = new URL(address.includes('://') ? address : `redis://${address}`);
+    const host = stripBrackets(url.hostname);
     return {
       host,
       port: Number(url.port || DEFAULT_PORT),
       username: decodeURIComponent(url.username) || undefined,
       password: redisPassword ?? (decodeURIComponent(url.password) || undefined),
       db: redisDatabaseIndex ?? Number(url.pathname.slice(1)),
-      // A Cluster names its members by their addresses, while their certificates have the name that was configured.
+      // A Redis Cluster identifies its members by IP address, but their certificates are for the configured host name.
       tls: url.protocol === 'rediss:' ? { ca, servername: isIP(host) ? undefined : host } : undefined,
     };
   });
 }
 
-export function nameOf({ host = '', port = DEFAULT_PORT }: RedisOptions): string {
-  return authorityOf(host, port);
+export function formatRedisServer({ host = '', port = DEFAULT_PORT }: RedisOptions): string {
+  return formatAuthority(host, port);
 }
 
 /** The servers that hold keys. */
-export function mastersOf(client: Client): Redis[] {
+export function mastersOf(client: RedisClient): Redis[] {
   return client instanceof TolerantCluster ? client.nodes('master') : [client];
 }
 
-/** Rejects with the first error. The client's own says only that it closed, and it overlooks a wrong database. */
-async function open(client: Client, signal?: AbortSignal): Promise<void> {
-  let giveUp = (): void => {};
+/**
+ * Rejects with the first `error` event, because ioredis's own rejection only says that the connection closed, and
+ * ioredis does not reject for a wrong database.
+ */
+async function openClient(client: RedisClient, signal?: AbortSignal): Promise<void> {
+  let abort = (): void => {};
   const failure = new Promise<never>((_, reject) => {
-    giveUp = () => reject(new Error('it does not answer'));
+    abort = () => reject(new Error('it does not answer'));
     client.on('error', reject);
   });
-  const timer = setTimeout(giveUp, ANSWER_WITHIN_MS);
-  signal?.addEventListener('abort', giveUp);
-  const greet = async (): Promise<void> => {
+  const timer = setTimeout(abort, REDIS_PROBE_TIMEOUT_MS);
+  signal?.addEventListener('abort', abort);
+  const connectAndPing = async (): Promise<void> => {
     await client.connect();
     if (client instanceof Redis) await client.ping();
   };
   try {
-    await Promise.race([failure, greet()]);
+    await Promise.race([failure, connectAndPing()]);
   } catch (error) {
     client.disconnect();
     throw error;
   } finally {
     clearTimeout(timer);
-    signal?.removeEventListener('abort', giveUp);
+    signal?.removeEventListener('abort', abort);
   }
 }
 
-async function connectTo(server: Server, signal?: AbortSignal): Promise<Client> {
-  const { host, port, db, ...access } = server;
-  const options = { ...access, protocol: 2, connectionName: 'wax', disconnectTimeout: 100 } as const;
+async function connectTo(server: RedisServer, signal?: AbortSignal): Promise<RedisClient> {
+  const { host, port, db, ...credentials } = server;
+  const options = { ...credentials, protocol: 2, connectionName: 'wax', disconnectTimeout: 100 } as const;
   const single = new Redis({ ...options, host, port, lazyConnect: true, retryStrategy: null });
-  await open(single, signal);
+  await openClient(single, signal);
   try {
     const isCluster = (await single.info('cluster')).includes('cluster_enabled:1');
-    if (isCluster && db) throw new Error('a Cluster has database 0 alone');
+    if (isCluster && db) throw new Error('a Redis Cluster has only database 0');
     if (db) await single.select(db);
     if (!isCluster) return single;
     if (!(await single.cluster('INFO')).includes('cluster_state:ok')) throw new Error('the Cluster is down');
@@ -84,19 +92,22 @@ async function connectTo(server: Server, signal?: AbortSignal): Promise<Client> 
     redisOptions: options,
     lazyConnect: true,
     clusterRetryStrategy: null,
-    // Its own check asks any master, which may be one that is gone.
+    // The ready check of ioredis queries an arbitrary master, which may be down.
     enableReadyCheck: false,
-    slotsRefreshTimeout: ANSWER_WITHIN_MS,
+    slotsRefreshTimeout: REDIS_PROBE_TIMEOUT_MS,
     maxRedirections: 4,
   });
-  await open(cluster, signal);
-  await cluster.survey();
+  await openClient(cluster, signal);
+  await cluster.probeMasters();
   if (cluster.status !== 'ready') throw new Error('it closed the connection');
   return cluster;
 }
 
-/** Tries the servers in turn. Rejects with the first one's error. The client does not reconnect. */
-export async function connect(servers: readonly Server[], signal?: AbortSignal): Promise<[Client, Server]> {
+/** Tries the servers in order. If all fail, rejects with the first error. The returned client does not reconnect. */
+export async function connectToRedis(
+  servers: readonly RedisServer[],
+  signal?: AbortSignal,
+): Promise<[RedisClient, RedisServer]> {
   const errors: unknown[] = [];
   for (const server of servers) {
     signal?.throwIfAborted();

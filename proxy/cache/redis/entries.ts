@@ -1,98 +1,101 @@
-// The cache's entries in Redis.
-import { parse, serialize } from '../entry-format.ts';
-import { digest, type Entry, type Store } from '../store.ts';
-import { Batcher } from './batcher.ts';
-import { MasterLost, TolerantCluster } from './cluster.ts';
-import type { Client } from './connect.ts';
-import type { Journal } from './journal.ts';
-import type { Command, Link } from './link.ts';
+// Reads and writes cache entries in Redis.
+import { parseEntry, serializeEntry } from '../stores/entry-format.ts';
+import { digest, type Store, type StoreEntry } from '../stores/store.ts';
+import type { RedisClient } from './connect.ts';
+import type { RedisCommand, RedisConnection } from './connection.ts';
+import type { InvalidationStream } from './invalidation-stream.ts';
+import { LookupBatcher } from './lookup-batcher.ts';
+import { MasterDownError, TolerantCluster } from './tolerant-cluster.ts';
 
 const MAX_UNSENT_BYTES = 64 * 1024 * 1024;
 const MAX_OUTDATED = 10_000;
 
-/** MGET cannot span the slots of a Cluster. There the GETs leave together, each for its own server. */
-function getAll(client: Client, keys: string[]): Promise<(Buffer | null)[]> {
+/** MGET cannot span the slots of a Redis Cluster, so there the GETs are sent concurrently, each to its own master. */
+function getAll(client: RedisClient, keys: string[]): Promise<(Buffer | null)[]> {
   if (!(client instanceof TolerantCluster)) return client.mgetBuffer(keys);
-  const missIfLost = (error: unknown): Promise<null> | null =>
-    error instanceof MasterLost ? null : Promise.reject(error);
-  return Promise.all(keys.map((key) => client.getBuffer(key).catch(missIfLost)));
+  const missIfMasterDown = (error: unknown): Promise<null> | null =>
+    error instanceof MasterDownError ? null : Promise.reject(error);
+  return Promise.all(keys.map((key) => client.getBuffer(key).catch(missIfMasterDown)));
 }
 
-export class Entries {
-  readonly batcher: Batcher<Buffer>;
-  readonly fixed = this.#store(false);
-  readonly changing = this.#store(true);
-  readonly #link: Link;
-  readonly #journal: Journal;
+export class RedisEntries {
+  readonly batcher: LookupBatcher<Buffer>;
+  readonly immutable = this.#createStore(false);
+  readonly mutable = this.#createStore(true);
+  readonly #connection: RedisConnection;
+  readonly #invalidations: InvalidationStream;
   readonly #ttlMs: number;
   readonly #writes = new Set<Promise<void>>();
-  /** Keys whose change did not reach Redis. What it has for them is deleted when it is back. */
+  /** Keys whose latest change did not reach Redis. Their old values are deleted when the connection is restored. */
   readonly #outdated = new Set<string>();
   #unsentBytes = 0;
 
-  constructor(link: Link, journal: Journal, ttlMs: number) {
-    this.#link = link;
-    this.#journal = journal;
+  constructor(connection: RedisConnection, invalidations: InvalidationStream, ttlMs: number) {
+    this.#connection = connection;
+    this.#invalidations = invalidations;
     this.#ttlMs = ttlMs;
-    this.batcher = new Batcher((keys) => link.run((client) => getAll(client, keys)));
-    link.onConnect(() => Promise.all([...this.#outdated].map((key) => this.changing.delete(key))));
+    this.batcher = new LookupBatcher((keys) => connection.run((client) => getAll(client, keys)));
+    connection.onConnect(() => Promise.all([...this.#outdated].map((key) => this.mutable.delete(key))));
   }
 
-  /** Resolves when the writes that are under way have ended. */
-  async written(): Promise<void> {
+  /** Resolves when the pending writes have finished. */
+  async flush(): Promise<void> {
     await Promise.all(this.#writes);
   }
 
-  /** Stores an entry that never changes. If Redis has it already, it only gets a new lifetime. */
-  ensure(key: string, entry: Entry): Promise<void> {
-    const place = this.#placeOf(key);
-    return this.#change(entry.body.length, async (client) => {
-      if (!(await client.pexpire(place, this.#ttlMs))) await client.set(place, serialize(entry), 'PX', this.#ttlMs);
+  /** Stores an immutable entry. If Redis already has it, only extends its TTL. */
+  setOrExtend(key: string, entry: StoreEntry): Promise<void> {
+    const redisKey = this.#redisKeyOf(key);
+    return this.#writeWithTimeout(entry.body.length, async (client) => {
+      if (!(await client.pexpire(redisKey, this.#ttlMs)))
+        await client.set(redisKey, serializeEntry(entry), 'PX', this.#ttlMs);
     });
   }
 
-  #placeOf(key: string): string {
-    return this.#link.key(`entry:${digest(key)}`);
+  #redisKeyOf(key: string): string {
+    return this.#connection.key(`entry:${digest(key)}`);
   }
 
-  #store(announces: boolean): Store {
+  #createStore(announceChanges: boolean): Store {
     return {
       get: (key) => this.#get(key),
       set: (key, entry, maxAgeMs = this.#ttlMs) => {
         const ttlMs = Math.min(maxAgeMs, this.#ttlMs);
-        const command: Command<unknown> = (client) => client.set(this.#placeOf(key), serialize(entry), 'PX', ttlMs);
-        return this.#change(entry.body.length, command, announces ? key : undefined);
+        const command: RedisCommand<unknown> = (client) =>
+          client.set(this.#redisKeyOf(key), serializeEntry(entry), 'PX', ttlMs);
+        return this.#writeWithTimeout(entry.body.length, command, announceChanges ? key : undefined);
       },
-      delete: (key) => this.#change(0, (client) => client.del(this.#placeOf(key)), announces ? key : undefined),
+      delete: (key) =>
+        this.#writeWithTimeout(0, (client) => client.del(this.#redisKeyOf(key)), announceChanges ? key : undefined),
     };
   }
 
-  async #get<Meta>(key: string): Promise<Entry<Meta> | undefined> {
-    if (!this.#link.isPrompt || this.#outdated.has(key)) return undefined;
-    const bytes = await this.#link.inTime(this.batcher.get(this.#placeOf(key)));
-    // The client's buffer may be a slice of a whole batch, which the memory cache would keep alive.
-    return bytes && parse(Buffer.from(bytes));
+  async #get<Meta>(key: string): Promise<StoreEntry<Meta> | undefined> {
+    if (!this.#connection.isResponsive || this.#outdated.has(key)) return undefined;
+    const bytes = await this.#connection.withTimeout(this.batcher.get(this.#redisKeyOf(key)));
+    // Copy the bytes: the buffer may be a slice of a whole batch, which the memory store would then keep alive.
+    return bytes && parseEntry(Buffer.from(bytes));
   }
 
-  /** The caller waits no longer than for a lookup. The write goes on without it. */
-  async #change(bytes: number, command: Command<unknown>, announced?: string): Promise<void> {
-    const write = this.#write(bytes, command, announced).finally(() => this.#writes.delete(write));
+  /** The caller waits no longer than it would for a lookup. After that, the write continues in the background. */
+  async #writeWithTimeout(bytes: number, command: RedisCommand<unknown>, announcedKey?: string): Promise<void> {
+    const write = this.#write(bytes, command, announcedKey).finally(() => this.#writes.delete(write));
     this.#writes.add(write);
-    if (this.#link.isPrompt) await this.#link.inTime(write);
+    if (this.#connection.isResponsive) await this.#connection.withTimeout(write);
   }
 
-  async #write(bytes: number, command: Command<unknown>, announced?: string): Promise<void> {
-    const send = async (client: Client): Promise<boolean> => {
+  async #write(bytes: number, command: RedisCommand<unknown>, announcedKey?: string): Promise<void> {
+    const send = async (client: RedisClient): Promise<boolean> => {
       await command(client);
-      if (announced) await this.#journal.announce(client, announced);
+      if (announcedKey) await this.#invalidations.announce(client, announcedKey);
       return true;
     };
-    const hasRoom = bytes === 0 || this.#unsentBytes < MAX_UNSENT_BYTES;
+    const fitsInBuffer = bytes === 0 || this.#unsentBytes < MAX_UNSENT_BYTES;
     this.#unsentBytes += bytes;
-    const isSent = hasRoom && (await this.#link.run(send).catch(() => false));
+    const isSent = fitsInBuffer && (await this.#connection.run(send).catch(() => false));
     this.#unsentBytes -= bytes;
-    if (!announced) return;
-    if (isSent) this.#outdated.delete(announced);
-    else if (this.#outdated.size < MAX_OUTDATED) this.#outdated.add(announced);
+    if (!announcedKey) return;
+    if (isSent) this.#outdated.delete(announcedKey);
+    else if (this.#outdated.size < MAX_OUTDATED) this.#outdated.add(announcedKey);
   }
 }

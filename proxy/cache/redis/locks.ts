@@ -1,83 +1,92 @@
-// A lock is a key that expires. Its holder renews it, so it lasts as long as the work, and little longer than the node.
+// Distributed locks. A lock is a key with a TTL that its holder keeps renewing, so it lasts as long as the work, and
+// expires soon after the holder's node dies.
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep, setImmediate as turn } from 'node:timers/promises';
-import { type Claim, type Locks, type Patience, UNLOCKED } from '../remote.ts';
-import { digest } from '../store.ts';
-import type { Entries } from './entries.ts';
-import type { Journal } from './journal.ts';
-import type { Link } from './link.ts';
+import { type DistributedLocks, type LockOptions, type LockResult, NOT_LOCKED } from '../remote-cache.ts';
+import { digest } from '../stores/store.ts';
+import type { RedisConnection } from './connection.ts';
+import type { RedisEntries } from './entries.ts';
+import type { InvalidationStream } from './invalidation-stream.ts';
 
 const FIRST_POLL_MS = 5;
-const LONGEST_POLL_MS = 200;
+const MAX_POLL_MS = 200;
 
-/** Gives the holder, who is the caller if there was none. */
-const TAKE = `redis.call('SET', KEYS[1], ARGV[1], 'NX', 'PX', ARGV[2]) return redis.call('GET', KEYS[1])`;
-/** Gives the caller's own lock a new lifetime. One of 0 deletes it. */
-const EXPIRE = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('PEXPIRE', KEYS[1], ARGV[2]) end`;
+/** Takes the lock if it is free. Returns the token of the holder. */
+const ACQUIRE_SCRIPT = `redis.call('SET', KEYS[1], ARGV[1], 'NX', 'PX', ARGV[2]) return redis.call('GET', KEYS[1])`;
+/** Sets a new TTL on the lock, if the caller holds it. A TTL of 0 deletes it. */
+const EXPIRE_SCRIPT = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('PEXPIRE', KEYS[1], ARGV[2]) end`;
 
-export class RedisLocks implements Locks {
+export class RedisLocks implements DistributedLocks {
   readonly counts = { locksTaken: 0, locksAwaited: 0 };
-  readonly #link: Link;
-  readonly #entries: Entries;
-  readonly #journal: Journal;
-  readonly #lifeMs: number;
+  readonly #connection: RedisConnection;
+  readonly #entries: RedisEntries;
+  readonly #invalidations: InvalidationStream;
+  readonly #ttlMs: number;
 
-  constructor(link: Link, entries: Entries, journal: Journal, lifeMs: number) {
-    this.#link = link;
+  constructor(connection: RedisConnection, entries: RedisEntries, invalidations: InvalidationStream, ttlMs: number) {
+    this.#connection = connection;
     this.#entries = entries;
-    this.#journal = journal;
-    this.#lifeMs = lifeMs;
+    this.#invalidations = invalidations;
+    this.#ttlMs = ttlMs;
   }
 
-  async claim<Found>(
+  async acquire<Result>(
     key: string,
-    look: () => Promise<Found | undefined>,
-    { patienceMs = 120_000, holders = 3 }: Patience = {},
-  ): Promise<Claim<Found>> {
-    const lock = this.#link.key(`lock:${digest(key)}`);
+    findResult: () => Promise<Result | undefined>,
+    { timeoutMs = 120_000, maxHolders = 3 }: LockOptions = {},
+  ): Promise<LockResult<Result>> {
+    const lock = this.#connection.key(`lock:${digest(key)}`);
     const token = randomBytes(12).toString('base64url');
-    const deadline = performance.now() + patienceMs;
-    for (let awaited = 0; awaited < holders && this.#link.isPrompt && performance.now() < deadline; awaited++) {
-      const holder = await this.#link.ask((client) => client.eval(TAKE, 1, lock, token, this.#lifeMs));
-      // An answer that is late may yet say that the lock is this node's.
+    const deadline = performance.now() + timeoutMs;
+    for (
+      let awaited = 0;
+      awaited < maxHolders && this.#connection.isResponsive && performance.now() < deadline;
+      awaited++
+    ) {
+      const holder = await this.#connection.tryRun((client) =>
+        client.eval(ACQUIRE_SCRIPT, 1, lock, token, this.#ttlMs),
+      );
+      // The command timed out but may still acquire the lock, so the lock must be released later.
       if (holder === undefined) return { release: () => this.#release(lock, token) };
-      const claim = holder === token ? this.#hold(lock, token) : await this.#outwait(lock, holder, deadline);
+      const acquired = holder === token ? this.#hold(lock, token) : await this.#waitForRelease(lock, holder, deadline);
 
-      // What the last holder stored may have replaced something that this node has in its memory.
-      if (this.#link.isPrompt) await this.#link.inTime(this.#journal.catchUp());
-      const found = await look();
-      if (found !== undefined) {
-        claim?.release();
-        return { ...UNLOCKED, found };
+      // The previous holder may have replaced an entry that this node still has in memory.
+      if (this.#connection.isResponsive) await this.#connection.withTimeout(this.#invalidations.catchUp());
+      const existing = await findResult();
+      if (existing !== undefined) {
+        acquired?.release();
+        return { ...NOT_LOCKED, existing };
       }
-      if (claim) return claim;
+      if (acquired) return acquired;
     }
-    return UNLOCKED;
+    return NOT_LOCKED;
   }
 
-  #hold(lock: string, token: string): Claim<never> {
+  #hold(lock: string, token: string): LockResult<never> {
     this.counts.locksTaken++;
-    const renewal = setInterval(() => this.#expire(lock, token, this.#lifeMs), this.#lifeMs / 3).unref();
+    const renewal = setInterval(() => this.#expire(lock, token, this.#ttlMs), this.#ttlMs / 3).unref();
     return { release: () => this.#release(lock, token).finally(() => clearInterval(renewal)) };
   }
 
-  /** Those who wait must find the result, which may still be on its way to the store. */
+  /** Flushes pending writes before releasing the lock, so that the waiting nodes find the result. */
   async #release(lock: string, token: string): Promise<void> {
     await turn();
-    await this.#entries.written();
+    await this.#entries.flush();
     await this.#expire(lock, token, 0);
   }
 
-  async #expire(lock: string, token: string, lifeMs: number): Promise<void> {
-    await this.#link.run((client) => client.eval(EXPIRE, 1, lock, token, lifeMs)).catch(() => {});
+  async #expire(lock: string, token: string, ttlMs: number): Promise<void> {
+    await this.#connection.run((client) => client.eval(EXPIRE_SCRIPT, 1, lock, token, ttlMs)).catch(() => {});
   }
 
-  async #outwait(lock: string, holder: unknown, deadline: number): Promise<undefined> {
+  async #waitForRelease(lock: string, holder: unknown, deadline: number): Promise<undefined> {
     this.counts.locksAwaited++;
-    for (let pauseMs = FIRST_POLL_MS; performance.now() < deadline; pauseMs = Math.min(2 * pauseMs, LONGEST_POLL_MS)) {
+    for (let pauseMs = FIRST_POLL_MS; performance.now() < deadline; pauseMs = Math.min(2 * pauseMs, MAX_POLL_MS)) {
       await sleep(pauseMs);
-      const present = this.#link.isPrompt ? await this.#link.inTime(this.#entries.batcher.get(lock)) : undefined;
-      if (present?.toString() !== holder) return;
+      const currentHolder = this.#connection.isResponsive
+        ? await this.#connection.withTimeout(this.#entries.batcher.get(lock))
+        : undefined;
+      if (currentHolder?.toString() !== holder) return;
     }
   }
 }

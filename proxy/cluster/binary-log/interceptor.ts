@@ -1,4 +1,4 @@
-// Turns the events of each call into log entries. grpc-js has no binary log of its own.
+// A gRPC interceptor that turns the events of each call into log entries. grpc-js has no binary log of its own.
 import { isIPv6 } from 'node:net';
 import {
   Metadata,
@@ -6,78 +6,91 @@ import {
   type ServerInterceptingCallInterface,
   type ServerInterceptor,
 } from '@grpc/grpc-js';
-import { type LogFilter, type LogLimits, limitsFor } from '../../config/binary-log-filter.ts';
-import { plainAddress } from '../../http/addresses.ts';
-import { type Method, SERVICE, TOKEN_KEY } from '../controller/protocol.ts';
-import { type EventName, type LogEntry, type LoggedMetadata, type Payload, timeOf } from './entry.ts';
+import { normalizeIpAddress } from '../../base/http/addresses.ts';
+import { type BinaryLogFilter, type BinaryLogLimits, findLogLimits } from '../../settings/binary-log-filter.ts';
+import { CONTROLLER_SERVICE, type ControllerMethod, TOKEN_METADATA_KEY } from '../controller/protocol.ts';
+import {
+  type GrpcEventName,
+  type GrpcLogEntry,
+  type GrpcLogPayload,
+  type LoggedMetadata,
+  toProtoTime,
+} from './entry.ts';
 
-/** The format always logs this key, and does not count it. */
+/** The format requires this key to be logged always, without counting towards the size limit. */
 const TRACE_KEY = 'grpc-trace-bin';
-/** It leaves out credentials and what the transport adds, and does not call that truncation. */
-const OMITTED = new RegExp(`^(?:${TOKEN_KEY}|lb-token|user-agent|te|content-type|content-encoding|grpc-.*|:.*)$`);
+/** The format omits credentials and transport headers, and does not count that as truncation. */
+const OMITTED_KEYS = new RegExp(
+  `^(?:${TOKEN_METADATA_KEY}|lb-token|user-agent|te|content-type|content-encoding|grpc-.*|:.*)$`,
+);
 
-type Log = (event: EventName, payload?: Payload) => void;
+type LogEvent = (event: GrpcEventName, payload?: GrpcLogPayload) => void;
 
-function metadataWithin(limit: number, given: Metadata): { metadata: LoggedMetadata; payloadTruncated: boolean } {
-  const all = Object.entries(given.toJSON())
-    .filter(([key]) => key === TRACE_KEY || !OMITTED.test(key))
+function truncateMetadata(limit: number, metadata: Metadata): { metadata: LoggedMetadata; payloadTruncated: boolean } {
+  const all = Object.entries(metadata.toJSON())
+    .filter(([key]) => key === TRACE_KEY || !OMITTED_KEYS.test(key))
     .flatMap(([key, values]) => values.map((value) => ({ key, value: Buffer.from(value) })));
-  let room = limit;
+  let remainingBytes = limit;
   const entry = all.filter(({ key, value }) => {
     if (key === TRACE_KEY) return true;
-    room -= key.length + value.length;
-    return room >= 0;
+    remainingBytes -= key.length + value.length;
+    return remainingBytes >= 0;
   });
   return { metadata: { entry }, payloadTruncated: entry.length < all.length };
 }
 
-function messageWithin(limit: number, bytes: Buffer): Payload {
+function truncateMessage(limit: number, bytes: Buffer): GrpcLogPayload {
   return { message: { length: bytes.length, data: bytes.subarray(0, limit) }, payloadTruncated: bytes.length > limit };
 }
 
-function peerOf(call: ServerInterceptingCallInterface): Payload['peer'] {
+function peerOf(call: ServerInterceptingCallInterface): GrpcLogPayload['peer'] {
   const { remoteAddress, remotePort } = call.getConnectionInfo();
   if (!remoteAddress) return { type: 'TYPE_UNIX' };
-  const address = plainAddress(remoteAddress);
+  const address = normalizeIpAddress(remoteAddress);
   return { type: isIPv6(address) ? 'TYPE_IPV6' : 'TYPE_IPV4', address, ipPort: remotePort };
 }
 
-function logged(call: ServerInterceptingCallInterface, method: Method, limits: LogLimits, log: Log) {
+function withLogging(
+  call: ServerInterceptingCallInterface,
+  method: ControllerMethod,
+  limits: BinaryLogLimits,
+  log: LogEvent,
+) {
   const { headerBytes, messageBytes } = limits;
   let hasEnded = false;
   return new ServerInterceptingCall(call, {
     start: (begin) =>
       begin({
         onReceiveMetadata(received, next) {
-          const { metadata, payloadTruncated } = metadataWithin(headerBytes, received);
-          const leftMs = Number(call.getDeadline()) - Date.now();
-          const timeout = Number.isFinite(leftMs) ? timeOf(Math.max(0, leftMs)) : undefined;
+          const { metadata, payloadTruncated } = truncateMetadata(headerBytes, received);
+          const remainingMs = Number(call.getDeadline()) - Date.now();
+          const timeout = Number.isFinite(remainingMs) ? toProtoTime(Math.max(0, remainingMs)) : undefined;
           const clientHeader = { metadata, methodName: method.path, authority: call.getHost(), timeout };
           log('CLIENT_HEADER', { clientHeader, payloadTruncated, peer: peerOf(call) });
           next(received);
         },
         onReceiveMessage(message, next) {
-          log('CLIENT_MESSAGE', messageWithin(messageBytes, method.requestSerialize(message)));
+          log('CLIENT_MESSAGE', truncateMessage(messageBytes, method.requestSerialize(message)));
           next(message);
         },
         onReceiveHalfClose(next) {
           log('CLIENT_HALF_CLOSE');
           next();
         },
-        // grpc-js calls this at the end of every call.
+        // grpc-js calls this at the end of every call, not only a cancelled one.
         onCancel: () => hasEnded || log('CANCEL'),
       }),
     sendMetadata(sent, next) {
-      const { metadata, payloadTruncated } = metadataWithin(headerBytes, sent);
+      const { metadata, payloadTruncated } = truncateMetadata(headerBytes, sent);
       log('SERVER_HEADER', { serverHeader: { metadata }, payloadTruncated });
       next(sent);
     },
     sendMessage(message, next) {
-      log('SERVER_MESSAGE', messageWithin(messageBytes, method.responseSerialize(message)));
+      log('SERVER_MESSAGE', truncateMessage(messageBytes, method.responseSerialize(message)));
       next(message);
     },
     sendStatus(status, next) {
-      const { metadata, payloadTruncated } = metadataWithin(headerBytes, status.metadata ?? new Metadata());
+      const { metadata, payloadTruncated } = truncateMetadata(headerBytes, status.metadata ?? new Metadata());
       const trailer = { metadata, statusCode: status.code, statusMessage: status.details };
       hasEnded = true;
       log('SERVER_TRAILER', { trailer, payloadTruncated });
@@ -86,18 +99,21 @@ function logged(call: ServerInterceptingCallInterface, method: Method, limits: L
   });
 }
 
-export function loggingInterceptor(filter: LogFilter, write: (entry: LogEntry) => void): ServerInterceptor {
+export function createLoggingInterceptor(
+  filter: BinaryLogFilter,
+  write: (entry: GrpcLogEntry) => void,
+): ServerInterceptor {
   let calls = 0;
   return ({ path }, call) => {
-    const limits = limitsFor(filter, path);
-    const method = Object.values(SERVICE).find((known) => known.path === path);
+    const limits = findLogLimits(filter, path);
+    const method = Object.values(CONTROLLER_SERVICE).find((candidate) => candidate.path === path);
     if (!limits || !method) return new ServerInterceptingCall(call);
 
     const callId = ++calls;
     let events = 0;
-    return logged(call, method, limits, (event, payload) => {
-      const place = { timestamp: timeOf(Date.now()), callId, sequenceIdWithinCall: ++events };
-      write({ ...place, type: `EVENT_TYPE_${event}`, logger: 'LOGGER_SERVER', ...payload });
+    return withLogging(call, method, limits, (event, payload) => {
+      const position = { timestamp: toProtoTime(Date.now()), callId, sequenceIdWithinCall: ++events };
+      write({ ...position, type: `EVENT_TYPE_${event}`, logger: 'LOGGER_SERVER', ...payload });
     });
   };
 }

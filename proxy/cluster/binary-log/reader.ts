@@ -1,14 +1,14 @@
 import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { status } from '@grpc/grpc-js';
-import { codeOf, messageOf, Problem } from '../../home/problem.ts';
-import { authorityOf } from '../../http/addresses.ts';
-import { SERVICE } from '../controller/protocol.ts';
-import { decodeEntries, type LogEntry, millisecondsOf } from './entry.ts';
-import { binaryLogFiles } from './files.ts';
+import { formatAuthority } from '../../base/http/addresses.ts';
+import { errorCodeOf, errorMessageOf, Problem } from '../../base/problem.ts';
+import { CONTROLLER_SERVICE } from '../controller/protocol.ts';
+import { decodeLogEntries, fromProtoTime, type GrpcLogEntry } from './entry.ts';
+import { listBinaryLogFiles } from './writer.ts';
 
-/** An entry as people and scripts read it. */
-export interface CallEvent {
+/** A log entry in a form that people and scripts can read. */
+export interface GrpcCallEvent {
   readonly time: string;
   readonly call?: number;
   readonly sequence?: number;
@@ -17,39 +17,39 @@ export interface CallEvent {
   readonly peer?: string;
   readonly metadata?: readonly string[];
   readonly bytes?: number;
-  /** Base64 when it is cut short. */
+  /** Base64 if the message was truncated. */
   readonly message?: object | string;
   readonly status?: string;
   readonly details?: string;
   readonly truncated?: boolean;
 }
 
-function contentOf({ type, message, payloadTruncated }: LogEntry): CallEvent['message'] {
+function decodeMessage({ type, message, payloadTruncated }: GrpcLogEntry): GrpcCallEvent['message'] {
   if (!message?.data?.length) return undefined;
   if (payloadTruncated || type !== 'EVENT_TYPE_CLIENT_MESSAGE') return message.data.toString('base64');
-  return SERVICE.ScheduleRewrite.requestDeserialize(message.data);
+  return CONTROLLER_SERVICE.ScheduleRewrite.requestDeserialize(message.data);
 }
 
-function eventOf(entry: LogEntry): CallEvent {
+function toCallEvent(entry: GrpcLogEntry): GrpcCallEvent {
   const { clientHeader, serverHeader, trailer, message, peer } = entry;
   const pairs = (clientHeader ?? serverHeader ?? trailer)?.metadata?.entry;
   return {
-    time: new Date(millisecondsOf(entry.timestamp)).toISOString(),
+    time: new Date(fromProtoTime(entry.timestamp)).toISOString(),
     call: entry.callId,
     sequence: entry.sequenceIdWithinCall,
     event: (entry.type ?? 'UNKNOWN').replace('EVENT_TYPE_', ''),
     method: clientHeader?.methodName,
-    peer: peer?.address && authorityOf(peer.address, peer.ipPort ?? 0),
+    peer: peer?.address && formatAuthority(peer.address, peer.ipPort ?? 0),
     metadata: pairs?.map(({ key, value }) => `${key}: ${value?.toString(key.endsWith('-bin') ? 'base64' : 'utf8')}`),
     bytes: message && (message.length ?? 0),
-    message: contentOf(entry),
+    message: decodeMessage(entry),
     status: trailer && status[trailer.statusCode ?? status.OK],
     details: trailer?.statusMessage,
     truncated: entry.payloadTruncated || undefined,
   };
 }
 
-/** Each reading gives what has been added since the last. */
+/** Reads the binary log incrementally: each call returns what was added since the previous one. */
 export class BinaryLogReader {
   readonly #folder: string;
   readonly #offsets = new Map<string, number>();
@@ -58,26 +58,26 @@ export class BinaryLogReader {
     this.#folder = folder;
   }
 
-  /** The last `most` of the events that are wanted, oldest first. */
-  async events(most: number, isWanted: (event: CallEvent) => boolean): Promise<CallEvent[]> {
-    let found: CallEvent[] = [];
-    for (const file of (await binaryLogFiles(this.#folder)).reverse()) {
-      if (found.length >= most) this.#offsets.set(file, Number.MAX_SAFE_INTEGER);
-      else found = [...(await this.#newIn(file)).filter(isWanted), ...found];
+  /** The last `limit` matching events, oldest first. */
+  async events(limit: number, predicate: (event: GrpcCallEvent) => boolean): Promise<GrpcCallEvent[]> {
+    let found: GrpcCallEvent[] = [];
+    for (const file of (await listBinaryLogFiles(this.#folder)).reverse()) {
+      if (found.length >= limit) this.#offsets.set(file, Number.MAX_SAFE_INTEGER);
+      else found = [...(await this.#readNewEvents(file)).filter(predicate), ...found];
     }
-    return found.slice(-most);
+    return found.slice(-limit);
   }
 
-  async #newIn(file: string): Promise<CallEvent[]> {
+  async #readNewEvents(file: string): Promise<GrpcCallEvent[]> {
     const start = this.#offsets.get(file) ?? 0;
     if (start === Number.MAX_SAFE_INTEGER) return [];
     try {
-      const { entries, used } = decodeEntries(await buffer(createReadStream(file, { start })));
+      const { entries, bytesRead: used } = decodeLogEntries(await buffer(createReadStream(file, { start })));
       this.#offsets.set(file, start + used);
-      return entries.map(eventOf);
+      return entries.map(toCallEvent);
     } catch (error) {
-      if (codeOf(error) === 'ENOENT') return [];
-      throw new Problem(`${file} cannot be read as a gRPC binary log: ${messageOf(error)}. Move it away.`);
+      if (errorCodeOf(error) === 'ENOENT') return [];
+      throw new Problem(`${file} cannot be read as a gRPC binary log: ${errorMessageOf(error)}. Move it away.`);
     }
   }
 }

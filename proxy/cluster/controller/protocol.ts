@@ -1,35 +1,45 @@
-// What the controller and its nodes agree on.
+// The gRPC protocol between the controller and its nodes.
 import { createHmac } from 'node:crypto';
 import { loadSync, type MethodDefinition } from '@grpc/proto-loader';
-import type { Settings } from '../../config/schema.ts';
-import { builtFile } from '../../home/package.ts';
-import type { Secrets } from '../../home/secrets.ts';
+import { builtFilePath } from '../../base/package.ts';
+import type { Secrets } from '../../base/secrets.ts';
+import type { Settings } from '../../settings/schema.ts';
 
-export interface Ask {
+/** The `Ask` message of controller.proto. */
+export interface PermitRequestMessage {
   readonly key?: string;
   readonly requests?: number;
 }
 
-export type Grant = Record<string, never>;
-export type Method = MethodDefinition<Ask, Grant>;
+export type PermitGrantMessage = Record<string, never>;
+export type ControllerMethod = MethodDefinition<PermitRequestMessage, PermitGrantMessage>;
 
-const definitions = loadSync(builtFile('proxy/cluster/controller/controller.proto'));
-export const SERVICE = definitions['wax.Controller'] as Record<
+const definitions = loadSync(builtFilePath('proxy/cluster/controller/controller.proto'));
+export const CONTROLLER_SERVICE = definitions['wax.Controller'] as Record<
   'ScheduleRewrite' | 'ScheduleExpensiveOperation',
-  Method
+  ControllerMethod
 >;
 
-export const TOKEN_KEY = 'authorization';
+export const TOKEN_METADATA_KEY = 'authorization';
 
-/** A machine that freezes or loses its network closes no connection. Pings find that out, on either side. */
-export const CHANNEL_OPTIONS = {
+/**
+ * A machine that freezes or loses its network does not close its connections. Keepalive pings detect that on both
+ * sides.
+ */
+export const GRPC_CHANNEL_OPTIONS = {
   'grpc.keepalive_time_ms': 2000,
   'grpc.keepalive_timeout_ms': 5000,
   'grpc.keepalive_permit_without_calls': 1,
   'grpc.max_receive_message_length': 4096,
 };
 
-/** The value of `authorization`. One that is derived does not give away the token of the control API. */
-export function credentialOf({ controllerToken }: Pick<Settings, 'controllerToken'>, secrets: Secrets): string {
+/**
+ * The `authorization` value. Without `controllerToken` it is derived from the control API's token, without revealing
+ * it.
+ */
+export function controllerCredentialOf(
+  { controllerToken }: Pick<Settings, 'controllerToken'>,
+  secrets: Secrets,
+): string {
   return `Bearer ${controllerToken ?? createHmac('sha256', secrets.token).update('controller').digest('base64url')}`;
 }

@@ -1,29 +1,29 @@
 import { type ClientDuplexStream, type StatusObject, status } from '@grpc/grpc-js';
 import { type Permit, QueueFull } from '../../optimize/scheduling/permits.ts';
-import type { Ask, Grant } from './protocol.ts';
+import type { PermitGrantMessage, PermitRequestMessage } from './protocol.ts';
 
 const MAX_UINT32 = 2 ** 32 - 1;
 
-export interface RemotePermitParts {
-  readonly call: ClientDuplexStream<Ask, Grant>;
-  readonly first: Ask;
+export interface RemotePermitDeps {
+  readonly call: ClientDuplexStream<PermitRequestMessage, PermitGrantMessage>;
+  readonly firstMessage: PermitRequestMessage;
   onGranted(): void;
-  /** Gives a place in the node's own queue, when the call ends without an answer. */
+  /** Returns a permit from the node's own scheduler. Called if the gRPC call ends without a grant. */
   fallBack(requests: number, reason: string): Permit;
 }
 
-/** A permit from the controller, which lasts as long as its call. */
+/** A permit from the controller. It is held for as long as its gRPC call is open. */
 export class RemotePermit implements Permit {
   readonly granted: Promise<void>;
-  readonly #call: RemotePermitParts['call'];
+  readonly #call: RemotePermitDeps['call'];
   #requests: number;
-  #unsent = 0;
+  #unsentRequests = 0;
   #isWaiting = true;
-  #local?: Permit;
+  #localPermit?: Permit;
 
-  constructor({ call, first, onGranted, fallBack }: RemotePermitParts) {
+  constructor({ call, firstMessage, onGranted, fallBack }: RemotePermitDeps) {
     this.#call = call;
-    this.#requests = first.requests ?? 1;
+    this.#requests = firstMessage.requests ?? 1;
     this.granted = new Promise((resolve, reject) => {
       call.on('data', () => {
         this.#isWaiting = false;
@@ -34,33 +34,33 @@ export class RemotePermit implements Permit {
         if (!this.#isWaiting) return;
         this.#isWaiting = false;
         if (code === status.RESOURCE_EXHAUSTED) return reject(new QueueFull());
-        this.#local = fallBack(this.#requests, details);
-        resolve(this.#local.granted);
+        this.#localPermit = fallBack(this.#requests, details);
+        resolve(this.#localPermit.granted);
       });
     });
-    // Each failure comes as a status too.
+    // Every error is also delivered as a `status` event.
     call.on('error', () => {});
     call.on('drain', () => this.#send());
-    call.write(first);
+    call.write(firstMessage);
   }
 
-  raise(requests: number): void {
+  addRequests(requests: number): void {
     this.#requests += requests;
-    this.#unsent += requests;
-    this.#local?.raise(requests);
+    this.#unsentRequests += requests;
+    this.#localPermit?.addRequests(requests);
     this.#send();
   }
 
   release(): void {
     this.#isWaiting = false;
-    this.#local?.release();
+    this.#localPermit?.release();
     this.#call.end();
   }
 
-  /** While the stream has no room, requests add up to one number instead of a row of messages. */
+  /** Under backpressure, requests are summed into one message instead of queueing many. */
   #send(): void {
-    if (!this.#isWaiting || this.#unsent === 0 || this.#call.writableNeedDrain) return;
-    this.#call.write({ requests: Math.min(this.#unsent, MAX_UINT32) });
-    this.#unsent = 0;
+    if (!this.#isWaiting || this.#unsentRequests === 0 || this.#call.writableNeedDrain) return;
+    this.#call.write({ requests: Math.min(this.#unsentRequests, MAX_UINT32) });
+    this.#unsentRequests = 0;
   }
 }

@@ -1,135 +1,150 @@
-// Finds the filters and the files behind a difference, and the settings that avoid it.
-import type { ViewRecord } from '../../../shared/control-api.ts';
-import type { Settings } from '../../config/schema.ts';
+// `wax blame`: finds the filters and resources that cause a difference, and the settings that avoid it.
+import type { ViewRecord } from '../../../shared/api/control.ts';
+import type { Settings } from '../../settings/schema.ts';
+import type { ReferencePage } from '../checks/reference.ts';
+import type { Harness } from '../harness/harness.ts';
+import { warmUpVariant } from '../harness/visit/prepare.ts';
+import { formatShortList } from '../harness/visit/visit.ts';
 import type { Difference } from '../report.ts';
-import type { Rig } from '../rig/rig.ts';
-import type { Standard } from '../sameness/standard.ts';
 import type { Variant } from '../variants.ts';
-import { warm } from '../visit/rehearse.ts';
-import { someOf } from '../visit/visit.ts';
 import { minimize } from './minimize.ts';
-import { joinRemedies, type Remedy, remediesFor, withRemedy } from './remedies.ts';
-import { filesIn, onlyFilters, recordsOf, Trials, withoutFiles } from './trials.ts';
+import { applyRemedy, listRemedies, mergeRemedies, type Remedy } from './remedies.ts';
+import { BlameTrials, excludeResources, listResourceUrls, restrictFilters, viewRecordsOf } from './trials.ts';
 
 const MAX_CAUSES = 5;
 
-export interface Cause {
-  /** It takes all of them together. */
+export interface BlameCause {
+  /** The smallest set of filters that causes the difference. All of them are needed together. */
   readonly filters: readonly string[];
-  /** Likewise. With none, the fault is in what the filters do to the page itself. */
+  /** The smallest set of resources that causes it. Empty when the filters break the page's own HTML. */
   readonly resources: readonly string[];
   readonly differences: readonly Difference[];
   readonly remedy: Remedy;
 }
 
-export interface Blame {
-  /** Before any remedy. */
+export interface BlameResult {
+  /** The differences before any remedy is applied. */
   readonly differences: readonly Difference[];
-  readonly causes: readonly Cause[];
-  /** That of all causes together. */
+  readonly causes: readonly BlameCause[];
+  /** The remedies of all causes, merged. */
   readonly remedy: Remedy;
-  /** What still differs in a run with the remedy. With nothing here, the remedy is proven. */
+  /** The differences that remain in a run with the remedy. An empty list proves that the remedy works. */
   readonly remaining: readonly Difference[];
-  /** Why no cause was found for those. */
+  /** Why no cause was found for the remaining differences. */
   readonly obstacle?: string;
 }
 
-interface Inquiry {
-  readonly rig: Rig;
-  readonly trials: Trials;
+interface BlameContext {
+  readonly harness: Harness;
+  readonly trials: BlameTrials;
   readonly settings: Settings;
-  /** Without a fragment, and after any redirect. */
-  readonly page: string;
+  /** The page's final URL after redirects, without a fragment. */
+  readonly pageUrl: string;
   readonly records: readonly ViewRecord[];
 }
 
-function withFilters({ rig, trials, settings }: Inquiry, filters: readonly string[]): ReturnType<Trials['run']> {
+function runWithFilters(
+  { harness, trials, settings }: BlameContext,
+  filters: readonly string[],
+): ReturnType<BlameTrials['run']> {
   const description = filters.length > 0 ? `only ${filters.toSorted().join(', ')}` : 'no filter';
-  return trials.run(description, onlyFilters(settings, rig, filters));
+  return trials.run(description, restrictFilters(settings, harness, filters));
 }
 
-/** Those that did something come first, since bisection favours what comes first. */
-function suspectsIn({ rig, records }: Inquiry): string[] {
+/** Filters that changed something come first, because bisection favours the earlier items. */
+function listSuspectFilters({ harness, records }: BlameContext): string[] {
   const notes = records.flatMap(({ resources }) => resources.flatMap((resource) => resource.notes));
   const enabled = records.flatMap(({ filters }) => filters);
-  const known = rig.brief.filters.map(({ name }) => name);
-  const active = known.filter((name) => notes.some(({ filter, outcome }) => filter === name && outcome === 'done'));
-  const others = known.filter((name) => enabled.includes(name) || notes.some(({ filter }) => filter === name));
+  const allFilters = harness.conditions.filters.map(({ name }) => name);
+  const active = allFilters.filter((name) =>
+    notes.some(({ filter, outcome }) => filter === name && outcome === 'done'),
+  );
+  const others = allFilters.filter((name) => enabled.includes(name) || notes.some(({ filter }) => filter === name));
   return [...new Set([...active, ...others])];
 }
 
-async function findFiles(inquiry: Inquiry, narrowed: Settings, filters: readonly string[]): Promise<string[]> {
-  const { records } = await withFilters(inquiry, filters);
-  const files = filesIn(records).filter((url) => url !== inquiry.page);
-  const holds = async (kept: readonly string[]): Promise<boolean> => {
-    const description = `${filters.join(', ')} on the page and ${kept.length > 0 ? kept.toSorted().join(', ') : 'no file'}`;
-    const excluded = files.filter((url) => !kept.includes(url));
-    return (await inquiry.trials.run(description, withoutFiles(narrowed, excluded))).differences.length > 0;
+async function findCausingResources(
+  context: BlameContext,
+  narrowedSettings: Settings,
+  filters: readonly string[],
+): Promise<string[]> {
+  const { records } = await runWithFilters(context, filters);
+  const candidates = listResourceUrls(records).filter((url) => url !== context.pageUrl);
+  const reproduces = async (included: readonly string[]): Promise<boolean> => {
+    const description = `${filters.join(', ')} on the page and ${included.length > 0 ? included.toSorted().join(', ') : 'no file'}`;
+    const excluded = candidates.filter((url) => !included.includes(url));
+    return (await context.trials.run(description, excludeResources(narrowedSettings, excluded))).differences.length > 0;
   };
-  return minimize(files, holds);
+  return minimize(candidates, reproduces);
 }
 
-/** Such a rule acts as soon as any filter runs, so bisection would blame whichever came first. */
-async function isDoingOfRules({ trials, settings }: Inquiry): Promise<boolean> {
+/**
+ * A rule that strips a resource or sets a content type takes effect as soon as any filter runs. Without this check,
+ * bisection would blame whichever filter came first.
+ */
+async function isCausedByRules({ trials, settings }: BlameContext): Promise<boolean> {
   const rules = settings.rules.filter(({ action, contentType }) => action !== 'Strip' && !contentType);
   if (rules.length === settings.rules.length) return false;
   const { differences } = await trials.run('no rule that changes the page', { ...settings, rules });
   return differences.length === 0;
 }
 
-/** Gives a cause, or the reason that there is none to give. */
-async function findCause(inquiry: Inquiry): Promise<Cause | string> {
-  const { rig, trials, settings, page } = inquiry;
-  const holds = async (filters: readonly string[]): Promise<boolean> =>
-    (await withFilters(inquiry, filters)).differences.length > 0;
-  if (await isDoingOfRules(inquiry))
+/** Returns the cause, or a message that explains why none was found. */
+async function findCause(context: BlameContext): Promise<BlameCause | string> {
+  const { harness, trials, settings, pageUrl } = context;
+  const reproduces = async (filters: readonly string[]): Promise<boolean> =>
+    (await runWithFilters(context, filters)).differences.length > 0;
+  if (await isCausedByRules(context))
     return 'No filter is to blame. The page is the same without the rules that strip a file or set a contentType.';
 
-  const found = await minimize(suspectsIn(inquiry), holds);
-  if (found.length === 0)
+  const minimalFilters = await minimize(listSuspectFilters(context), reproduces);
+  if (minimalFilters.length === 0)
     return 'The page differs with no filter at all, so the cause is in the reference or in another setting.';
 
-  const filters = rig.brief.filters.map(({ name }) => name).filter((name) => found.includes(name));
-  const { differences } = await withFilters(inquiry, filters);
+  const filters = harness.conditions.filters.map(({ name }) => name).filter((name) => minimalFilters.includes(name));
+  const { differences } = await runWithFilters(context, filters);
   if (differences.length === 0)
-    return 'The difference does not show at every load, so bisection cannot follow it. Try a longer --settle.';
+    return 'The difference does not appear on every load, so bisection cannot find its cause. Try a longer --settle.';
 
-  const narrowed = onlyFilters(settings, rig, filters);
-  const resources = await findFiles(inquiry, narrowed, filters);
-  for (const remedy of remediesFor(page, filters, resources)) {
-    const outcome = await trials.run(`the remedy ${JSON.stringify(remedy)}`, withRemedy(narrowed, remedy));
-    if (outcome.differences.length === 0) return { filters, resources, differences, remedy };
+  const narrowedSettings = restrictFilters(settings, harness, filters);
+  const resources = await findCausingResources(context, narrowedSettings, filters);
+  for (const remedy of listRemedies(pageUrl, filters, resources)) {
+    const result = await trials.run(`the remedy ${JSON.stringify(remedy)}`, applyRemedy(narrowedSettings, remedy));
+    if (result.differences.length === 0) return { filters, resources, differences, remedy };
   }
-  return `${someOf(filters)} causes it, but no rule keeps that off. Add it to forbidFilters.`;
+  return `${formatShortList(filters)} causes the difference, but no rule avoids it. Add it to forbidFilters.`;
 }
 
-/** A page can have several faults. Each remedy is tried with all the filters, and what is left is blamed in turn. */
-export async function blame(
-  rig: Rig,
-  standard: Standard,
+/**
+ * Finds every cause of a difference; a page can have several. Each remedy is verified with all filters enabled, and any
+ * difference that remains is blamed in the next round.
+ */
+export async function blameFilters(
+  harness: Harness,
+  reference: ReferencePage,
   variant: Variant,
-  tell: (message: string) => void = () => {},
-): Promise<Blame> {
-  const causes: Cause[] = [];
+  onStatus: (message: string) => void = () => {},
+): Promise<BlameResult> {
+  const causes: BlameCause[] = [];
   let differences: readonly Difference[] | undefined;
   for (;;) {
-    const remedy = joinRemedies(causes.map((cause) => cause.remedy));
-    const settings = withRemedy(variant.settings, remedy);
-    tell(causes.length > 0 ? 'Proving the remedy with all the filters' : 'Looking for differences');
-    const [fault, records] = await rig.using({ ...variant, settings }, async (stand) => {
-      await warm(rig, stand, standard.subject);
-      const judgement = await standard.judge(stand);
-      return [judgement, recordsOf(stand)] as const;
+    const remedy = mergeRemedies(causes.map((cause) => cause.remedy));
+    const settings = applyRemedy(variant.settings, remedy);
+    onStatus(causes.length > 0 ? 'Verifying the remedy with all filters enabled' : 'Looking for differences');
+    const [initialDiff, records] = await harness.withVariant({ ...variant, settings }, async (variantProxy) => {
+      await warmUpVariant(harness, variantProxy, reference.targetState);
+      const variantDiff = await reference.checkVariant(variantProxy);
+      return [variantDiff, viewRecordsOf(variantProxy)] as const;
     });
-    differences ??= fault.differences;
-    const result = { differences, causes, remedy, remaining: fault.differences };
-    if (fault.differences.length === 0) return result;
+    differences ??= initialDiff.differences;
+    const result = { differences, causes, remedy, remaining: initialDiff.differences };
+    if (initialDiff.differences.length === 0) return result;
     if (causes.length === MAX_CAUSES)
       return { ...result, obstacle: `Blame stops after ${MAX_CAUSES} causes. Apply their remedy, and run it again.` };
 
-    const trials = new Trials(rig, standard, variant, fault, tell);
-    const page = standard.first.record?.url ?? standard.subject.url;
-    const cause = await findCause({ rig, trials, settings, page, records });
+    const trials = new BlameTrials(harness, reference, variant, initialDiff, onStatus);
+    const pageUrl = reference.firstLoad.record?.url ?? reference.targetState.url;
+    const cause = await findCause({ harness, trials, settings, pageUrl, records });
     if (typeof cause === 'string') return { ...result, obstacle: cause };
     causes.push(cause);
   }

@@ -1,32 +1,33 @@
-// Settings that would avoid a fault.
+// Builds remedies: settings changes that would avoid a difference.
+
+import { targetOf } from '../../base/http/message.ts';
 import { parseSettings } from '../../config/load.ts';
-import type { Settings, SettingsInput } from '../../config/schema.ts';
-import { targetOf } from '../../http/message.ts';
-import { withFilterList } from '../variants.ts';
+import type { Settings, SettingsInput } from '../../settings/schema.ts';
+import { applyFilterList } from '../variants.ts';
 
 type Rule = NonNullable<SettingsInput['rules']>[number];
 
-/** As it would stand in a settings file. Its rules go before all others. */
+/** A fragment of a settings file. Its rules go before all other rules. */
 export interface Remedy {
   readonly rules?: readonly Rule[];
   readonly filters?: readonly string[];
 }
 
-/** From the one that gives up least to the one that gives up most. */
-export function remediesFor(page: string, filters: readonly string[], resources: readonly string[]): Remedy[] {
+/** Lists the remedies to try, from the narrowest (which loses the least optimization) to the broadest. */
+export function listRemedies(pageUrl: string, filters: readonly string[], resources: readonly string[]): Remedy[] {
   const ruleFor = (url: string): Rule => ({ path: targetOf(new URL(url)), matchType: 'Wildcard' });
-  const withoutEach = (url: string): Remedy[] =>
+  const disableEachFilter = (url: string): Remedy[] =>
     filters.map((filter) => ({ rules: [{ ...ruleFor(url), filters: [`-${filter}`] }] }));
   return [
-    ...resources.flatMap(withoutEach),
+    ...resources.flatMap(disableEachFilter),
     ...resources.map((url): Remedy => ({ rules: [{ ...ruleFor(url), action: 'Exclude' }] })),
-    ...withoutEach(page),
+    ...disableEachFilter(pageUrl),
     ...filters.map((filter) => ({ filters: [`-${filter}`] })),
   ];
 }
 
-/** The first rule that matches decides alone, so two for one path have to become one. */
-export function joinRemedies(remedies: readonly Remedy[]): Remedy {
+/** Only the first matching rule applies, so two rules for the same path must be merged into one. */
+export function mergeRemedies(remedies: readonly Remedy[]): Remedy {
   const byPath = new Map<string, Rule>();
   for (const rule of remedies.flatMap(({ rules }) => rules ?? [])) {
     const earlier = byPath.get(rule.path);
@@ -40,6 +41,6 @@ export function joinRemedies(remedies: readonly Remedy[]): Remedy {
   };
 }
 
-export function withRemedy(settings: Settings, { rules = [], filters = [] }: Remedy): Settings {
-  return { ...withFilterList(settings, filters), rules: [...parseSettings({ rules }).rules, ...settings.rules] };
+export function applyRemedy(settings: Settings, { rules = [], filters = [] }: Remedy): Settings {
+  return { ...applyFilterList(settings, filters), rules: [...parseSettings({ rules }).rules, ...settings.rules] };
 }

@@ -1,25 +1,25 @@
-// HAR 1.2: http://www.softwareishard.com/blog/har-12-spec/. A field of one's own starts with an underscore.
+// Writes HAR 1.2: http://www.softwareishard.com/blog/har-12-spec/. Custom fields start with an underscore.
 import { type Report, type RequestEntry, type Side, type TypicalRun, VIEW_NAMES } from '../report.ts';
 
 const UNKNOWN = -1;
 
-function timingsOf({ timings }: RequestEntry): RequestEntry['timings'] {
-  // The format lets no other phase be "did not apply".
+function toHarTimings({ timings }: RequestEntry): RequestEntry['timings'] {
+  // HAR does not allow -1 ("does not apply") for these three phases.
   const { send, wait, receive } = timings;
   return { ...timings, send: Math.max(0, send), wait: Math.max(0, wait), receive: Math.max(0, receive) };
 }
 
-function entryOf(request: RequestEntry, run: TypicalRun, pageref: string): object {
+function toHarEntry(request: RequestEntry, run: TypicalRun, pageref: string): object {
   const { url, method, status, statusText, requestHeaders, responseHeaders, transferBytes, fromCache } = request;
-  const timings = timingsOf(request);
+  const timings = toHarTimings(request);
   const phases = [timings.blocked, timings.dns, timings.connect, timings.send, timings.wait, timings.receive];
-  const shared = { httpVersion: request.protocol, cookies: [], headersSize: UNKNOWN };
+  const commonFields = { httpVersion: request.protocol, cookies: [], headersSize: UNKNOWN };
   return {
     pageref,
     startedDateTime: new Date(Date.parse(run.startedAt) + request.startMs).toISOString(),
     time: phases.reduce((sum, phase) => sum + Math.max(0, phase), 0),
     request: {
-      ...shared,
+      ...commonFields,
       method,
       url: url.replace(/#.*/s, ''),
       headers: requestHeaders,
@@ -27,7 +27,7 @@ function entryOf(request: RequestEntry, run: TypicalRun, pageref: string): objec
       bodySize: method === 'GET' || method === 'HEAD' ? 0 : UNKNOWN,
     },
     response: {
-      ...shared,
+      ...commonFields,
       status,
       statusText,
       headers: responseHeaders,
@@ -42,8 +42,8 @@ function entryOf(request: RequestEntry, run: TypicalRun, pageref: string): objec
   };
 }
 
-/** One side's typical run of every page, device and view. */
-export function harOf({ pages, variants, waxVersion, conditions }: Report, side: Side): object {
+/** Builds the HAR of one variant, from its typical run of every page, device and view. */
+export function buildReportHar({ pages, variants, waxVersion, conditions }: Report, side: Side): object {
   const loads = pages.flatMap((page, index) =>
     VIEW_NAMES.flatMap((view) => {
       const run = page[view]?.typical[side];
@@ -63,7 +63,7 @@ export function harOf({ pages, variants, waxVersion, conditions }: Report, side:
         title,
         pageTimings: { onContentLoad: run.domContentLoadedMs ?? UNKNOWN, onLoad: run.metrics.load ?? UNKNOWN },
       })),
-      entries: loads.flatMap(({ run, id }) => run.requests.map((request) => entryOf(request, run, id))),
+      entries: loads.flatMap(({ run, id }) => run.requests.map((request) => toHarEntry(request, run, id))),
     },
   };
 }

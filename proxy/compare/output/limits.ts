@@ -1,8 +1,9 @@
+// Formats budget and baseline checks in one common form for all outputs.
 import { type DeviceName, METRICS, type Report } from '../report.ts';
-import { formatChange, formatValue, VIEW_LABELS } from './format.ts';
+import { formatMetricChange, formatMetricValue, VIEW_LABELS } from './format.ts';
 
-/** A budget or a check against the baseline, in words. */
-export interface Limit {
+/** A budget check or a baseline check, formatted for display. */
+export interface LimitCheck {
   readonly url: string;
   readonly device: DeviceName;
   readonly passed: boolean;
@@ -12,23 +13,23 @@ export interface Limit {
   readonly actual: string;
 }
 
-/** Those that failed come first. */
-export function limitsOf({ budgets, baseline }: Report): Limit[] {
-  const ofBudgets = budgets.map((check) => ({
+/** Failed checks come first. */
+export function listLimitChecks({ budgets, baseline }: Report): LimitCheck[] {
+  const budgetChecks = budgets.map((check) => ({
     ...check,
     allowed: `budget ${check.rule}`,
-    actual: formatValue(check.metric, check.actual),
+    actual: formatMetricValue(check.metric, check.actual),
   }));
-  const ofBaseline = (baseline?.checks ?? []).map((check) => ({
+  const baselineChecks = (baseline?.checks ?? []).map((check) => ({
     ...check,
-    allowed: `baseline ${formatValue(check.metric, check.before)}, tolerance ${formatChange(check.metric, check.tolerance)}`,
-    actual: formatValue(check.metric, check.now),
+    allowed: `baseline ${formatMetricValue(check.metric, check.before)}, tolerance ${formatMetricChange(check.metric, check.tolerance)}`,
+    actual: formatMetricValue(check.metric, check.now),
   }));
-  return [...ofBudgets, ...ofBaseline]
+  return [...budgetChecks, ...baselineChecks]
     .map((check) => ({ ...check, subject: `${VIEW_LABELS[check.view]}: ${METRICS[check.metric].label}` }))
     .sort((first, second) => Number(first.passed) - Number(second.passed));
 }
 
-export function describeLimit({ subject, actual, allowed }: Limit): string {
+export function describeLimitCheck({ subject, actual, allowed }: LimitCheck): string {
   return `${subject} is ${actual} (${allowed})`;
 }

@@ -1,110 +1,126 @@
-// A summary for a ticket or a pull request.
-import { count } from '../../../shared/format.ts';
+// Writes summary.md, for pasting into a ticket or a pull request.
+import { pluralize } from '../../../shared/format.ts';
 import { METRICS, type PageResult, type Report } from '../report.ts';
-import { adviceOf, savingOf } from './advice.ts';
+import { buildAdvice, formatAdviceSaving } from './advice.ts';
 import {
+  countUrls,
+  findMetric,
   formatConfidence,
+  formatContentStatus,
+  formatHeadline,
   formatInterval,
-  formatPercent,
-  formatValue,
-  headlineOf,
+  formatMedianChange,
+  formatMetricValue,
+  formatMetricVerdict,
   keyMetricsOf,
-  metricOf,
-  oneLine,
-  samenessOf,
-  shortened,
-  urlCountOf,
+  sortWorstFirst,
+  toSingleLine,
+  truncateMiddle,
   VIEW_LABELS,
-  wordFor,
-  worstFirst,
 } from './format.ts';
-import { describeLimit, limitsOf } from './limits.ts';
+import { describeLimitCheck, listLimitChecks } from './limits.ts';
 
 const MAX_LISTED = 10;
-/** GitHub takes 65,536 characters in a comment. */
+/** A GitHub comment is limited to 65,536 characters. */
 const MAX_ROWS = 100;
 
-/** Page text must not become markup or a link to an image, nor mention a person or a ticket. */
-function text(value: string): string {
-  return shortened(oneLine(value), 400)
+/** Text from a page must not turn into markup, an image link, an @mention or a #ticket reference. */
+function escapeMarkdown(value: string): string {
+  return truncateMiddle(toSingleLine(value), 400)
     .replace(/[\\`*_[\]<>|~&$]/g, '\\$&')
     .replace(/[@#](?=\w)/g, '$&&#8288;');
 }
 
-function table(heading: readonly string[], rows: readonly string[][]): string {
+function renderTable(heading: readonly string[], rows: readonly string[][]): string {
   const lines = [heading, heading.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`);
   return rows.length > 0 ? lines.join('\n') : '';
 }
 
-function list(title: string, items: readonly string[]): string {
+function renderList(title: string, items: readonly string[]): string {
   const rest = items.length > MAX_LISTED ? [`and ${items.length - MAX_LISTED} more in report.html`] : [];
   const lines = [...items.slice(0, MAX_LISTED), ...rest].map((item) => `- ${item}`);
   return items.length > 0 ? `### ${title}\n\n${lines.join('\n')}` : '';
 }
 
-function placeOf({ url, device }: Pick<PageResult, 'url' | 'device'>): string {
-  return `${text(shortened(url, 100))} (${device})`;
+function formatPageLabel({ url, device }: Pick<PageResult, 'url' | 'device'>): string {
+  return `${escapeMarkdown(truncateMiddle(url, 100))} (${device})`;
 }
 
-function onePage(report: Report, page: PageResult): string {
+function renderSinglePage(report: Report, page: PageResult): string {
   const repeat = keyMetricsOf(page.repeat).slice(0, 1);
   const rows = [...keyMetricsOf(page.first), ...repeat].map((metric) => [
     `${repeat.includes(metric) ? `${VIEW_LABELS.repeat}: ` : ''}${METRICS[metric.name].label}`,
-    formatValue(metric.name, metric.median.a),
-    formatValue(metric.name, metric.median.b),
-    formatPercent(metric),
+    formatMetricValue(metric.name, metric.median.a),
+    formatMetricValue(metric.name, metric.median.b),
+    formatMedianChange(metric),
     formatInterval(metric),
-    wordFor(metric),
+    formatMetricVerdict(metric),
   ]);
   const { a, b } = report.variants;
-  const heading = ['Median', text(a.label), text(b.label), 'Change', `${formatConfidence(report)} interval`, 'Verdict'];
-  return `**${placeOf(page)}: ${samenessOf(page)}**\n\n${table(heading, rows)}`.trim();
+  const heading = [
+    'Median',
+    escapeMarkdown(a.label),
+    escapeMarkdown(b.label),
+    'Change',
+    `${formatConfidence(report)} interval`,
+    'Verdict',
+  ];
+  return `**${formatPageLabel(page)}: ${formatContentStatus(page)}**\n\n${renderTable(heading, rows)}`.trim();
 }
 
-function manyPages({ pages, variants: { a, b } }: Report): string {
-  const rows = worstFirst(pages)
+function renderPageTable({ pages, variants: { a, b } }: Report): string {
+  const rows = sortWorstFirst(pages)
     .slice(0, MAX_ROWS)
     .map(([, page]) => {
-      const lcp = metricOf(page.first, 'lcp');
+      const lcp = findMetric(page.first, 'lcp');
       const speed = lcp
-        ? [formatValue('lcp', lcp.median.a), formatValue('lcp', lcp.median.b), wordFor(lcp)]
+        ? [formatMetricValue('lcp', lcp.median.a), formatMetricValue('lcp', lcp.median.b), formatMetricVerdict(lcp)]
         : ['', '', ''];
-      return [placeOf(page), page.same ? samenessOf(page) : `**${samenessOf(page)}**`, ...speed];
+      return [
+        formatPageLabel(page),
+        page.same ? formatContentStatus(page) : `**${formatContentStatus(page)}**`,
+        ...speed,
+      ];
     });
   const rest = pages.length > MAX_ROWS ? `\n\n${pages.length - MAX_ROWS} more are in report.html.` : '';
-  return table(['Page', 'Content', `LCP ${text(a.label)}`, `LCP ${text(b.label)}`, 'Verdict'], rows) + rest;
+  return (
+    renderTable(
+      ['Page', 'Content', `LCP ${escapeMarkdown(a.label)}`, `LCP ${escapeMarkdown(b.label)}`, 'Verdict'],
+      rows,
+    ) + rest
+  );
 }
 
-export function markdownOf(report: Report): string {
+export function renderMarkdown(report: Report): string {
   const { pages, verdict, conditions, warnings, waxVersion } = report;
-  const faults = pages.flatMap((page) => {
+  const problems = pages.flatMap((page) => {
     const messages = page.error ? [page.error] : page.differences.map(({ message }) => message);
-    return messages.map((message) => `${placeOf(page)}: ${text(message)}`);
+    return messages.map((message) => `${formatPageLabel(page)}: ${escapeMarkdown(message)}`);
   });
-  const failed = limitsOf(report).filter(({ passed }) => !passed);
+  const failed = listLimitChecks(report).filter(({ passed }) => !passed);
   const method = [
     `Wax ${waxVersion}`,
     conditions.browser,
     conditions.network.label,
-    `${count(conditions.runs, 'timed run')} of each variant`,
+    `${pluralize(conditions.runs, 'timed run')} of each variant`,
     conditions.replay ? 'recorded responses' : 'live responses',
     report.startedAt.slice(0, 10),
   ];
   const blocks = [
-    `## Wax: ${headlineOf(report)}`,
-    text(verdict.summary),
-    ...(urlCountOf(pages) > 1 ? [manyPages(report)] : pages.map((page) => onePage(report, page))),
-    list('What went wrong', faults),
-    list(
+    `## Wax: ${formatHeadline(report)}`,
+    escapeMarkdown(verdict.summary),
+    ...(countUrls(pages) > 1 ? [renderPageTable(report)] : pages.map((page) => renderSinglePage(report, page))),
+    renderList('What went wrong', problems),
+    renderList(
       'Over the limit',
-      failed.map((limit) => `${placeOf(limit)}: ${text(describeLimit(limit))}`),
+      failed.map((limit) => `${formatPageLabel(limit)}: ${escapeMarkdown(describeLimitCheck(limit))}`),
     ),
-    list(
+    renderList(
       'What the site could change',
-      adviceOf(report).map((advice) => `${advice.title}: saves ${savingOf(advice)}`),
+      buildAdvice(report).map((advice) => `${advice.title}: saves ${formatAdviceSaving(advice)}`),
     ),
-    list('Notes', [...new Set([...warnings, ...pages.flatMap((page) => page.warnings)])].map(text)),
-    `_${text(method.join('; '))}_`,
+    renderList('Notes', [...new Set([...warnings, ...pages.flatMap((page) => page.warnings)])].map(escapeMarkdown)),
+    `_${escapeMarkdown(method.join('; '))}_`,
   ];
   return `${blocks.filter(Boolean).join('\n\n')}\n`;
 }

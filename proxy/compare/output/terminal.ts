@@ -1,20 +1,21 @@
+// Formats a report's summary for the terminal.
 import { type MetricName, type PageResult, type Report, VIEW_NAMES } from '../report.ts';
 import {
+  countUrls,
+  findMetric,
   formatConfidence,
+  formatContentStatus,
+  formatHeadline,
   formatInterval,
-  formatPercent,
-  formatValue,
-  headlineOf,
+  formatMedianChange,
+  formatMetricValue,
+  formatMetricVerdict,
   keyMetricsOf,
-  metricOf,
-  oneLine,
-  samenessOf,
-  shortened,
-  urlCountOf,
-  wordFor,
+  toSingleLine,
+  truncateMiddle,
 } from './format.ts';
-import { describeLimit, limitsOf } from './limits.ts';
-import { withoutSecrets } from './secrets.ts';
+import { describeLimitCheck, listLimitChecks } from './limits.ts';
+import { redactReport } from './secrets.ts';
 
 const MAX_LISTED = 5;
 const SHORT_NAMES: readonly (readonly [MetricName, string])[] = [
@@ -25,72 +26,80 @@ const SHORT_NAMES: readonly (readonly [MetricName, string])[] = [
   ['requests', 'Requests'],
 ];
 
-/** The columns whose numbers are in `right` are set flush right. */
-function aligned(rows: readonly string[][], right: readonly number[]): string[] {
+/** Pads the cells into columns. Columns whose index is in `right` are right-aligned. */
+function alignColumns(rows: readonly string[][], right: readonly number[]): string[] {
   const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
   const pad = (cell: string, column: number): string =>
     right.includes(column) ? cell.padStart(widthOf(column)) : cell.padEnd(widthOf(column));
   return rows.map((row) => `  ${row.map(pad).join('  ')}`.trimEnd());
 }
 
-function listed(items: readonly string[]): string[] {
+function formatBullets(items: readonly string[]): string[] {
   const rest = items.length > MAX_LISTED ? [`and ${items.length - MAX_LISTED} more; see the report`] : [];
-  return [...items.slice(0, MAX_LISTED), ...rest].map((item) => `  - ${shortened(item, 300)}`);
+  return [...items.slice(0, MAX_LISTED), ...rest].map((item) => `  - ${truncateMiddle(item, 300)}`);
 }
 
 function labelsOf({ variants }: Report): string[] {
-  return [variants.a, variants.b].map(({ label }) => shortened(label, 16));
+  return [variants.a, variants.b].map(({ label }) => truncateMiddle(label, 16));
 }
 
-function onePage(report: Report, page: PageResult): string[] {
+function formatSinglePage(report: Report, page: PageResult): string[] {
   const rows = VIEW_NAMES.flatMap((view) =>
     SHORT_NAMES.flatMap(([name, label]) => {
-      const metric = metricOf(page[view], name);
+      const metric = findMetric(page[view], name);
       if (!metric || (view === 'repeat' && metric !== keyMetricsOf(page.repeat)[0])) return [];
-      const medians = [metric.median.a, metric.median.b].map((value) => formatValue(name, value));
+      const medians = [metric.median.a, metric.median.b].map((value) => formatMetricValue(name, value));
       const title = view === 'repeat' ? `${label}, repeat` : label;
-      return [[title, ...medians, formatPercent(metric), formatInterval(metric), wordFor(metric)]];
+      return [[title, ...medians, formatMedianChange(metric), formatInterval(metric), formatMetricVerdict(metric)]];
     }),
   );
   const heading = ['', ...labelsOf(report), 'change', `${formatConfidence(report)} interval`];
   return [
-    `${shortened(page.url, 90)} (${page.device}): ${samenessOf(page)}`,
-    ...listed(page.differences.map(({ message }) => message)),
-    ...(rows.length > 0 ? aligned([heading, ...rows], [1, 2, 3]) : []),
+    `${truncateMiddle(page.url, 90)} (${page.device}): ${formatContentStatus(page)}`,
+    ...formatBullets(page.differences.map(({ message }) => message)),
+    ...(rows.length > 0 ? alignColumns([heading, ...rows], [1, 2, 3]) : []),
   ];
 }
 
-function manyPages(report: Report): string[] {
+function formatPageTable(report: Report): string[] {
   const rows = report.pages.map((page) => {
-    const lcp = metricOf(page.first, 'lcp');
-    const speed = lcp ? [formatValue('lcp', lcp.median.a), formatValue('lcp', lcp.median.b), wordFor(lcp)] : [];
-    return [shortened(page.url.replace(/^https?:\/\//, ''), 44), page.device, samenessOf(page), ...speed];
+    const lcp = findMetric(page.first, 'lcp');
+    const speed = lcp
+      ? [formatMetricValue('lcp', lcp.median.a), formatMetricValue('lcp', lcp.median.b), formatMetricVerdict(lcp)]
+      : [];
+    return [truncateMiddle(page.url.replace(/^https?:\/\//, ''), 44), page.device, formatContentStatus(page), ...speed];
   });
-  const timed = report.conditions.runs > 0 ? labelsOf(report).map((label) => `LCP ${label}`) : [];
-  const faults = report.pages.flatMap(({ url, device, error, differences }) => {
-    const fault = error ?? differences[0]?.message;
-    return fault ? [`${url} (${device}): ${fault}`] : [];
+  const speedHeadings = report.conditions.runs > 0 ? labelsOf(report).map((label) => `LCP ${label}`) : [];
+  const problems = report.pages.flatMap(({ url, device, error, differences }) => {
+    const problem = error ?? differences[0]?.message;
+    return problem ? [`${url} (${device}): ${problem}`] : [];
   });
-  return [...aligned([['Page', 'Device', 'Content', ...timed], ...rows], [3, 4]), ...listed(faults)];
+  return [
+    ...alignColumns([['Page', 'Device', 'Content', ...speedHeadings], ...rows], [3, 4]),
+    ...formatBullets(problems),
+  ];
 }
 
-/** A short table for a terminal, ending with the verdict. */
-export function summaryTable(measured: Report, supplied: readonly string[] = []): string {
-  const report = withoutSecrets(measured, supplied);
+/** A short table that ends with the verdict. Secrets are redacted. */
+export function formatTerminalSummary(rawReport: Report, userSecrets: readonly string[] = []): string {
+  const report = redactReport(rawReport, userSecrets);
   const { pages, verdict, warnings } = report;
-  const failed = limitsOf(report).filter(({ passed }) => !passed);
+  const failed = listLimitChecks(report).filter(({ passed }) => !passed);
   const notes = [...new Set([...warnings, ...pages.flatMap((page) => page.warnings)])];
   const blocks = [
-    ...(urlCountOf(pages) > 1 ? [manyPages(report)] : pages.map((page) => onePage(report, page))),
+    ...(countUrls(pages) > 1 ? [formatPageTable(report)] : pages.map((page) => formatSinglePage(report, page))),
     failed.length > 0
-      ? ['Failed:', ...listed(failed.map((one) => `${one.url} (${one.device}): ${describeLimit(one)}`))]
+      ? [
+          'Failed:',
+          ...formatBullets(failed.map((check) => `${check.url} (${check.device}): ${describeLimitCheck(check)}`)),
+        ]
       : [],
-    notes.length > 0 ? ['Notes:', ...listed(notes)] : [],
-    [`${headlineOf(report)}.`, verdict.summary],
+    notes.length > 0 ? ['Notes:', ...formatBullets(notes)] : [],
+    [`${formatHeadline(report)}.`, verdict.summary],
   ];
-  const safe = (line: string): string => (/^ */.exec(line)?.[0] ?? '') + oneLine(line);
+  const sanitizeLine = (line: string): string => (/^ */.exec(line)?.[0] ?? '') + toSingleLine(line);
   return blocks
     .filter((lines) => lines.length > 0)
-    .map((lines) => lines.map(safe).join('\n'))
+    .map((lines) => lines.map(sanitizeLine).join('\n'))
     .join('\n\n');
 }

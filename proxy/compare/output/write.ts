@@ -1,33 +1,38 @@
+// Writes a report in every output format: JSON, HAR, JUnit XML, Markdown and HTML.
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { codeOf, messageOf, Problem } from '../../home/problem.ts';
+import { errorCodeOf, errorMessageOf, Problem } from '../../base/problem.ts';
 import type { Report } from '../report.ts';
-import { harOf } from './har.ts';
-import { junitOf } from './junit.ts';
-import { markdownOf } from './markdown.ts';
-import { documentOf } from './page/document.ts';
-import { withoutSecrets } from './secrets.ts';
+import { buildReportHar } from './har.ts';
+import { renderReportHtml } from './html/document.ts';
+import { renderJunit } from './junit.ts';
+import { renderMarkdown } from './markdown.ts';
+import { redactReport } from './secrets.ts';
 
-function jsonOf(value: object): string {
+function formatJson(value: object): string {
   return `${JSON.stringify(value, null, 2)}\n`;
 }
 
-/** Writes every output beside the images that are in `folder`. `supplied` are the values of the user's own headers. */
-export async function writeOutputs(measured: Report, folder: string, supplied: readonly string[] = []): Promise<void> {
-  const report = withoutSecrets(measured, supplied);
+/** `folder` already holds the report's images. `userSecrets` are the values of the headers that the user passed. */
+export async function writeOutputs(
+  rawReport: Report,
+  folder: string,
+  userSecrets: readonly string[] = [],
+): Promise<void> {
+  const report = redactReport(rawReport, userSecrets);
   const write = async (name: string, content: string): Promise<void> => {
     try {
       await mkdir(folder, { recursive: true });
       await writeFile(join(folder, name), content);
     } catch (error) {
-      const cause = codeOf(error) ?? messageOf(error);
+      const cause = errorCodeOf(error) ?? errorMessageOf(error);
       throw new Problem(`Wax cannot write ${join(folder, name)} (${cause}). Choose another folder with --out.`);
     }
   };
-  await write('report.json', jsonOf(report));
-  await write('a.har', jsonOf(harOf(report, 'a')));
-  await write('b.har', jsonOf(harOf(report, 'b')));
-  await write('junit.xml', junitOf(report));
-  await write('summary.md', markdownOf(report));
-  await write('report.html', await documentOf(report, folder));
+  await write('report.json', formatJson(report));
+  await write('a.har', formatJson(buildReportHar(report, 'a')));
+  await write('b.har', formatJson(buildReportHar(report, 'b')));
+  await write('junit.xml', renderJunit(report));
+  await write('summary.md', renderMarkdown(report));
+  await write('report.html', await renderReportHtml(report, folder));
 }

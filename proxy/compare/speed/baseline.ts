@@ -1,12 +1,12 @@
-// Holds variant b against itself in an earlier report.
-import { unpairedDifference } from '../../../shared/small-samples.ts';
-import { messageOf, Problem, readNamedFile } from '../../home/problem.ts';
-import { urlWithoutSecrets } from '../../http/redaction.ts';
-import type { Brief } from '../brief.ts';
+// `--baseline`: checks variant b against its own results in an earlier report.
+import { unpairedDifference } from '../../../shared/statistics/means.ts';
+import { redactUrl } from '../../base/http/redaction.ts';
+import { errorMessageOf, Problem, readConfiguredFile } from '../../base/problem.ts';
+import type { TestConditions } from '../conditions.ts';
 import {
   type BaselineCheck,
   METRICS,
-  type Metric,
+  type MetricComparison,
   type MetricName,
   type PageResult,
   REPORT_VERSION,
@@ -14,24 +14,24 @@ import {
   reportSchema,
   VIEW_NAMES,
 } from '../report.ts';
-import { RESOLUTION } from './metrics.ts';
+import { METRIC_RESOLUTION } from './metrics.ts';
 
-const GUARDED: readonly MetricName[] = ['fcp', 'lcp', 'speedIndex', 'tbt', 'cls', 'requests', 'bytes'];
+const CHECKED_METRICS: readonly MetricName[] = ['fcp', 'lcp', 'speedIndex', 'tbt', 'cls', 'requests', 'bytes'];
 
 export interface Baseline {
   readonly file: string;
   readonly report: Report;
-  /** The share by which a metric may grow. */
+  /** The fraction by which a metric may increase. */
   readonly tolerance: number;
 }
 
-export function loadBaseline(file: string, tolerance: number, { network, live }: Brief): Baseline {
-  const text = readNamedFile('--baseline', file).toString();
+export function loadBaseline(file: string, tolerance: number, { network, live }: TestConditions): Baseline {
+  const text = readConfiguredFile('--baseline', file).toString();
   let report: Report;
   try {
     report = reportSchema.parse(JSON.parse(text));
   } catch (error) {
-    const cause = error instanceof SyntaxError ? messageOf(error) : `it does not fit version ${REPORT_VERSION}`;
+    const cause = error instanceof SyntaxError ? errorMessageOf(error) : `it does not match version ${REPORT_VERSION}`;
     throw new Problem(`${file} is not a report.json of this Wax (${cause}). Save a new baseline.`);
   }
   const { conditions } = report;
@@ -45,13 +45,17 @@ export function loadBaseline(file: string, tolerance: number, { network, live }:
   return { file, report, tolerance };
 }
 
-function earlierOf({ report }: Baseline, { url, device }: PageResult): PageResult | undefined {
-  return report.pages.find((page) => page.device === device && page.url === urlWithoutSecrets(url));
+function findBaselinePage({ report }: Baseline, { url, device }: PageResult): PageResult | undefined {
+  return report.pages.find((page) => page.device === device && page.url === redactUrl(url));
 }
 
-function hold(now: Metric, before: Metric, share: number): Omit<BaselineCheck, 'url' | 'device' | 'view'> {
+function checkMetric(
+  now: MetricComparison,
+  before: MetricComparison,
+  toleranceShare: number,
+): Omit<BaselineCheck, 'url' | 'device' | 'view'> {
   const change = unpairedDifference(now.samples.b, before.samples.b);
-  const tolerance = Math.max(before.median.b * share, RESOLUTION[METRICS[now.name].unit]);
+  const tolerance = Math.max(before.median.b * toleranceShare, METRIC_RESOLUTION[METRICS[now.name].unit]);
   const interval = change ? { low: change.low, high: change.high } : null;
   const passed = !interval || interval.low <= tolerance;
   return { metric: now.name, before: before.median.b, now: now.median.b, interval, tolerance, passed };
@@ -60,12 +64,12 @@ function hold(now: Metric, before: Metric, share: number): Omit<BaselineCheck, '
 export function checkBaseline(baseline: Baseline, pages: readonly PageResult[]): BaselineCheck[] {
   return pages.flatMap((page) =>
     VIEW_NAMES.flatMap((view) =>
-      GUARDED.flatMap((name) => {
-        const [now, before] = [page, earlierOf(baseline, page)].map((one) =>
-          one?.[view]?.metrics.find((metric) => metric.name === name),
+      CHECKED_METRICS.flatMap((name) => {
+        const [now, before] = [page, findBaselinePage(baseline, page)].map((result) =>
+          result?.[view]?.metrics.find((metric) => metric.name === name),
         );
         return now && before
-          ? [{ url: page.url, device: page.device, view, ...hold(now, before, baseline.tolerance) }]
+          ? [{ url: page.url, device: page.device, view, ...checkMetric(now, before, baseline.tolerance) }]
           : [];
       }),
     ),

@@ -1,6 +1,6 @@
-// Limits such as `lcp<=2.5s` or `phone.repeat.bytes<=20kB`, on the medians of variant b.
-import { didYouMean } from '../../../shared/spelling.ts';
-import { Problem } from '../../home/problem.ts';
+// `--budget`: parses and checks limits on the medians of variant b, such as `lcp<=2.5s` or `phone.repeat.bytes<=20kB`.
+import { didYouMean } from '../../../shared/did-you-mean.ts';
+import { Problem } from '../../base/problem.ts';
 import {
   type BudgetResult,
   DEVICE_NAMES,
@@ -22,16 +22,16 @@ export interface Budget {
   readonly rule: string;
   readonly metric: MetricName;
   readonly view: ViewName;
-  /** Unset, it holds for each. */
+  /** If unset, the budget applies to every device. */
   readonly device?: DeviceName;
   readonly limit: number;
 }
 
-export function parseMetric(written: string): MetricName {
-  const metric = METRIC_NAMES.find((name) => name.toLowerCase() === written.toLowerCase());
+export function parseMetricName(text: string): MetricName {
+  const metric = METRIC_NAMES.find((name) => name.toLowerCase() === text.toLowerCase());
   if (metric) return metric;
-  const hint = didYouMean(written, METRIC_NAMES) || ` There are: ${METRIC_NAMES.join(', ')}.`;
-  throw new Problem(`There is no metric "${written}".${hint}`);
+  const hint = didYouMean(text, METRIC_NAMES) || ` There are: ${METRIC_NAMES.join(', ')}.`;
+  throw new Problem(`There is no metric "${text}".${hint}`);
 }
 
 export function parseBudget(rule: string): Budget {
@@ -39,12 +39,12 @@ export function parseBudget(rule: string): Budget {
     /^([a-z.]+)(?:<=|=)(\d+(?:\.\d+)?)([a-z]*)$/i.exec(rule.replaceAll(' ', '')) ?? [];
   if (!path) throw new Problem(`"${rule}" is not a budget. Write one such as lcp=2.5s or phone.repeat.bytes=20kB.`);
   const scopes = path.toLowerCase().split('.');
-  const metric = parseMetric(scopes.pop() ?? '');
+  const metric = parseMetricName(scopes.pop() ?? '');
   const device = DEVICE_NAMES.find((name) => scopes.includes(name));
   const view = VIEW_NAMES.find((name) => scopes.includes(name));
-  const stray = scopes.find((scope) => scope !== device && scope !== view);
-  if (stray !== undefined)
-    throw new Problem(`In "${rule}", only a device and a view (first or repeat) can stand before the metric.`);
+  const unknownScope = scopes.find((scope) => scope !== device && scope !== view);
+  if (unknownScope !== undefined)
+    throw new Problem(`In "${rule}", only a device and a view (first or repeat) can come before the metric.`);
 
   const factor = unit
     ? Object.entries(UNITS[METRICS[metric].unit] ?? {}).find(([name]) => name === unit.toLowerCase())?.[1]

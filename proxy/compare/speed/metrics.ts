@@ -1,68 +1,73 @@
-// From the figures of single runs to a verdict on each metric.
-import { pairedDifference } from '../../../shared/small-samples.ts';
-import { type Interval, median } from '../../../shared/statistics.ts';
+// Computes each run's metric values, and from the paired runs a verdict on each metric.
+import { pairedDifference } from '../../../shared/statistics/means.ts';
+import { type ConfidenceInterval, median } from '../../../shared/statistics/medians.ts';
+import type { ViewTrace } from '../harness/visit/timed-run.ts';
 import {
-  type Both,
   METRIC_NAMES,
   METRICS,
-  type Metric,
+  type MetricComparison,
   type MetricName,
+  type PerSide,
   RESOURCE_KINDS,
   type RequestEntry,
   type SpeedVerdict,
 } from '../report.ts';
-import type { Footage } from '../visit/timed.ts';
 
 /**
- * Nothing less is called a difference. Paint times come in whole frames, and headers vary by a few bytes, so a handful
- * of runs can agree on a tiny difference by chance, which gives an interval of no width.
+ * The smallest change that counts as a difference. Paint times come in whole frames and headers vary by a few bytes, so
+ * a few runs can agree on a tiny difference by chance, which gives a zero-width interval.
  */
-export const RESOLUTION = { ms: 17, score: 0.005, count: 0.5, bytes: 200 } as const;
+export const METRIC_RESOLUTION = { ms: 17, score: 0.005, count: 0.5, bytes: 200 } as const;
 
-export type Figures = Partial<Record<MetricName, number>>;
+export type RunMetrics = Partial<Record<MetricName, number>>;
 
-function rounded(name: MetricName, value: number): number {
+function roundMetric(name: MetricName, value: number): number {
   return Number(value.toFixed(METRICS[name].unit === 'score' ? 4 : 1));
 }
 
-export function figuresOf({ timings, requests }: Footage, speedIndex: number | undefined): Figures {
+export function computeRunMetrics({ timings, requests }: ViewTrace, speedIndex: number | undefined): RunMetrics {
   const bytesOf = (entries: readonly RequestEntry[]): number =>
     entries.reduce((sum, { transferBytes }) => sum + transferBytes, 0);
-  const byKind = RESOURCE_KINDS.map((kind) => [`${kind}Bytes`, bytesOf(requests.filter((one) => one.kind === kind))]);
-  const all: Figures = {
+  const byKind = RESOURCE_KINDS.map((kind) => [
+    `${kind}Bytes`,
+    bytesOf(requests.filter((request) => request.kind === kind)),
+  ]);
+  const all: RunMetrics = {
     ...timings,
     speedIndex,
     requests: requests.filter(({ fromCache }) => !fromCache).length,
     bytes: bytesOf(requests),
     ...Object.fromEntries(byKind),
   };
-  const known = METRIC_NAMES.flatMap((name) => (all[name] === undefined ? [] : [[name, rounded(name, all[name])]]));
-  return Object.fromEntries(known);
+  const measured = METRIC_NAMES.flatMap((name) =>
+    all[name] === undefined ? [] : [[name, roundMetric(name, all[name])]],
+  );
+  return Object.fromEntries(measured);
 }
 
-export function verdictOf(name: MetricName, interval: Interval | undefined): SpeedVerdict {
-  if (!interval || Math.abs(interval.estimate) < RESOLUTION[METRICS[name].unit]) return 'inconclusive';
+export function speedVerdictOf(name: MetricName, interval: ConfidenceInterval | undefined): SpeedVerdict {
+  if (!interval || Math.abs(interval.estimate) < METRIC_RESOLUTION[METRICS[name].unit]) return 'inconclusive';
   if (interval.high < 0) return 'faster';
   return interval.low > 0 ? 'slower' : 'inconclusive';
 }
 
-function metricOf(name: MetricName, { a, b }: Both<number[]>): Metric {
+function compareMetric(name: MetricName, { a, b }: PerSide<number[]>): MetricComparison {
   const interval = pairedDifference(b, a);
   return {
     name,
     samples: { a, b },
-    median: { a: rounded(name, median(a)), b: rounded(name, median(b)) },
-    difference: rounded(name, interval?.estimate ?? median(b) - median(a)),
-    interval: interval ? { low: rounded(name, interval.low), high: rounded(name, interval.high) } : null,
-    verdict: verdictOf(name, interval),
+    median: { a: roundMetric(name, median(a)), b: roundMetric(name, median(b)) },
+    difference: roundMetric(name, interval?.estimate ?? median(b) - median(a)),
+    interval: interval ? { low: roundMetric(name, interval.low), high: roundMetric(name, interval.high) } : null,
+    verdict: speedVerdictOf(name, interval),
   };
 }
 
-/** The nth figures of each side are a pair. */
-export function metricsOf(runs: Both<readonly Figures[]>): Metric[] {
+/** The nth runs of the two variants form a pair. */
+export function compareMetrics(runs: PerSide<readonly RunMetrics[]>): MetricComparison[] {
   return METRIC_NAMES.flatMap((name) => {
-    const [a = [], b = []] = [runs.a, runs.b].map((side) => side.flatMap((figures) => figures[name] ?? []));
+    const [a = [], b = []] = [runs.a, runs.b].map((side) => side.flatMap((values) => values[name] ?? []));
     const isComplete = a.length > 0 && a.length === runs.a.length && b.length === runs.b.length;
-    return isComplete ? [metricOf(name, { a, b })] : [];
+    return isComplete ? [compareMetric(name, { a, b })] : [];
   });
 }

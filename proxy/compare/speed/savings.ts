@@ -1,38 +1,41 @@
-// What each filter saved, read from the record of a page view.
-import type { ResourceRecord, ViewRecord } from '../../../shared/control-api.ts';
-import type { Filter } from '../../optimize/filter.ts';
-import { BUNDLE_FOLDER } from '../../optimize/versions.ts';
-import type { Saving } from '../report.ts';
+// Computes what each filter saved, from the record of a page view.
+import type { ResourceRecord, ViewRecord } from '../../../shared/api/control.ts';
+import type { Filter } from '../../optimize/api/filter.ts';
+import { BUNDLE_FOLDER } from '../../optimize/urls/versioned-urls.ts';
+import type { FilterSaving } from '../report.ts';
 
 export function changesContent({ cssText, scriptText, imageBytes }: Filter): boolean {
   return Boolean(cssText ?? scriptText ?? imageBytes);
 }
 
-function actedOn({ notes }: ResourceRecord, filters: readonly Filter[]): Filter[] {
+function findAppliedFilters({ notes }: ResourceRecord, filters: readonly Filter[]): Filter[] {
   return filters.filter(({ name }) => notes.some((note) => note.filter === name && note.outcome === 'done'));
 }
 
-/** Text that Wax serves is compressed without a note saying so. A new URL or lifetime makes nothing smaller. */
-function shrinkersOf(resource: ResourceRecord, filters: readonly Filter[]): Filter[] {
+/**
+ * The filters that made a resource smaller. Text is compressed without a note in the record. Changing only a URL or a
+ * cache lifetime saves no bytes.
+ */
+function findShrinkingFilters(resource: ResourceRecord, filters: readonly Filter[]): Filter[] {
   const isText = ['page', 'style', 'script'].includes(resource.kind);
-  const acted = actedOn(resource, filters);
+  const applied = findAppliedFilters(resource, filters);
   return filters.filter((filter) =>
     filter.compresses
-      ? isText || acted.includes(filter)
-      : acted.includes(filter) && (resource.kind === 'page' ? filter.shrinksPage : changesContent(filter)),
+      ? isText || applied.includes(filter)
+      : applied.includes(filter) && (resource.kind === 'page' ? filter.shrinksPage : changesContent(filter)),
   );
 }
 
-/** A file that is inlined or combined saves a request. Its bytes still travel, so none are credited. */
-export function savingsOf(record: ViewRecord | undefined, catalogue: readonly Filter[]): Saving[] {
+/** An inlined or combined resource saves a request. Its bytes are still transferred, so they do not count as saved. */
+export function computeFilterSavings(record: ViewRecord | undefined, allFilters: readonly Filter[]): FilterSaving[] {
   const resources = record?.resources ?? [];
   const isUsed = ({ name }: Filter): boolean =>
     record?.filters.includes(name) || resources.some(({ notes }) => notes.some(({ filter }) => filter === name));
-  const filters = catalogue.filter(isUsed);
+  const filters = allFilters.filter(isUsed);
   const bundles = resources.filter(({ url }) => url.includes(BUNDLE_FOLDER));
 
-  const savings = filters.map((filter): Saving => {
-    const saving: Saving = {
+  const savings = filters.map((filter): FilterSaving => {
+    const saving: FilterSaving = {
       filter: filter.name,
       summary: filter.summary,
       bytes: 0,
@@ -42,17 +45,18 @@ export function savingsOf(record: ViewRecord | undefined, catalogue: readonly Fi
     };
     for (const resource of resources) {
       const { url, bytesBefore = 0, bytesAfter } = resource;
-      const acted = actedOn(resource, filters);
+      const applied = findAppliedFilters(resource, filters);
       const saved = bytesAfter ? bytesBefore - bytesAfter : 0;
-      const shrinkers = saved > 0 ? shrinkersOf(resource, filters) : [];
-      if (shrinkers.includes(filter)) saving[shrinkers.length > 1 ? 'sharedBytes' : 'bytes'] += saved;
-      if (bytesAfter === 0 && acted.findLast((one) => !changesContent(one)) === filter) saving.requests++;
-      if (acted.includes(filter) || shrinkers.includes(filter)) saving.urls.push(url);
+      const shrinking = saved > 0 ? findShrinkingFilters(resource, filters) : [];
+      if (shrinking.includes(filter)) saving[shrinking.length > 1 ? 'sharedBytes' : 'bytes'] += saved;
+      if (bytesAfter === 0 && applied.findLast((other) => !changesContent(other)) === filter) saving.requests++;
+      if (applied.includes(filter) || shrinking.includes(filter)) saving.urls.push(url);
     }
-    // A bundle is a request itself.
+    // A bundle costs a request of its own.
     const kinds = resources.filter(({ url }) => saving.urls.includes(url)).map(({ kind }) => kind);
-    const own = (filter.stylesheetRun ?? filter.make) ? bundles.filter(({ kind }) => kinds.includes(kind)) : [];
-    return { ...saving, requests: Math.max(0, saving.requests - own.length) };
+    const createdBundles =
+      (filter.stylesheetRun ?? filter.make) ? bundles.filter(({ kind }) => kinds.includes(kind)) : [];
+    return { ...saving, requests: Math.max(0, saving.requests - createdBundles.length) };
   });
   return savings
     .filter(({ urls }) => urls.length > 0)

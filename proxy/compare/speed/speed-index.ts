@@ -1,36 +1,38 @@
-// Speed Index as WebPageTest defines it: the area above the curve of visual progress, judged by colour histograms.
+// Speed Index as WebPageTest defines it: the area above the visual progress curve, measured with colour histograms.
 import sharp from 'sharp';
-import type { Frame } from '../visit/timed.ts';
+import type { ScreencastFrame } from '../harness/visit/timed-run.ts';
 
-/** A page starts out white, so white says nothing of its progress. */
+/** A page starts out white, so white pixels do not indicate progress. */
 const NEARLY_WHITE = 249;
-/** Levels are counted in fours, since the frames are JPEG. */
+/** Each bin covers four levels, because the frames are lossy JPEGs. */
 const BINS = 64;
 
-export interface Moment extends Frame {
+export interface ProgressFrame extends ScreencastFrame {
   /** From 0 to 1. */
   readonly progress: number;
 }
 
-async function histogramOf({ data }: Frame): Promise<number[]> {
+async function computeHistogram({ data }: ScreencastFrame): Promise<number[]> {
   const pixels = await sharp(Buffer.from(data, 'base64')).toColourspace('srgb').raw().toBuffer();
   const counts = new Array<number>(3 * BINS).fill(0);
   const share = 3 / pixels.length;
-  for (let at = 0; at < pixels.length; at += 3) {
-    if (Math.min(pixels[at] ?? 0, pixels[at + 1] ?? 0, pixels[at + 2] ?? 0) >= NEARLY_WHITE) continue;
+  for (let offset = 0; offset < pixels.length; offset += 3) {
+    if (Math.min(pixels[offset] ?? 0, pixels[offset + 1] ?? 0, pixels[offset + 2] ?? 0) >= NEARLY_WHITE) continue;
     for (let channel = 0; channel < 3; channel++) {
-      const bin = channel * BINS + ((pixels[at + channel] ?? 0) >> 2);
+      const bin = channel * BINS + ((pixels[offset + channel] ?? 0) >> 2);
       counts[bin] = (counts[bin] ?? 0) + share;
     }
   }
   return counts;
 }
 
-/** The frames since the navigation began, each with how much of the last one it shows. None for a blank page. */
-export async function visualProgress(frames: readonly Frame[]): Promise<Moment[]> {
+/**
+ * The frames since the navigation began, each with its visual progress towards the last frame. Empty for a blank page.
+ */
+export async function computeVisualProgress(frames: readonly ScreencastFrame[]): Promise<ProgressFrame[]> {
   const shown = frames.filter(({ timeMs }) => timeMs > 0);
   const histograms: number[][] = [];
-  for (const frame of shown) histograms.push(await histogramOf(frame));
+  for (const frame of shown) histograms.push(await computeHistogram(frame));
   const final = histograms.at(-1) ?? [];
   const total = final.reduce((sum, count) => sum + count, 0);
   if (total === 0) return [];
@@ -41,10 +43,10 @@ export async function visualProgress(frames: readonly Frame[]): Promise<Moment[]
   });
 }
 
-export function speedIndexOf(moments: readonly Moment[]): number | undefined {
-  if (moments.length === 0) return undefined;
-  return moments.reduce((area, { timeMs }, index) => {
-    const before = moments[index - 1] ?? { timeMs: 0, progress: 0 };
+export function computeSpeedIndex(progressFrames: readonly ProgressFrame[]): number | undefined {
+  if (progressFrames.length === 0) return undefined;
+  return progressFrames.reduce((area, { timeMs }, index) => {
+    const before = progressFrames[index - 1] ?? { timeMs: 0, progress: 0 };
     return area + (timeMs - before.timeMs) * (1 - before.progress);
   }, 0);
 }

@@ -1,15 +1,15 @@
-// Makes the browser a logged-in visitor, from what the user gives.
+// Builds the browser's login from `--cookie`, `--header` and `--storage-state`.
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { unescape as percentDecode } from 'node:querystring';
 import { z } from 'zod';
-import { Problem, readNamedFile } from '../../home/problem.ts';
-import { HeaderList } from '../../http/headers.ts';
-import { readAsked } from '../../plan/asked.ts';
-import type { Identity, StorageState } from '../brief.ts';
+import { HeaderList } from '../../base/http/headers.ts';
+import { Problem, readConfiguredFile } from '../../base/problem.ts';
+import { extractWaxParams } from '../../plan/request/wax-params.ts';
+import type { BrowserIdentity, StorageState } from '../conditions.ts';
 
 type Cookie = StorageState['cookies'][number];
 
-const TOKEN = /^(?!https?:|\/)[\w.~+/=%:|-]{12,4096}$/;
+const TOKEN_LIKE = /^(?!https?:|\/)[\w.~+/=%:|-]{12,4096}$/;
 
 const cookieSchema = z.looseObject({
   name: z.string(),
@@ -33,16 +33,18 @@ export interface IdentityFlags {
   readonly storageState?: string;
 }
 
-/** Wax's own headers and cookies choose an arm or its filters, which is for the variants to do. */
-function isWaxOwn(name: string, value: string): boolean {
+/** Wax's own headers and cookies select an arm or its filters, which only the variants may do. */
+function isWaxControlHeader(name: string, value: string): boolean {
   const site = { origin: '', upstream: '' };
   const headers = new HeaderList().add(name, value);
-  return readAsked({ method: 'GET', site, target: '/', headers, http2: false }).request.headers.pairs().length === 0;
+  return (
+    extractWaxParams({ method: 'GET', site, target: '/', headers, http2: false }).request.headers.pairs().length === 0
+  );
 }
 
-/** The file holds secrets, so no message quotes it. */
+/** The file contains secrets, so error messages never quote it. */
 function readStorageState(file: string): StorageState {
-  const text = readNamedFile('--storage-state', file).toString();
+  const text = readConfiguredFile('--storage-state', file).toString();
   try {
     return storageStateSchema.parse(JSON.parse(text));
   } catch (error) {
@@ -64,8 +66,8 @@ function parseHeader(line: string): [string, string] {
     /^(?:host|content-length|accept-encoding)$/i.test(name) ||
     new HeaderList().add(name, '').deleteHopByHop().pairs().length === 0
   )
-    throw new Problem(`--header cannot set ${name}, which is the browser's to send.`);
-  if (name.toLowerCase() !== 'cookie' && isWaxOwn(name, value))
+    throw new Problem(`--header cannot set ${name}, which only the browser may set.`);
+  if (name.toLowerCase() !== 'cookie' && isWaxControlHeader(name, value))
     throw new Problem(`--header ${name} would overrule the variants. Choose them with --a and --b.`);
   return [name, value.trim()];
 }
@@ -84,42 +86,50 @@ function parseCookies(line: string, url: URL): Cookie[] {
   });
 }
 
-/** Cookies and headers go to the sites in `urls` alone. A user and password in one of those become a header. */
-export function identityFrom(flags: IdentityFlags, urls: readonly URL[]): Identity {
-  const given = (flags.header ?? []).map(parseHeader);
+/**
+ * Cookies and headers are sent only to the sites in `urls`. A user name and password in a URL become an `Authorization`
+ * header.
+ */
+export function buildIdentity(flags: IdentityFlags, urls: readonly URL[]): BrowserIdentity {
+  const userHeaders = (flags.header ?? []).map(parseHeader);
   const isCookie = ([name]: readonly string[]): boolean => name?.toLowerCase() === 'cookie';
-  const headers = given.filter((header) => !isCookie(header));
+  const headers = userHeaders.filter((header) => !isCookie(header));
   const origins = [...new Set(urls.map(({ origin }) => origin))];
 
-  const withUser = urls.find(({ username }) => username);
-  if (withUser && origins.length > 1)
+  const urlWithCredentials = urls.find(({ username }) => username);
+  if (urlWithCredentials && origins.length > 1)
     throw new Problem(
       'A password in an address would be sent to every site that is compared. Compare that site alone.',
     );
-  if (withUser) {
-    const pair = percentDecode(`${withUser.username}:${withUser.password}`);
+  if (urlWithCredentials) {
+    const pair = percentDecode(`${urlWithCredentials.username}:${urlWithCredentials.password}`);
     headers.push(['Authorization', `Basic ${Buffer.from(pair).toString('base64')}`]);
   }
 
   const stored = flags.storageState ? readStorageState(flags.storageState) : { cookies: [], origins: [] };
-  const lines = [...(flags.cookie ?? []), ...given.filter(isCookie).map(([, value]) => value)];
-  const typed = origins.flatMap((origin) => lines.flatMap((line) => parseCookies(line, new URL(origin))));
-  const cookies = [...stored.cookies, ...typed].filter(({ name, value }) => !isWaxOwn('Cookie', `${name}=${value}`));
+  const lines = [...(flags.cookie ?? []), ...userHeaders.filter(isCookie).map(([, value]) => value)];
+  const userCookies = origins.flatMap((origin) => lines.flatMap((line) => parseCookies(line, new URL(origin))));
+  const cookies = [...stored.cookies, ...userCookies].filter(
+    ({ name, value }) => !isWaxControlHeader('Cookie', `${name}=${value}`),
+  );
   return { storageState: { ...stored, cookies }, headers, origins };
 }
 
-/** What no output may repeat. A short stored value is more likely a word of the page than a secret. */
-export function secretsOf({ headers, storageState }: Identity): string[] {
+/** The values to redact from every output. A short stored value is more likely an ordinary word than a secret. */
+export function listIdentitySecrets({ headers, storageState }: BrowserIdentity): string[] {
   const stored = [...storageState.cookies, ...storageState.origins.flatMap(({ localStorage }) => localStorage)];
-  const tokens = stored.map(({ value }) => value).filter((value) => TOKEN.test(value));
+  const tokens = stored.map(({ value }) => value).filter((value) => TOKEN_LIKE.test(value));
   return [...headers.map(([, value]) => value), ...tokens];
 }
 
-/** For a request that no browser makes. */
-export function cookieHeaderFor({ storageState }: Identity, { hostname, pathname, protocol }: URL): string | undefined {
+/** Builds the `Cookie` header for a request that is made outside the browser. */
+export function buildCookieHeader(
+  { storageState }: BrowserIdentity,
+  { hostname, pathname, protocol }: URL,
+): string | undefined {
   const sent = storageState.cookies.filter(({ domain, path, secure }) => {
-    const fitsHost = domain.startsWith('.') ? `.${hostname}`.endsWith(domain) : hostname === domain;
-    return fitsHost && pathname.startsWith(path) && (!secure || protocol === 'https:');
+    const matchesHost = domain.startsWith('.') ? `.${hostname}`.endsWith(domain) : hostname === domain;
+    return matchesHost && pathname.startsWith(path) && (!secure || protocol === 'https:');
   });
   return sent.map(({ name, value }) => `${name}=${value}`).join('; ') || undefined;
 }

@@ -1,12 +1,13 @@
+// `--script`: loads and validates the user's journey, a module that exports a list of steps.
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { messageOf, Problem } from '../../home/problem.ts';
-import type { Step } from '../brief.ts';
+import { errorMessageOf, Problem } from '../../base/problem.ts';
+import type { JourneyStep } from '../conditions.ts';
 
-const SHAPE =
+const FORMAT_HINT =
   'Its default export must be a list of steps, each { name, run(page), check(page) }; check may be left out.';
 
-function isStep(value: unknown): value is Step {
+function isStep(value: unknown): value is JourneyStep {
   const { name, run, check } = Object(value) as Record<string, unknown>;
   return (
     typeof name === 'string' &&
@@ -16,13 +17,12 @@ function isStep(value: unknown): value is Step {
   );
 }
 
-/** Loads the user's module of steps. */
-export async function loadJourney(file: string): Promise<Step[]> {
+export async function loadJourney(file: string): Promise<JourneyStep[]> {
   const { default: steps } = (await import(pathToFileURL(resolve(file)).href).catch((error) => {
-    throw new Problem(`The script ${file} cannot be loaded: ${messageOf(error).split('\n', 1)[0]}.`);
+    throw new Problem(`The script ${file} cannot be loaded: ${errorMessageOf(error).split('\n', 1)[0]}.`);
   })) as { default?: unknown };
-  if (!Array.isArray(steps) || steps.length === 0) throw new Problem(`The script ${file} has no steps. ${SHAPE}`);
-  const wrong = steps.findIndex((step) => !isStep(step));
-  if (wrong >= 0) throw new Problem(`Step ${wrong + 1} of ${file} is not a step. ${SHAPE}`);
+  if (!Array.isArray(steps) || steps.length === 0) throw new Problem(`The script ${file} has no steps. ${FORMAT_HINT}`);
+  const invalidIndex = steps.findIndex((step) => !isStep(step));
+  if (invalidIndex >= 0) throw new Problem(`Step ${invalidIndex + 1} of ${file} is not a step. ${FORMAT_HINT}`);
   return steps;
 }

@@ -1,49 +1,59 @@
-// Climbs from no optimization at all, keeping each change that breaks nothing and wins a race against the best so far.
-import { pairedDifference } from '../../../shared/small-samples.ts';
-import { type Interval, median } from '../../../shared/statistics.ts';
-import type { Settings } from '../../config/schema.ts';
-import { Problem } from '../../home/problem.ts';
-import { blame } from '../blame/blame.ts';
-import { withRemedy } from '../blame/remedies.ts';
-import { nameOfTarget, type Target } from '../brief.ts';
-import { type Both, METRICS, type MetricName, type Saving, SIDES } from '../report.ts';
-import type { Rig, Stand } from '../rig/rig.ts';
-import { Standard } from '../sameness/standard.ts';
-import { RESOLUTION, verdictOf } from '../speed/metrics.ts';
-import { measure, race } from '../speed/race.ts';
-import { savingsOf } from '../speed/savings.ts';
-import { describeVariant, offVariant, onVariant, type Variant } from '../variants.ts';
-import { record, warm } from '../visit/rehearse.ts';
-import { PageFailure } from '../visit/visit.ts';
-import { type Best, type Move, movesFor, type Tuning, withRemedyAdded } from './moves.ts';
+// `wax tune`: a hill-climbing search that starts from no optimization, and keeps each change that breaks nothing and
+// beats the best settings so far.
+import { pairedDifference } from '../../../shared/statistics/means.ts';
+import { type ConfidenceInterval, median } from '../../../shared/statistics/medians.ts';
+import { Problem } from '../../base/problem.ts';
+import type { Settings } from '../../settings/schema.ts';
+import { blameFilters } from '../blame/blame.ts';
+import { applyRemedy } from '../blame/remedies.ts';
+import { ReferencePage } from '../checks/reference.ts';
+import { formatTarget, type PageTarget } from '../conditions.ts';
+import type { Harness, VariantProxy } from '../harness/harness.ts';
+import { recordTarget, warmUpVariant } from '../harness/visit/prepare.ts';
+import { PageLoadError } from '../harness/visit/visit.ts';
+import { type FilterSaving, METRICS, type MetricName, type PerSide, SIDES } from '../report.ts';
+import { METRIC_RESOLUTION, speedVerdictOf } from '../speed/metrics.ts';
+import { measureRuns, timePairedRuns } from '../speed/paired-runs.ts';
+import { computeFilterSavings } from '../speed/savings.ts';
+import { createOffVariant, createOnVariant, describeVariant, type Variant } from '../variants.ts';
+import {
+  addRemedyToTuning,
+  type BestTuning,
+  type CandidateChange,
+  listCandidateChanges,
+  type TuningChoices,
+} from './candidates.ts';
 
-/** Where the race is inconclusive, this share of the bytes decides. */
-const WORTHWHILE_BYTES = 0.02;
-/** The closing comparison has a repeat view and an unoptimized side, so it lasts longer than any one trial. */
-const CLOSING_TRIALS = 2;
+/** If the timing is inconclusive, a change is kept when it saves more than this fraction of the bytes. */
+const MIN_BYTES_SAVED_SHARE = 0.02;
+/**
+ * The time to reserve for the final comparison, in trials. It includes a repeat view and an unoptimized variant, so it
+ * takes longer than any one trial.
+ */
+const FINAL_COMPARISON_TRIALS = 2;
 
-export interface SearchOrder {
-  readonly targets: readonly Target[];
+export interface TuningSearchOptions {
+  readonly targets: readonly PageTarget[];
   readonly metric: MetricName;
   readonly runs: number;
-  /** By `now`. The first trial is always made, and no trial is broken off. */
+  /** On the clock of `now`. The first trial always runs, and a running trial is never interrupted. */
   readonly deadline: number;
   readonly now?: () => number;
-  readonly tell?: (message: string) => void;
+  readonly onStatus?: (message: string) => void;
 }
 
-export interface Trial {
+export interface TuningTrial {
   readonly change: string;
   readonly outcome: 'kept' | 'no gain' | 'breaks' | 'no time';
   readonly detail?: string;
-  /** Against the best until then, in the first view, as a mean over the pages. */
-  readonly difference?: Interval;
+  /** The change against the previous best settings, in the first view, averaged over the pages. */
+  readonly difference?: ConfidenceInterval;
   readonly bytesSaved?: number;
 }
 
-export function tunedSettings(base: Settings, tuning: Tuning): Settings {
+export function applyTuning(base: Settings, tuning: TuningChoices): Settings {
   const disabled = base.filters?.filter((name) => name.startsWith('-'));
-  const plain = {
+  const tuned = {
     ...base,
     ...tuning.options,
     level: tuning.level,
@@ -51,133 +61,141 @@ export function tunedSettings(base: Settings, tuning: Tuning): Settings {
     http1: undefined,
     http2: undefined,
   };
-  return withRemedy(plain, tuning);
+  return applyRemedy(tuned, tuning);
 }
 
-export class Search {
-  readonly trials: Trial[] = [];
-  readonly #rig: Rig;
-  readonly #order: Required<SearchOrder>;
-  readonly #standards: Standard[] = [];
-  #best: Best;
+export class TuningSearch {
+  readonly trials: TuningTrial[] = [];
+  readonly #harness: Harness;
+  readonly #options: Required<TuningSearchOptions>;
+  readonly #references: ReferencePage[] = [];
+  #best: BestTuning;
 
-  constructor(rig: Rig, order: SearchOrder) {
-    this.#rig = rig;
-    this.#order = { now: Date.now, tell: () => {}, ...order };
-    this.#best = this.#described({ level: 'passthrough', options: {} }, []);
+  constructor(harness: Harness, options: TuningSearchOptions) {
+    this.#harness = harness;
+    this.#options = { now: Date.now, onStatus: () => {}, ...options };
+    this.#best = this.#toBestTuning({ level: 'passthrough', options: {} }, []);
   }
 
-  get tuning(): Tuning {
+  get tuning(): TuningChoices {
     return this.#best.tuning;
   }
 
-  variantOf(tuning: Tuning): Variant {
-    return onVariant(tunedSettings(this.#rig.brief.settings, tuning), 'tuned');
+  variantOf(tuning: TuningChoices): Variant {
+    return createOnVariant(applyTuning(this.#harness.conditions.settings, tuning), 'tuned');
   }
 
   run(): Promise<void> {
-    const rig = this.#rig;
-    const { targets, deadline, now, tell } = this.#order;
-    return rig.using(offVariant(rig.brief.settings), async (off) => {
+    const harness = this.#harness;
+    const { targets, deadline, now, onStatus } = this.#options;
+    return harness.withVariant(createOffVariant(harness.conditions.settings), async (off) => {
       for (const target of targets) {
-        tell(`Recording ${nameOfTarget(target)}`);
-        this.#standards.push(await Standard.of(rig, off, await record(rig, target, true)));
+        onStatus(`Recording ${formatTarget(target)}`);
+        this.#references.push(await ReferencePage.create(harness, off, await recordTarget(harness, target, true)));
       }
-      let lastMs: number | undefined;
-      for (const move of movesFor(rig.brief.settings, rig.brief.filters)) {
-        const tuning = move.apply(this.#best);
+      let lastTrialMs: number | undefined;
+      for (const candidate of listCandidateChanges(harness.conditions.settings, harness.conditions.filters)) {
+        const tuning = candidate.apply(this.#best);
         if (!tuning) continue;
         const startedAt = now();
-        if (lastMs !== undefined && startedAt + lastMs * (1 + CLOSING_TRIALS) > deadline) {
-          this.trials.push({ change: move.description, outcome: 'no time' });
+        if (lastTrialMs !== undefined && startedAt + lastTrialMs * (1 + FINAL_COMPARISON_TRIALS) > deadline) {
+          this.trials.push({ change: candidate.description, outcome: 'no time' });
           continue;
         }
-        tell(`Trying ${move.description}`);
-        const trial = { change: move.description, ...(await this.#attempt(move, tuning)) };
+        onStatus(`Trying ${candidate.description}`);
+        const trial = { change: candidate.description, ...(await this.#tryCandidate(candidate, tuning)) };
         this.trials.push(trial);
-        if (trial.difference || lastMs === undefined) lastMs = now() - startedAt;
+        if (trial.difference || lastTrialMs === undefined) lastTrialMs = now() - startedAt;
       }
     });
   }
 
-  #described(tuning: Tuning, savings: readonly Saving[]): Best {
-    const { filters, options } = describeVariant(this.variantOf(tuning));
-    return { tuning, filters, options: options as Best['options'], savings };
+  #toBestTuning(tuning: TuningChoices, savings: readonly FilterSaving[]): BestTuning {
+    const { filters, options: filterOptions } = describeVariant(this.variantOf(tuning));
+    return { tuning, filters, options: filterOptions as BestTuning['options'], savings };
   }
 
-  async #attempt(move: Move, proposed: Tuning): Promise<Omit<Trial, 'change'>> {
+  async #tryCandidate(candidate: CandidateChange, proposed: TuningChoices): Promise<Omit<TuningTrial, 'change'>> {
     let tuning = proposed;
     let detail: string | undefined;
-    let check = await this.#check(tuning);
-    // Each repair is of one page, so there can be as many as there are pages.
+    let check = await this.#checkPages(tuning);
+    // Each repair fixes one page, so allow as many repairs as there are pages.
     for (let repairs = 0; 'fault' in check; repairs++) {
-      const isLate = this.trials.length > 0 && this.#order.now() > this.#order.deadline;
-      if (!move.isRepairable || isLate || repairs === this.#standards.length)
+      const isLate = this.trials.length > 0 && this.#options.now() > this.#options.deadline;
+      if (!candidate.isRepairable || isLate || repairs === this.#references.length)
         return { outcome: 'breaks', detail: check.fault };
-      const { remedy, remaining } = await blame(this.#rig, check.standard, this.variantOf(tuning), this.#order.tell);
+      const { remedy, remaining } = await blameFilters(
+        this.#harness,
+        check.reference,
+        this.variantOf(tuning),
+        this.#options.onStatus,
+      );
       if (remaining.length > 0) return { outcome: 'breaks', detail: check.fault };
       detail = `with a rule against this fault: ${check.fault}`;
-      tuning = withRemedyAdded(tuning, remedy);
-      check = await this.#check(tuning);
+      tuning = addRemedyToTuning(tuning, remedy);
+      check = await this.#checkPages(tuning);
     }
 
     const { savings } = check;
-    if (move.adds && !savings.some(({ filter }) => filter === move.adds))
+    if (candidate.addedFilter && !savings.some(({ filter }) => filter === candidate.addedFilter))
       return { outcome: 'no gain', detail: 'it finds nothing to do' };
-    const result = await this.#race(tuning).catch((error): Omit<Trial, 'change'> => {
-      if (!(error instanceof PageFailure)) throw error;
+    const result = await this.#compareWithBest(tuning).catch((error): Omit<TuningTrial, 'change'> => {
+      if (!(error instanceof PageLoadError)) throw error;
       return { outcome: 'breaks', detail: error.message };
     });
-    if (result.outcome === 'kept') this.#best = this.#described(tuning, savings);
+    if (result.outcome === 'kept') this.#best = this.#toBestTuning(tuning, savings);
     return { detail, ...result };
   }
 
-  #check(tuning: Tuning): Promise<{ savings: Saving[] } | { standard: Standard; fault: string }> {
-    return this.#rig.using(this.variantOf(tuning), async (stand) => {
-      const savings: Saving[] = [];
-      for (const standard of this.#standards) {
-        await warm(this.#rig, stand, standard.subject);
-        const { differences, sightings } = await standard.judge(stand);
+  #checkPages(
+    tuning: TuningChoices,
+  ): Promise<{ savings: FilterSaving[] } | { reference: ReferencePage; fault: string }> {
+    return this.#harness.withVariant(this.variantOf(tuning), async (variantProxy) => {
+      const savings: FilterSaving[] = [];
+      for (const reference of this.#references) {
+        await warmUpVariant(this.#harness, variantProxy, reference.targetState);
+        const { differences, loads } = await reference.checkVariant(variantProxy);
         const [first] = differences;
-        if (first) return { standard, fault: `${nameOfTarget(standard.subject)}: ${first.message}` };
-        savings.push(...savingsOf(sightings[0]?.inspection?.record, this.#rig.brief.filters));
+        if (first) return { reference, fault: `${formatTarget(reference.targetState)}: ${first.message}` };
+        savings.push(...computeFilterSavings(loads[0]?.inspection?.record, this.#harness.conditions.filters));
       }
-      // What is still being compressed would be lost with this proxy.
-      await stand.proxy.idle();
+      // Wait for background compression, whose results would be lost when this proxy closes.
+      await variantProxy.proxy.idle();
       return { savings };
     });
   }
 
-  async #race(tuning: Tuning): Promise<Omit<Trial, 'change'>> {
-    const rig = this.#rig;
-    const { metric } = this.#order;
-    const { times, bytes } = await rig.using(this.variantOf(this.tuning), (a) =>
-      rig.using(this.variantOf(tuning), (b) => this.#time({ a, b })),
+  async #compareWithBest(tuning: TuningChoices): Promise<Omit<TuningTrial, 'change'>> {
+    const harness = this.#harness;
+    const { metric } = this.#options;
+    const { times, bytes } = await harness.withVariant(this.variantOf(this.tuning), (a) =>
+      harness.withVariant(this.variantOf(tuning), (b) => this.#timePages({ a, b })),
     );
     const difference = pairedDifference(times.b, times.a);
-    const verdict = verdictOf(metric, difference);
+    const verdict = speedVerdictOf(metric, difference);
     const bytesSaved = Math.round(median(bytes.a) - median(bytes.b));
-    const isNoWorse = (difference?.estimate ?? 0) < RESOLUTION[METRICS[metric].unit];
-    const isKept = verdict === 'faster' || (isNoWorse && bytesSaved > WORTHWHILE_BYTES * median(bytes.a));
+    const isNoWorse = (difference?.estimate ?? 0) < METRIC_RESOLUTION[METRICS[metric].unit];
+    const isKept = verdict === 'faster' || (isNoWorse && bytesSaved > MIN_BYTES_SAVED_SHARE * median(bytes.a));
     return { outcome: isKept ? 'kept' : 'no gain', difference, bytesSaved };
   }
 
-  /** For each run, the mean over all pages. */
-  async #time(stands: Both<Stand>): Promise<Record<'times' | 'bytes', Both<number[]>>> {
-    const { metric, runs } = this.#order;
-    const zeros = (): Both<number[]> => ({ a: new Array(runs).fill(0), b: new Array(runs).fill(0) });
+  /** Returns one value per run: the mean over all pages. */
+  async #timePages(variantProxies: PerSide<VariantProxy>): Promise<Record<'times' | 'bytes', PerSide<number[]>>> {
+    const { metric, runs } = this.#options;
+    const zeros = (): PerSide<number[]> => ({ a: new Array(runs).fill(0), b: new Array(runs).fill(0) });
     const [times, bytes] = [zeros(), zeros()];
-    for (const standard of this.#standards) {
-      const { subject } = standard;
-      // These proxies are new. A first load brings their files from the disk, and starts their codecs.
-      for (const side of SIDES) await warm(this.#rig, stands[side], subject, true);
-      const timed = await race(this.#rig, stands, subject, { runs, views: ['first'] });
+    for (const reference of this.#references) {
+      const { targetState } = reference;
+      // These proxies have just started. A first load reads their cache entries from disk and starts their codec
+      // processes.
+      for (const side of SIDES) await warmUpVariant(this.#harness, variantProxies[side], targetState, true);
+      const timedRuns = await timePairedRuns(this.#harness, variantProxies, targetState, { runs, views: ['first'] });
       for (const side of SIDES) {
-        for (const [run, { figures }] of (await measure(timed[side], 'first')).entries()) {
-          const value = figures[metric];
-          if (value === undefined) throw new Problem(`${subject.url} has no ${metric}. Choose another --metric.`);
-          times[side][run] = (times[side][run] ?? 0) + value / this.#standards.length;
-          bytes[side][run] = (bytes[side][run] ?? 0) + (figures.bytes ?? 0) / this.#standards.length;
+        for (const [run, { runMetrics }] of (await measureRuns(timedRuns[side], 'first')).entries()) {
+          const value = runMetrics[metric];
+          if (value === undefined) throw new Problem(`${targetState.url} has no ${metric}. Choose another --metric.`);
+          times[side][run] = (times[side][run] ?? 0) + value / this.#references.length;
+          bytes[side][run] = (bytes[side][run] ?? 0) + (runMetrics.bytes ?? 0) / this.#references.length;
         }
       }
     }

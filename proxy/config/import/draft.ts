@@ -1,82 +1,87 @@
-// Native settings as an importer builds them up, each value with the place in the foreign file that it came from.
+// The settings that an importer builds up, in Wax's format, with each value's position in the imported file.
 import { isDeepStrictEqual } from 'node:util';
-import { Problem } from '../../home/problem.ts';
-import { adjustmentFields } from '../adjustments.ts';
-import { rules } from '../groups/rules.ts';
-import type { Mistake } from '../mistakes.ts';
-import { lineOfRemark, type Place, type Reading, type Remark } from '../reading.ts';
+import { Problem } from '../../base/problem.ts';
+import { adjustmentFields } from '../../settings/adjustments.ts';
+import { ruleSelectionSettings } from '../../settings/groups/rules.ts';
+import type { ValidationIssue } from '../../settings/validation-issues.ts';
+import {
+  formatDiagnostic,
+  type ParsedSettings,
+  type SettingsDiagnostic,
+  type SourcePosition,
+} from '../parsed-settings.ts';
 
-export class Placed<Value = unknown> {
+export class Positioned<Value = unknown> {
   readonly value: Value;
-  readonly place: Place;
+  readonly position: SourcePosition;
 
-  constructor(value: Value, place: Place) {
+  constructor(value: Value, position: SourcePosition) {
     this.value = value;
-    this.place = place;
+    this.position = position;
   }
 }
 
-/** A mistake in the file, which stops Wax. */
-export class Invalid extends Error {}
+/** An error in the imported file. It prevents Wax from starting. */
+export class InvalidSettingError extends Error {}
 
-/** Something sound that Wax cannot follow. It gets a notice. */
-export class NotApplied extends Error {}
+/** A valid setting that Wax cannot apply. It produces a notice. */
+export class UnsupportedSettingError extends Error {}
 
 export function isRuleSetting(name: string): boolean {
-  return name in rules.rules.unwrap().element.shape;
+  return name in ruleSelectionSettings.rules.unwrap().element.shape;
 }
 
 function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !(value instanceof RegExp);
 }
 
-/** The value without its places. */
-export function plain(tree: unknown): unknown {
-  if (tree instanceof Placed) return plain(tree.value);
-  if (tree instanceof Layer) return plain(tree.fields());
-  if (Array.isArray(tree)) return tree.map(plain);
+/** The plain value, without positions. */
+export function stripPositions(tree: unknown): unknown {
+  if (tree instanceof Positioned) return stripPositions(tree.value);
+  if (tree instanceof SettingsLayer) return stripPositions(tree.fields());
+  if (Array.isArray(tree)) return tree.map(stripPositions);
   if (!isRecord(tree)) return tree;
-  const given = Object.entries(tree).filter(([, value]) => value !== undefined);
-  return Object.fromEntries(given.map(([name, value]) => [name, plain(value)]));
+  const defined = Object.entries(tree).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(defined.map(([name, value]) => [name, stripPositions(value)]));
 }
 
-function placeIn(tree: unknown, path: Mistake['path'], nearest: Place): Place {
-  if (tree instanceof Placed) return placeIn(tree.value, path, tree.place);
-  if (tree instanceof Layer) return placeIn(tree.fields(), path, nearest);
+function findPosition(tree: unknown, path: ValidationIssue['path'], nearest: SourcePosition): SourcePosition {
+  if (tree instanceof Positioned) return findPosition(tree.value, path, tree.position);
+  if (tree instanceof SettingsLayer) return findPosition(tree.fields(), path, nearest);
   const [step, ...rest] = path;
   const isMissing = typeof step === 'string' && isRecord(tree) && tree[step] === undefined;
   if (isMissing && nearest.name) return { ...nearest, name: `${nearest.name}: ${step}` };
-  if (step !== undefined) return isRecord(tree) ? placeIn(tree[step], rest, nearest) : nearest;
-  return Array.isArray(tree) && tree[0] instanceof Placed ? tree[0].place : nearest;
+  if (step !== undefined) return isRecord(tree) ? findPosition(tree[step], rest, nearest) : nearest;
+  return Array.isArray(tree) && tree[0] instanceof Positioned ? tree[0].position : nearest;
 }
 
-/** The settings of one scope: the whole proxy, a rule, a protocol, an experiment. */
-export class Layer {
-  readonly values = new Map<string, Placed>();
-  readonly lists = new Map<string, Placed[]>();
-  /** Whether each filter that was named is on. */
-  readonly filters = new Map<string, Placed<boolean>>();
+/** The settings of one scope: the whole proxy, a rule, a protocol or an experiment. */
+export class SettingsLayer {
+  readonly values = new Map<string, Positioned>();
+  readonly lists = new Map<string, Positioned[]>();
+  /** For each filter that was named, whether it is enabled. */
+  readonly filters = new Map<string, Positioned<boolean>>();
 
-  set(name: string, value: unknown, place: Place): void {
-    this.values.set(name, new Placed(value, place));
+  set(name: string, value: unknown, position: SourcePosition): void {
+    this.values.set(name, new Positioned(value, position));
   }
 
-  /** Adds an entry to a list. One that is there already moves to the end, but for a rule, where the first counts. */
-  add(name: string, entry: unknown, place: Place): void {
-    const isSame = ({ value }: Placed): boolean => name !== 'rules' && isDeepStrictEqual(value, entry);
+  /** Appends an entry to a list. A duplicate moves to the end, except in `rules`, where the first match wins. */
+  add(name: string, entry: unknown, position: SourcePosition): void {
+    const isSame = ({ value }: Positioned): boolean => name !== 'rules' && isDeepStrictEqual(value, entry);
     const others = (this.lists.get(name) ?? []).filter((other) => !isSame(other));
-    this.lists.set(name, [...others, new Placed(entry, place)]);
+    this.lists.set(name, [...others, new Positioned(entry, position)]);
   }
 
-  switch(filter: string, isOn: boolean, place: Place): void {
-    this.filters.set(filter, new Placed(isOn, place));
+  setFilter(filter: string, isOn: boolean, position: SourcePosition): void {
+    this.filters.set(filter, new Positioned(isOn, position));
   }
 
   get(name: string): unknown {
     return this.values.get(name)?.value;
   }
 
-  entries(): Placed[] {
+  entries(): Positioned[] {
     return [...this.values.values(), ...this.filters.values(), ...[...this.lists.values()].flat()];
   }
 
@@ -84,73 +89,80 @@ export class Layer {
     return this.entries().length === 0;
   }
 
-  /** Whether it speaks only of filters and their options. */
-  get isAdjustment(): boolean {
+  /** Whether it sets only filters and their options. */
+  get hasOnlyFilterSettings(): boolean {
     return [...this.values.keys(), ...this.lists.keys()].every((name) => name in adjustmentFields);
   }
 
-  /** Lays another layer over this one. */
-  cover(other: Layer): this {
+  /** Merges another layer into this one. The other layer's values win. */
+  merge(other: SettingsLayer): this {
     for (const [name, value] of other.values) this.values.set(name, value);
     for (const [name, isOn] of other.filters) this.filters.set(name, isOn);
-    for (const [name, entries] of other.lists) for (const { value, place } of entries) this.add(name, value, place);
+    for (const [name, entries] of other.lists)
+      for (const { value, position } of entries) this.add(name, value, position);
     return this;
   }
 
   fields(): Record<string, unknown> {
-    const signed = [...this.filters].map(([name, { value, place }]) => new Placed((value ? '+' : '-') + name, place));
+    const signed = [...this.filters].map(
+      ([name, { value, position }]) => new Positioned((value ? '+' : '-') + name, position),
+    );
     const filters = signed.length > 0 ? { filters: signed } : {};
     return { ...Object.fromEntries(this.values), ...filters, ...Object.fromEntries(this.lists) };
   }
 }
 
-/** One import: the settings for the whole proxy, and all that there is to say about the file. */
-export class Draft {
-  readonly settings = new Layer();
+/** One import in progress: the top-level settings, and the notices and errors about the file. */
+export class ImportDraft {
+  readonly settings = new SettingsLayer();
   readonly included: string[] = [];
   readonly #file: string;
-  readonly #notices = new Map<string, Remark>();
-  readonly #mistakes = new Map<string, Remark>();
+  readonly #notices = new Map<string, SettingsDiagnostic>();
+  readonly #errors = new Map<string, SettingsDiagnostic>();
 
   constructor(file: string) {
     this.#file = file;
   }
 
-  notice(place: Place, message: string): void {
-    this.#notices.set(lineOfRemark({ place, message }), { place, message });
+  notice(position: SourcePosition, message: string): void {
+    this.#notices.set(formatDiagnostic({ position, message }), { position, message });
   }
 
-  skip(place: Place, reason: string): void {
-    this.notice(place, `not applied: ${reason}.`);
+  skip(position: SourcePosition, reason: string): void {
+    this.notice(position, `not applied: ${reason}.`);
   }
 
-  mistake(place: Place, message: string): void {
-    this.#mistakes.set(lineOfRemark({ place, message }), { place, message });
+  error(position: SourcePosition, message: string): void {
+    this.#errors.set(formatDiagnostic({ position, message }), { position, message });
   }
 
-  /** Runs one step of the import, and goes on if it fails, so that a file's mistakes are all named at once. */
-  attempt<Result>(place: Place, step: () => Result): Result | undefined {
+  /**
+   * Runs one step of the import. A failure is recorded rather than thrown, so that all of a file's errors are reported
+   * at once.
+   */
+  attempt<Result>(position: SourcePosition, step: () => Result): Result | undefined {
     try {
       return step();
     } catch (error) {
-      if (error instanceof Invalid) this.mistake(place, error.message);
-      else if (error instanceof NotApplied) this.skip(place, error.message);
+      if (error instanceof InvalidSettingError) this.error(position, error.message);
+      else if (error instanceof UnsupportedSettingError) this.skip(position, error.message);
       else throw error;
       return undefined;
     }
   }
 
-  finish(): Reading {
+  finish(): ParsedSettings {
     const files = [this.#file, ...this.included];
-    const inOrder = (remarks: Map<string, Remark>): Remark[] =>
-      [...remarks.values()].sort(
-        ({ place: a }, { place: b }) => files.indexOf(a.file) - files.indexOf(b.file) || (a.line ?? 0) - (b.line ?? 0),
+    const sorted = (diagnostics: Map<string, SettingsDiagnostic>): SettingsDiagnostic[] =>
+      [...diagnostics.values()].sort(
+        ({ position: a }, { position: b }) =>
+          files.indexOf(a.file) - files.indexOf(b.file) || (a.line ?? 0) - (b.line ?? 0),
       );
-    if (this.#mistakes.size > 0) throw new Problem(inOrder(this.#mistakes).map(lineOfRemark).join('\n'));
+    if (this.#errors.size > 0) throw new Problem(sorted(this.#errors).map(formatDiagnostic).join('\n'));
     return {
-      value: plain(this.settings),
-      placeOf: (path) => placeIn(this.settings, path, { file: this.#file }),
-      notices: inOrder(this.#notices),
+      value: stripPositions(this.settings),
+      positionOf: (path) => findPosition(this.settings, path, { file: this.#file }),
+      notices: sorted(this.#notices),
       included: this.included,
     };
   }

@@ -1,115 +1,123 @@
-// The rows of the importers' tables. docs/migrating.md is made from those tables.
+// Builders for the importers' mapping tables, which say how each imported setting maps to Wax's. docs/migrating.md is
+// generated from those tables.
 import { accessSync, constants, existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import type { Place } from '../reading.ts';
-import type { Settings } from '../schema.ts';
-import { type Layer, NotApplied } from './draft.ts';
-import { booleanOf } from './values.ts';
+import type { Settings } from '../../settings/schema.ts';
+import type { SourcePosition } from '../parsed-settings.ts';
+import { type SettingsLayer, UnsupportedSettingError } from './draft.ts';
+import { parseBooleanText } from './values.ts';
 
-export interface Target {
-  readonly layer: Layer;
-  readonly place: Place;
+export interface MappingTarget {
+  readonly layer: SettingsLayer;
+  readonly position: SourcePosition;
   readonly notice: (message: string) => void;
 }
 
-export interface Mapping {
-  /** What the setting becomes, in Markdown. */
+export interface SettingMapping {
+  /** What the setting maps to, in Markdown. */
   readonly becomes?: string;
-  /** Why it becomes nothing. */
+  /** Why the setting is not applied. */
   readonly reason?: string;
-  /** The least and the most arguments that it takes. One, unless it says. */
-  readonly takes?: readonly [number, number];
-  readonly apply: (target: Target, first: string, ...rest: string[]) => void;
+  /** The minimum and maximum number of arguments. Exactly one by default. */
+  readonly arity?: readonly [number, number];
+  readonly apply: (target: MappingTarget, first: string, ...rest: string[]) => void;
 }
 
-export type Table = Readonly<Record<string, Mapping>>;
-export type Convert = (text: string, target: Target) => unknown;
+export type MappingTable = Readonly<Record<string, SettingMapping>>;
+export type ValueConverter = (text: string, target: MappingTarget) => unknown;
 
-/** A setting that becomes one of Wax's. */
-export function to(name: keyof Settings | 'contentType', convert: Convert = (text) => text, how = ''): Mapping {
+/** A setting that maps to one of Wax's. */
+export function mapTo(
+  name: keyof Settings | 'contentType',
+  convert: ValueConverter = (text) => text,
+  docSuffix = '',
+): SettingMapping {
   return {
-    becomes: `\`${name}\`${how}`,
-    apply: (target, text) => target.layer.set(name, convert(text, target), target.place),
+    becomes: `\`${name}\`${docSuffix}`,
+    apply: (target, text) => target.layer.set(name, convert(text, target), target.position),
   };
 }
 
-/** A setting that adds entries to one of Wax's lists. */
-export function adds(
+/** A setting that appends entries to one of Wax's lists. */
+export function appendTo(
   name: keyof Settings,
-  takes: Mapping['takes'],
+  arity: SettingMapping['arity'],
   entries: (first: string, ...rest: string[]) => unknown[],
-): Mapping {
+): SettingMapping {
   return {
     becomes: `\`${name}\``,
-    takes,
-    apply({ layer, place }, ...args) {
-      for (const entry of entries(...args)) layer.add(name, entry, place);
+    arity,
+    apply({ layer, position }, ...args) {
+      for (const entry of entries(...args)) layer.add(name, entry, position);
     },
   };
 }
 
-/** Settings that keep their names, but for a first capital. */
-export function kept(names: string, convert?: Convert): Table {
-  const native = (name: string) => (name.charAt(0).toLowerCase() + name.slice(1)) as keyof Settings;
-  return Object.fromEntries(namesIn(names).map((name) => [name, to(native(name), convert)]));
+/** Settings that have the same name in Wax, apart from a lower-case first letter. */
+export function mapToSameName(names: string, convert?: ValueConverter): MappingTable {
+  const toCamelCase = (name: string) => (name.charAt(0).toLowerCase() + name.slice(1)) as keyof Settings;
+  return Object.fromEntries(splitNames(names).map((name) => [name, mapTo(toCamelCase(name), convert)]));
 }
 
-/** A setting that switches filters on and off. */
-export function switches(...filters: string[]): Mapping {
+/** A boolean setting that enables or disables filters. */
+export function togglesFilters(...filters: string[]): SettingMapping {
   return {
     becomes: `${filters.map((name) => `\`${name}\``).join(', ')} in \`filters\``,
-    apply({ layer, place }, text) {
-      for (const filter of filters) layer.switch(filter, booleanOf(text), place);
+    apply({ layer, position }, text) {
+      for (const filter of filters) layer.setFilter(filter, parseBooleanText(text), position);
     },
   };
 }
 
-/** Settings with no meaning here, by the reason. */
-export function unused(namesByReason: Readonly<Record<string, string>>): Table {
-  const refusal = (reason: string): Mapping => ({
+/** Settings that Wax does not apply, grouped by the reason. */
+export function unsupported(namesByReason: Readonly<Record<string, string>>): MappingTable {
+  const toMapping = (reason: string): SettingMapping => ({
     reason,
-    takes: [0, Number.POSITIVE_INFINITY],
+    arity: [0, Number.POSITIVE_INFINITY],
     apply() {
-      throw new NotApplied(reason);
+      throw new UnsupportedSettingError(reason);
     },
   });
   const rows = Object.entries(namesByReason);
-  return Object.fromEntries(rows.flatMap(([reason, names]) => namesIn(names).map((name) => [name, refusal(reason)])));
+  return Object.fromEntries(
+    rows.flatMap(([reason, names]) => splitNames(names).map((name) => [name, toMapping(reason)])),
+  );
 }
 
-/** A switch for something that Wax always does, or never. It gets a notice only where it asks for the opposite. */
-export function fixed(value: boolean, fact: string): Mapping {
+/** A boolean setting whose value is fixed in Wax. It produces a notice only if the file asks for the opposite. */
+export function alwaysSet(value: boolean, explanation: string): SettingMapping {
   return {
-    becomes: `Always ${value ? 'on' : 'off'}: ${fact}`,
+    becomes: `Always ${value ? 'on' : 'off'}: ${explanation}`,
     apply(_, text) {
-      if (booleanOf(text) !== value) throw new NotApplied(fact);
+      if (parseBooleanText(text) !== value) throw new UnsupportedSettingError(explanation);
     },
   };
 }
 
-function namesIn(names: string): string[] {
+function splitNames(names: string): string[] {
   return names.trim().split(/\s+/);
 }
 
-function localPath(path: string, { place }: Target): string {
+function localPath(path: string, { position }: MappingTarget): string {
   if (process.platform !== 'win32' && /^(?:[a-z]:[\\/]|\\\\)/i.test(path))
-    throw new NotApplied(`${path} is a path on Windows`);
-  return resolve(dirname(place.file), path);
+    throw new UnsupportedSettingError(`${path} is a path on Windows`);
+  return resolve(dirname(position.file), path);
 }
 
-/** A server's file is often read on a tester's machine, where its folders are missing or belong to root. */
-export const writableFolder: Convert = (path, target) => {
-  let nearest = localPath(path, target);
-  while (!existsSync(nearest) && nearest !== dirname(nearest)) nearest = dirname(nearest);
+/** A server's configuration is often imported on a tester's machine, where its folders are missing or owned by root. */
+export const writableFolder: ValueConverter = (path, target) => {
+  let existingAncestor = localPath(path, target);
+  while (!existsSync(existingAncestor) && existingAncestor !== dirname(existingAncestor))
+    existingAncestor = dirname(existingAncestor);
   try {
-    accessSync(nearest, constants.W_OK);
+    accessSync(existingAncestor, constants.W_OK);
   } catch {
-    throw new NotApplied(`${path} cannot be written here, so Wax uses its home`);
+    throw new UnsupportedSettingError(`${path} is not writable on this machine, so Wax uses its home folder`);
   }
   return path;
 };
 
-export const existingPath: Convert = (path, target) => {
-  if (!existsSync(localPath(path, target))) throw new NotApplied(`there is no ${path} on this machine`);
+export const existingPath: ValueConverter = (path, target) => {
+  if (!existsSync(localPath(path, target))) throw new UnsupportedSettingError(`there is no ${path} on this machine`);
   return path;
 };

@@ -1,7 +1,7 @@
-import type { SettingsInput } from '../schema.ts';
+import type { SettingsInput } from '../../settings/schema.ts';
 
-/** Aptimize WAX's Safe mode. It moves no script and makes no sprite. */
-export const SAFE: SettingsInput = {
+/** The equivalent of Aptimize WAX's Safe mode. It moves no scripts and creates no sprites. */
+export const SAFE_PROFILE: SettingsInput = {
   level: 'passthrough',
   filters: [
     '+combine_css',

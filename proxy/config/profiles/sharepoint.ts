@@ -1,9 +1,10 @@
-import type { SettingsInput } from '../schema.ts';
+// The profile for SharePoint sites.
+import type { SettingsInput } from '../../settings/schema.ts';
 
-export const SHAREPOINT: SettingsInput = {
+export const SHAREPOINT_PROFILE: SettingsInput = {
   disabledSites: [
     { pathname: /\/_layouts\/.*\.aspx|\/_catalogs\/|\/Forms\/\w+\.aspx|\/(?:New|Edit)Form\.aspx/i },
-    // A page that is being edited, and a dialog.
+    // Pages in edit mode, and dialogs.
     { url: /[?&](?:ControlMode=Edit|DisplayMode=Design|ToolPaneView=|PageView=Shared|IsDlg=1)/i },
   ],
   blacklist: [
@@ -17,7 +18,8 @@ export const SHAREPOINT: SettingsInput = {
       matchType: 'Regex',
       filters: ['-combine_images', '-sprite_images', '-inline_images', '-extend_cache_images'],
     },
-    // Script-on-demand knows a script by the name of its file, and ASP.NET's handlers have versions of their own.
+    // SharePoint's script-on-demand loader identifies a script by its file name, and ASP.NET's handlers do their own
+    // versioning.
     {
       path: String.raw`/_layouts/.*\.js|/(?:Web|Script)Resource\.axd`,
       matchType: 'Regex',

@@ -1,6 +1,8 @@
-import type { SettingsInput } from '../schema.ts';
+// The profile for online shops: excludes cart, checkout and account pages, and ignores tracking parameters in cache
+// keys.
+import type { SettingsInput } from '../../settings/schema.ts';
 
-export const SHOP: SettingsInput = {
+export const SHOP_PROFILE: SettingsInput = {
   disabledSites: [
     {
       pathname:
@@ -8,7 +10,7 @@ export const SHOP: SettingsInput = {
     },
   ],
   blacklist: [
-    // Payment providers require their scripts as they serve them.
+    // Payment providers require their scripts to be loaded unmodified.
     {
       host: /(?:^|\.)(?:stripe|paypal|paypalobjects|braintreegateway|adyen|klarna|klarnacdn|mollie|squarecdn)\.(?:com|net)$/,
     },

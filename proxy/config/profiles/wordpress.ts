@@ -1,6 +1,7 @@
-import type { SettingsInput } from '../schema.ts';
+// The profile for WordPress sites.
+import type { SettingsInput } from '../../settings/schema.ts';
 
-export const WORDPRESS: SettingsInput = {
+export const WORDPRESS_PROFILE: SettingsInput = {
   disabledSites: [
     { pathname: /\/wp-(?:admin\/|(?:login|signup|activate|cron|comments-post)\.php)/ },
     // Previews, the customizer and page builders edit the page's own markup.

@@ -1,7 +1,8 @@
-import type { Note, ResourceRecord, ViewRecord } from '../../../shared/control-api.ts';
-import { formatBytes, formatChange, formatSent } from '../../../shared/format.ts';
-import { html, type Markup } from '../../http/html.ts';
-import { ALL_FILTERS } from '../../optimize/outcome.ts';
+// Renders the page that the badge opens: what Wax did to one page view and to each of its resources.
+import type { Note, ResourceRecord, ViewRecord } from '../../../shared/api/control.ts';
+import { formatBytes, formatPercentChange, formatSentSize } from '../../../shared/format.ts';
+import { html, type SafeHtml } from '../../base/http/html-template.ts';
+import { ALL_FILTERS } from '../../optimize/resources/outcome.ts';
 
 const STYLES = html`<style>
   body { max-width: 64em; margin: 2.5em auto; padding: 0 1em; font: 14px/1.5 system-ui, sans-serif; overflow-wrap: anywhere;
@@ -16,19 +17,19 @@ const STYLES = html`<style>
   .done code { color: light-dark(#177245, #62d396) }
 </style>`;
 
-function noteItem({ filter, outcome, detail }: Note): Markup {
+function renderNote({ filter, outcome, detail }: Note): SafeHtml {
   const name = filter !== ALL_FILTERS && html`<code>${filter}</code> `;
   return html`<li class="${outcome}">${name}${outcome === 'left' && 'left alone: '}${detail}</li>`;
 }
 
-function row(resource: ResourceRecord, origin: string): Markup {
+function renderRow(resource: ResourceRecord, origin: string): SafeHtml {
   const { url, notes, bytesBefore, bytesAfter } = resource;
-  return html`<tr><td><strong>${url.startsWith(`${origin}/`) ? url.slice(origin.length) : url}</strong><ul>${notes.map(noteItem)}</ul></td>
-    <td>${bytesBefore !== undefined && formatBytes(bytesBefore)}</td><td>${formatSent(resource)}</td>
-    <td>${bytesBefore && bytesAfter ? formatChange(bytesBefore, bytesAfter) : ''}</td></tr>`;
+  return html`<tr><td><strong>${url.startsWith(`${origin}/`) ? url.slice(origin.length) : url}</strong><ul>${notes.map(renderNote)}</ul></td>
+    <td>${bytesBefore !== undefined && formatBytes(bytesBefore)}</td><td>${formatSentSize(resource)}</td>
+    <td>${bytesBefore && bytesAfter ? formatPercentChange(bytesBefore, bytesAfter) : ''}</td></tr>`;
 }
 
-export function recordPage({ url, arm, explanation, filters, notices, resources }: ViewRecord): string {
+export function renderRecordPage({ url, arm, explanation, filters, notices, resources }: ViewRecord): string {
   const { origin } = new URL(url);
   return html`<!doctype html>
     <html lang="en">
@@ -41,6 +42,6 @@ export function recordPage({ url, arm, explanation, filters, notices, resources 
     <p><code>${url}</code><br>Wax is ${arm}: ${explanation}. Add <code>?wax=off</code> to the address for the original.</p>
     ${notices.map((notice) => html`<p>${notice}</p>`)}
     <table><tr><th>Resource</th><th>Original</th><th>Sent</th><th>Change</th></tr>
-    ${resources.map((resource) => row(resource, origin))}</table>
+    ${resources.map((resource) => renderRow(resource, origin))}</table>
     <p class="quiet">Filters: ${filters.join(', ') || 'none'}.</p></main>`.source;
 }

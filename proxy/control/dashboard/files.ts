@@ -1,10 +1,11 @@
-// The dashboard's own files, and the CA. None is secret: the dashboard gets its figures from the API, with its key.
+// Serves the dashboard's static files and the CA certificate. None is secret: the dashboard gets its data from the API,
+// using its key.
 import { readFile } from 'node:fs/promises';
-import { builtFile } from '../../home/package.ts';
-import { ownReply, type Reply, type Request } from '../../http/message.ts';
-import type { Authority } from '../../listen/authority.ts';
+import { createReply, type Reply, type Request } from '../../base/http/message.ts';
+import { builtFilePath } from '../../base/package.ts';
+import type { CertificateAuthority } from '../../listen/certificates/certificate-authority.ts';
 
-const POLICY =
+const DASHBOARD_CSP =
   "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; " +
   "base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
@@ -14,15 +15,18 @@ const FILES = new Map([
   ['/dashboard.css', { name: 'dashboard.css', type: 'text/css' }],
 ]);
 
-export async function dashboardFile({ target }: Request, authority: Authority): Promise<Reply | undefined> {
+export async function serveDashboardFile(
+  { target }: Request,
+  authority: CertificateAuthority,
+): Promise<Reply | undefined> {
   if (target === '/ca.pem') {
-    const reply = ownReply(200, 'application/x-x509-ca-cert', authority.chain);
+    const reply = createReply(200, 'application/x-x509-ca-cert', authority.chain);
     reply.headers.set('Content-Disposition', 'attachment; filename="wax-ca.pem"');
     return reply;
   }
   const file = FILES.get(target);
   if (!file) return undefined;
-  const reply = ownReply(200, file.type, await readFile(builtFile(`dashboard/${file.name}`)));
-  reply.headers.set('Content-Security-Policy', POLICY).set('Referrer-Policy', 'no-referrer');
+  const reply = createReply(200, file.type, await readFile(builtFilePath(`dashboard/${file.name}`)));
+  reply.headers.set('Content-Security-Policy', DASHBOARD_CSP).set('Referrer-Policy', 'no-referrer');
   return reply;
 }

@@ -1,36 +1,43 @@
+// The control API's routes for the dashboard and the settings editor.
 import { z } from 'zod';
-import type { Overview } from '../../../shared/dashboard-api.ts';
-import { effectiveSettings } from '../../config/effective.ts';
+import type { DashboardOverview } from '../../../shared/api/dashboard.ts';
+import { describeEffectiveSettings } from '../../config/effective.ts';
 import type { LiveSettings } from '../../config/live-settings.ts';
 import { SettingsEditor } from '../../config/settings-editor.ts';
-import { json, type RouteTable } from '../api.ts';
-import { harOf } from '../traffic/har.ts';
-import type { Traffic } from '../traffic/traffic.ts';
+import { jsonReply, type RouteTable } from '../api.ts';
+import { buildTrafficHar } from '../traffic/har.ts';
+import type { TrafficRecorder } from '../traffic/traffic-recorder.ts';
 
-const draft = z.object({ text: z.string() });
+const settingsTextSchema = z.object({ text: z.string() });
 
-export interface DashboardParts {
-  readonly traffic: Traffic;
-  readonly live: LiveSettings;
+export interface DashboardRoutesDeps {
+  readonly traffic: TrafficRecorder;
+  readonly liveSettings: LiveSettings;
   link(): string;
-  overview(): Overview;
-  /** The numbers that filters take, with their defaults filled in. */
+  overview(): DashboardOverview;
+  /** The numeric filter options, with their defaults filled in. */
   options(): object;
 }
 
-export function dashboardRoutes({ traffic, live, link, overview, options }: DashboardParts): RouteTable {
-  const editor = new SettingsEditor(live);
+export function createDashboardRoutes({
+  traffic,
+  liveSettings,
+  link,
+  overview,
+  options,
+}: DashboardRoutesDeps): RouteTable {
+  const editor = new SettingsEditor(liveSettings);
   return {
-    'GET dashboard': () => json({ link: link() }),
-    'GET overview': () => json(overview()),
-    'GET requests/:id': ({ id }) => json(traffic.passages(Number(id) || 0)),
-    'GET har': () => json(harOf(traffic.recent())),
-    'GET settings': () => json(effectiveSettings(live.settings, options())),
-    'GET settings/file': () => json(editor.read()),
-    'POST settings/check': async ({ body }) => json(await editor.check((await body(draft)).text)),
+    'GET dashboard': () => jsonReply({ link: link() }),
+    'GET overview': () => jsonReply(overview()),
+    'GET requests/:id': ({ id }) => jsonReply(traffic.entriesAfter(Number(id) || 0)),
+    'GET har': () => jsonReply(buildTrafficHar(traffic.recent())),
+    'GET settings': () => jsonReply(describeEffectiveSettings(liveSettings.settings, options())),
+    'GET settings/file': () => jsonReply(editor.read()),
+    'POST settings/check': async ({ body }) => jsonReply(await editor.check((await body(settingsTextSchema)).text)),
     async 'PUT settings/file'({ body }) {
-      const { text, revision } = await body(draft.extend({ revision: z.string() }));
-      return json(await editor.save(text, revision));
+      const { text, revision } = await body(settingsTextSchema.extend({ revision: z.string() }));
+      return jsonReply(await editor.save(text, revision));
     },
   };
 }

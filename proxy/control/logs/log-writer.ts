@@ -1,67 +1,68 @@
+// Appends JSON lines to one log in batches, and starts a new file every hour or at the size limit.
 import { mkdir, open } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { LogName } from '../../../shared/logs.ts';
-import { Batches } from '../../home/batches.ts';
-import { isSameHour, LOG_VERSION, logFileName } from './folder.ts';
+import { BatchWriter } from '../../base/batch-writer.ts';
+import { isSameHour, LOG_VERSION, logFileName } from './log-files.ts';
 
-export interface LogWriterParts {
-  /** Keeps apart the files of proxies that share a folder. */
+export interface LogWriterDeps {
+  /** Distinguishes the files of proxies that share a folder. */
   readonly instance: string;
   readonly now: () => number;
-  place(): { folder: string; maxBytes: number };
-  failed(error: unknown): void;
+  destination(): { folder: string; maxBytes: number };
+  onError(error: unknown): void;
 }
 
 interface OpenFile {
   readonly folder: string;
   readonly path: string;
-  readonly begunAt: number;
+  readonly startedAt: number;
   bytes: number;
 }
 
 export class LogWriter {
   readonly #log: LogName;
-  readonly #parts: LogWriterParts;
-  readonly #batches: Batches<object>;
+  readonly #deps: LogWriterDeps;
+  readonly #batchWriter: BatchWriter<object>;
   #file?: OpenFile;
 
-  constructor(log: LogName, parts: LogWriterParts) {
+  constructor(log: LogName, deps: LogWriterDeps) {
     this.#log = log;
-    this.#parts = parts;
-    this.#batches = new Batches((lines) => this.#write(lines), parts.failed);
+    this.#deps = deps;
+    this.#batchWriter = new BatchWriter((lines) => this.#write(lines), deps.onError);
   }
 
   add(line: object): void {
-    this.#batches.add(line);
+    this.#batchWriter.add(line);
   }
 
   flush(): Promise<void> {
-    return this.#batches.flush();
+    return this.#batchWriter.flush();
   }
 
   async #write(lines: readonly object[]): Promise<void> {
-    const { folder, maxBytes } = this.#parts.place();
-    const batches = new Map<string, string>();
+    const { folder, maxBytes } = this.#deps.destination();
+    const textByPath = new Map<string, string>();
     for (const line of lines) {
       const text = `${JSON.stringify(line)}\n`;
-      const file = this.#fileWithRoom(folder, maxBytes);
+      const file = this.#currentFile(folder, maxBytes);
       file.bytes += Buffer.byteLength(text);
-      batches.set(file.path, (batches.get(file.path) ?? '') + text);
+      textByPath.set(file.path, (textByPath.get(file.path) ?? '') + text);
     }
-    for (const [path, text] of batches) await this.#append(path, text);
+    for (const [path, text] of textByPath) await this.#append(path, text);
   }
 
-  #fileWithRoom(folder: string, maxBytes: number): OpenFile {
+  #currentFile(folder: string, maxBytes: number): OpenFile {
     const file = this.#file;
-    const now = this.#parts.now();
-    if (file?.folder === folder && file.bytes < maxBytes && isSameHour(file.begunAt, Math.max(now, file.begunAt)))
+    const now = this.#deps.now();
+    if (file?.folder === folder && file.bytes < maxBytes && isSameHour(file.startedAt, Math.max(now, file.startedAt)))
       return file;
-    // Two files that are begun within a millisecond still need names in their order.
-    const begunAt = Math.max(now, (file?.begunAt ?? 0) + 1);
+    // Two files started in the same millisecond still need names that sort in order.
+    const startedAt = Math.max(now, (file?.startedAt ?? 0) + 1);
     this.#file = {
       folder,
-      path: join(folder, logFileName(this.#log, begunAt, this.#parts.instance)),
-      begunAt,
+      path: join(folder, logFileName(this.#log, startedAt, this.#deps.instance)),
+      startedAt,
       bytes: 0,
     };
     return this.#file;

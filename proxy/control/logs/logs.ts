@@ -1,18 +1,18 @@
 import { join } from 'node:path';
-import type { Entry, Passage, Warning } from '../../../shared/dashboard-api.ts';
-import { ERROR_CODES, type Incident, isAtLeast } from '../../../shared/logs.ts';
-import type { Settings } from '../../config/schema.ts';
-import { replaceFile } from '../../home/home.ts';
-import { messageOf } from '../../home/problem.ts';
-import { urlWithoutSecrets } from '../../http/redaction.ts';
-import { logFileName, logFolder, prune } from './folder.ts';
+import type { AccessLogEntry, ErrorLogEntry, RecentWarning } from '../../../shared/api/dashboard.ts';
+import { ERROR_CODES, isAtLeast, type LogEventName } from '../../../shared/logs.ts';
+import { replaceFile } from '../../base/home.ts';
+import { redactUrl } from '../../base/http/redaction.ts';
+import { errorMessageOf } from '../../base/problem.ts';
+import type { Settings } from '../../settings/schema.ts';
+import { logFileName, logFolder, pruneLogFiles } from './log-files.ts';
 import { LogWriter } from './log-writer.ts';
 
-const PRUNE_EVERY_MS = 60_000;
+const PRUNE_INTERVAL_MS = 60_000;
 const MAX_WARNINGS = 100;
 const MAX_MESSAGE_LENGTH = 2000;
 
-export interface LogParts {
+export interface LogsDeps {
   readonly home: string;
   readonly instance: string;
   readonly now: () => number;
@@ -20,95 +20,95 @@ export interface LogParts {
   readonly settings: Settings;
 }
 
-export interface Circumstances {
+export interface IncidentContext {
   readonly url?: string;
-  /** Codes that a rule silences. */
+  /** Error codes that a rule suppresses. */
   readonly suppressed?: readonly number[];
-  /** Keeps it off the terminal, as is right for what any visitor can cause and has been told of. */
+  /** Do not print it on the terminal. For errors that any visitor can cause, and that the visitor has been shown. */
   readonly isQuiet?: boolean;
 }
 
-/** The four logs, and the recent warnings. */
+/** The access, error, performance and trace logs, and a list of recent warnings. */
 export class Logs {
-  /** Replaced at each reload. */
+  /** Replaced whenever the settings are reloaded. */
   settings: Settings;
-  /** How many lines each code has had. */
+  /** The number of entries for each error code. */
   readonly counts: Record<number, number> = {};
-  readonly #parts: LogParts;
+  readonly #deps: LogsDeps;
   readonly #writers: Record<'access' | 'error' | 'performance', LogWriter>;
-  readonly #warnings = new Map<string, Warning>();
-  #pruner?: NodeJS.Timeout;
-  #pruned = Promise.resolve();
+  readonly #warnings = new Map<string, RecentWarning>();
+  #pruneTimer?: NodeJS.Timeout;
+  #lastPrune = Promise.resolve();
 
-  constructor(parts: LogParts) {
-    const place = () => ({ folder: this.#folder, maxBytes: this.settings.maxLogFileBytes });
-    const shared = { ...parts, place, failed: (error: unknown) => this.#notWritten(error) };
-    this.settings = parts.settings;
-    this.#parts = parts;
+  constructor(deps: LogsDeps) {
+    const destination = () => ({ folder: this.#folder, maxBytes: this.settings.maxLogFileBytes });
+    const writerDeps = { ...deps, destination, onError: (error: unknown) => this.#reportWriteError(error) };
+    this.settings = deps.settings;
+    this.#deps = deps;
     this.#writers = {
-      access: new LogWriter('access', shared),
-      error: new LogWriter('error', shared),
-      performance: new LogWriter('performance', shared),
+      access: new LogWriter('access', writerDeps),
+      error: new LogWriter('error', writerDeps),
+      performance: new LogWriter('performance', writerDeps),
     };
   }
 
-  /** Removes old files now, and goes on doing so. */
+  /** Deletes old files now, and then periodically. */
   startPruning(): void {
     const run = (): void => {
-      this.#pruned = this.#pruned
-        .then(() => prune(this.#folder, this.settings, this.#parts.now()))
-        .catch((error) => this.#notWritten(error));
+      this.#lastPrune = this.#lastPrune
+        .then(() => pruneLogFiles(this.#folder, this.settings, this.#deps.now()))
+        .catch((error) => this.#reportWriteError(error));
     };
     run();
-    this.#pruner = setInterval(run, PRUNE_EVERY_MS).unref();
+    this.#pruneTimer = setInterval(run, PRUNE_INTERVAL_MS).unref();
   }
 
-  passed(passage: Passage): void {
+  logRequest(entry: AccessLogEntry): void {
     const { accessLog, performanceLog } = this.settings;
-    if (accessLog) this.#writers.access.add(passage);
-    if (!performanceLog || passage.optimizerMs === undefined) return;
-    const { time, url, kind, cache, originMs = 0, optimizerMs, firstByteMs, totalMs } = passage;
+    if (accessLog) this.#writers.access.add(entry);
+    if (!performanceLog || entry.optimizerMs === undefined) return;
+    const { time, url, kind, cache, originMs = 0, optimizerMs, firstByteMs, totalMs } = entry;
     this.#writers.performance.add({ time, url, kind, cache, originMs, optimizerMs, firstByteMs, totalMs });
   }
 
-  report(incident: Incident, text: string, { url, suppressed, isQuiet }: Circumstances = {}): void {
-    const { now, print } = this.#parts;
+  report(incident: LogEventName, text: string, { url, suppressed, isQuiet }: IncidentContext = {}): void {
+    const { now, print } = this.#deps;
     const { code, level } = ERROR_CODES[incident];
     const { suppressedErrorCodes, runMode, logInfoLevel = runMode === 'production' ? 'Error' : 'Info' } = this.settings;
     if (suppressedErrorCodes.includes(code) || suppressed?.includes(code)) return;
 
-    const message = urlWithoutSecrets(text.slice(0, MAX_MESSAGE_LENGTH));
-    const entry: Entry = { time: new Date(now()).toISOString(), level, code, message, url };
+    const message = redactUrl(text.slice(0, MAX_MESSAGE_LENGTH));
+    const entry: ErrorLogEntry = { time: new Date(now()).toISOString(), level, code, message, url };
     this.counts[code] = (this.counts[code] ?? 0) + 1;
     if (isAtLeast(level, logInfoLevel)) this.#writers.error.add(entry);
-    if (isAtLeast(level, 'Warning')) this.#remember(entry);
+    if (isAtLeast(level, 'Warning')) this.#addWarning(entry);
     if (!isQuiet) print(message);
   }
 
-  async keepTrace(view: string, text: string): Promise<void> {
-    const path = join(this.#folder, logFileName('trace', this.#parts.now(), view));
-    await replaceFile(path, text).catch((error) => this.#notWritten(error));
+  async saveTrace(view: string, text: string): Promise<void> {
+    const path = join(this.#folder, logFileName('trace', this.#deps.now(), view));
+    await replaceFile(path, text).catch((error) => this.#reportWriteError(error));
   }
 
   /** Newest first. */
-  warnings(): Warning[] {
+  warnings(): RecentWarning[] {
     return [...this.#warnings.values()].reverse();
   }
 
   async flush(): Promise<void> {
-    await Promise.all([this.#pruned, ...Object.values(this.#writers).map((writer) => writer.flush())]);
+    await Promise.all([this.#lastPrune, ...Object.values(this.#writers).map((writer) => writer.flush())]);
   }
 
   close(): Promise<void> {
-    clearInterval(this.#pruner);
+    clearInterval(this.#pruneTimer);
     return this.flush();
   }
 
   get #folder(): string {
-    return logFolder(this.#parts.home, this.settings);
+    return logFolder(this.#deps.home, this.settings);
   }
 
-  #remember(entry: Entry): void {
+  #addWarning(entry: ErrorLogEntry): void {
     const key = `${entry.code} ${entry.message}`;
     const count = (this.#warnings.get(key)?.count ?? 0) + 1;
     this.#warnings.delete(key);
@@ -117,7 +117,7 @@ export class Logs {
     if (this.#warnings.size > MAX_WARNINGS) this.#warnings.delete(oldest);
   }
 
-  #notWritten(error: unknown): void {
-    this.report('notWritten', `A log cannot be written in ${this.#folder} (${messageOf(error)}). Check logPath.`);
+  #reportWriteError(error: unknown): void {
+    this.report('notWritten', `A log cannot be written in ${this.#folder} (${errorMessageOf(error)}). Check logPath.`);
   }
 }

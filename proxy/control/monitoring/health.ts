@@ -1,29 +1,32 @@
-// The state of the proxy, for programs: WAX's status in XML or JSON, and PageSpeed's statistics.
-import type { Histogram, Totals } from '../../../shared/dashboard-api.ts';
-import { VERSION } from '../../home/package.ts';
-import type { Load } from './load.ts';
+// The proxy's health for monitoring tools: Aptimize WAX's status in XML or JSON, and PageSpeed's statistics.
+import type { LatencyHistogram, TrafficTotals } from '../../../shared/api/dashboard.ts';
+import { VERSION } from '../../base/package.ts';
+import type { SystemLoad } from './system-load.ts';
 
 const FORMAT_VERSION = 1;
 
-export interface Reading {
-  readonly totals: Totals;
-  readonly load: Load;
+export interface HealthSnapshot {
+  readonly totals: TrafficTotals;
+  readonly load: SystemLoad;
   readonly uptimeSeconds: number;
   readonly activeRequests: number;
   readonly pendingWork: number;
-  /** False while the settings file is broken, and earlier settings hold. */
+  /** False while the settings file is invalid and the previous settings are still in use. */
   readonly areSettingsCurrent: boolean;
 }
 
-export function countOf({ counts }: Histogram): number {
+export function histogramCountOf({ counts }: LatencyHistogram): number {
   return counts.reduce((sum, count) => sum + count, 0);
 }
 
-function meanOf(histogram: Histogram): number {
-  return Math.round((10 * histogram.sumMs) / (countOf(histogram) || 1)) / 10;
+function histogramMeanOf(histogram: LatencyHistogram): number {
+  return Math.round((10 * histogram.sumMs) / (histogramCountOf(histogram) || 1)) / 10;
 }
 
-export function healthOf({ totals, load, areSettingsCurrent, ...gauges }: Reading, probeDelayMs: number): object {
+export function buildHealthStatus(
+  { totals, load, areSettingsCurrent, ...gauges }: HealthSnapshot,
+  probeDelayMs: number,
+): object {
   return {
     version: FORMAT_VERSION,
     waxVersion: VERSION,
@@ -33,23 +36,23 @@ export function healthOf({ totals, load, areSettingsCurrent, ...gauges }: Readin
     system: { ...load, processMemoryBytes: process.memoryUsage.rss() },
     traffic: totals.all,
     cache: totals.cache,
-    meanMs: { origin: meanOf(totals.latency.origin), optimizer: meanOf(totals.latency.optimizer) },
+    meanMs: { origin: histogramMeanOf(totals.latency.origin), optimizer: histogramMeanOf(totals.latency.optimizer) },
   };
 }
 
-export async function healthXml(health: object): Promise<string> {
+export async function formatHealthXml(health: object): Promise<string> {
   const { XMLBuilder } = await import('fast-xml-parser');
   return `<?xml version="1.0" encoding="utf-8"?>\n${new XMLBuilder({ format: true }).build({ status: health })}`;
 }
 
-/** One `name: value` a line. The first five keep PageSpeed's names, since people's scripts look for them. */
-export function statisticsText({ totals: { all, cache, filters, latency }, activeRequests }: Reading): string {
+/** One `name: value` per line. The first five keep PageSpeed's names, because existing scripts look for them. */
+export function formatStatistics({ totals: { all, cache, filters, latency }, activeRequests }: HealthSnapshot): string {
   const counters: [string, number][] = [
     ['cache_hits', all.cacheHits],
     ['cache_misses', cache.miss],
     ['cache_expirations', cache.stale + cache.revalidated],
-    ['total_rewrite_count', countOf(latency.optimizer)],
-    ['total_fetch_count', countOf(latency.origin)],
+    ['total_rewrite_count', histogramCountOf(latency.optimizer)],
+    ['total_fetch_count', histogramCountOf(latency.origin)],
     ['requests', all.requests],
     ['active_requests', activeRequests],
     ['page_views', all.pages],

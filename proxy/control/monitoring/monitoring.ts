@@ -1,59 +1,63 @@
-// The three paths that a load balancer or a monitor may read without the token.
+// Serves the status, metrics and statistics paths, which a load balancer or a monitor may read without the token.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { API_PATH } from '../../../shared/control-api.ts';
-import type { Settings } from '../../config/schema.ts';
-import { addressMatcher, isLoopback } from '../../http/addresses.ts';
-import { ownReply, type Reply, type Request, urlOf } from '../../http/message.ts';
-import { ApiError, isFromPage, json } from '../api.ts';
-import { healthOf, healthXml, type Reading, statisticsText } from './health.ts';
-import { loadGauge, probeDelay } from './load.ts';
-import { metricsText } from './metrics.ts';
+import { API_PATH } from '../../../shared/api/control.ts';
+import { createAddressMatcher, isLoopback } from '../../base/http/addresses.ts';
+import { createReply, type Reply, type Request, urlOf } from '../../base/http/message.ts';
+import type { Settings } from '../../settings/schema.ts';
+import { ApiError, isFromPage, jsonReply } from '../api.ts';
+import { buildHealthStatus, formatHealthXml, formatStatistics, type HealthSnapshot } from './health.ts';
+import { formatMetrics } from './metrics.ts';
+import { computeProbeDelay, createLoadGauge } from './system-load.ts';
 
 const STATUS_PATH = `${API_PATH}status`;
 const METRICS_PATH = `${API_PATH}metrics`;
 
-export interface MonitoringParts {
+export interface MonitoringDeps {
   readonly isReverse: boolean;
   settings(): Settings;
-  read(): Omit<Reading, 'load'>;
+  snapshot(): Omit<HealthSnapshot, 'load'>;
 }
 
 export class Monitoring {
-  readonly #parts: MonitoringParts;
-  readonly #load = loadGauge();
+  readonly #deps: MonitoringDeps;
+  readonly #measureLoad = createLoadGauge();
 
-  constructor(parts: MonitoringParts) {
-    this.#parts = parts;
+  constructor(deps: MonitoringDeps) {
+    this.#deps = deps;
   }
 
-  isFor(target: string): boolean {
+  handlesPath(target: string): boolean {
     const [path = ''] = target.split('?', 1);
-    const { monitoring, statisticsPaths } = this.#parts.settings();
+    const { monitoring, statisticsPaths } = this.#deps.settings();
     return statisticsPaths.includes(path) || (monitoring && (path === STATUS_PATH || path === METRICS_PATH));
   }
 
-  /** A page in a trusted client's browser is not trusted. Nor is a visitor whom a trusted client only passes on. */
-  admits(request: Request): boolean {
+  /**
+   * A web page in a trusted client's browser is not trusted. Neither is a visitor whose request a trusted client
+   * forwards.
+   */
+  isTrustedClient(request: Request): boolean {
     const { client } = request;
-    const { trustedClients, stealthMode } = this.#parts.settings();
+    const { trustedClients, stealthMode } = this.#deps.settings();
     if (!client || client.isForwarder || isFromPage(request)) return false;
-    if (trustedClients) return addressMatcher(trustedClients)(client.address);
-    return isLoopback(client.address) && !(this.#parts.isReverse && stealthMode);
+    if (trustedClients) return createAddressMatcher(trustedClients)(client.address);
+    return isLoopback(client.address) && !(this.#deps.isReverse && stealthMode);
   }
 
-  async answer(request: Request): Promise<Reply> {
-    if (request.method !== 'GET' && request.method !== 'HEAD') throw new ApiError(405, 'This can only be read.');
+  async handle(request: Request): Promise<Reply> {
+    if (request.method !== 'GET' && request.method !== 'HEAD')
+      throw new ApiError(405, 'Only GET and HEAD are allowed here.');
     const { pathname, searchParams } = urlOf(request);
-    const reading = { ...this.#parts.read(), load: this.#load() };
-    if (pathname === METRICS_PATH) return ownReply(200, 'text/plain; version=0.0.4', metricsText(reading));
-    if (pathname !== STATUS_PATH) return ownReply(200, 'text/plain', statisticsText(reading));
+    const snapshot = { ...this.#deps.snapshot(), load: this.#measureLoad() };
+    if (pathname === METRICS_PATH) return createReply(200, 'text/plain; version=0.0.4', formatMetrics(snapshot));
+    if (pathname !== STATUS_PATH) return createReply(200, 'text/plain', formatStatistics(snapshot));
 
     const wantsJson = request.headers.get('accept')?.includes('application/json');
     const format = searchParams.get('format')?.toLowerCase() ?? (wantsJson ? 'json' : 'xml');
     if (format !== 'json' && format !== 'xml') throw new ApiError(400, 'format must be xml or json.');
-    const delayMs = probeDelay(reading.load, this.#parts.settings());
-    const health = healthOf(reading, delayMs);
+    const delayMs = computeProbeDelay(snapshot.load, this.#deps.settings());
+    const health = buildHealthStatus(snapshot, delayMs);
     if (delayMs > 0) await sleep(delayMs);
-    return format === 'json' ? json(health) : ownReply(200, 'application/xml', await healthXml(health));
+    return format === 'json' ? jsonReply(health) : createReply(200, 'application/xml', await formatHealthXml(health));
   }
 }

@@ -1,53 +1,53 @@
-// Recent traffic as HAR 1.2, seen from the browser's side of Wax. A field of one's own starts with an underscore.
+// Exports recent traffic between the browser and Wax as HAR 1.2. Custom fields start with an underscore.
 import { STATUS_CODES } from 'node:http';
-import { VERSION } from '../../home/package.ts';
-import type { HeaderList } from '../../http/headers.ts';
-import { headersWithoutSecrets } from '../../http/redaction.ts';
-import type { Recent } from './traffic.ts';
+import type { HeaderList } from '../../base/http/headers.ts';
+import { redactHeaders } from '../../base/http/redaction.ts';
+import { VERSION } from '../../base/package.ts';
+import type { RecentRequest } from './traffic-recorder.ts';
 
 const UNKNOWN = -1;
 
-function namedValues(pairs: Iterable<[string, string]>): { name: string; value: string }[] {
+function toNameValuePairs(pairs: Iterable<[string, string]>): { name: string; value: string }[] {
   return [...pairs].map(([name, value]) => ({ name, value }));
 }
 
-function entryOf({ passage, http2, requestHeaders, responseHeaders }: Recent): object {
-  const { time, method, url, status, bytes, firstByteMs, totalMs } = passage;
-  const shared = { httpVersion: http2 ? 'HTTP/2' : 'HTTP/1.1', cookies: [], headersSize: UNKNOWN };
-  const received = responseHeaders ? headersWithoutSecrets(responseHeaders, 'response') : [];
-  const header = (wanted: string): string => received.find(([name]) => name.toLowerCase() === wanted)?.[1] ?? '';
+function toHarEntry({ entry, http2, requestHeaders, responseHeaders }: RecentRequest): object {
+  const { time, method, url, status, bytes, firstByteMs, totalMs } = entry;
+  const commonFields = { httpVersion: http2 ? 'HTTP/2' : 'HTTP/1.1', cookies: [], headersSize: UNKNOWN };
+  const received = responseHeaders ? redactHeaders(responseHeaders, 'response') : [];
+  const header = (key: string): string => received.find(([name]) => name.toLowerCase() === key)?.[1] ?? '';
   const receive = Math.round((totalMs - firstByteMs) * 10) / 10;
   return {
     startedDateTime: time,
     time: firstByteMs + receive,
     request: {
-      ...shared,
+      ...commonFields,
       method,
       url,
-      headers: namedValues(headersWithoutSecrets(requestHeaders, 'request')),
-      queryString: namedValues(URL.parse(url)?.searchParams ?? []),
-      bodySize: sizeOfUpload(method, requestHeaders),
+      headers: toNameValuePairs(redactHeaders(requestHeaders, 'request')),
+      queryString: toNameValuePairs(URL.parse(url)?.searchParams ?? []),
+      bodySize: requestBodySize(method, requestHeaders),
     },
     response: {
-      ...shared,
+      ...commonFields,
       status,
       statusText: STATUS_CODES[status] ?? '',
-      headers: namedValues(received),
+      headers: toNameValuePairs(received),
       content: { size: bytes, mimeType: header('content-type') },
       redirectURL: header('location'),
       bodySize: bytes,
     },
     cache: {},
     timings: { send: 0, wait: firstByteMs, receive },
-    _wax: passage,
+    _wax: entry,
   };
 }
 
-function sizeOfUpload(method: string, headers: HeaderList): number {
+function requestBodySize(method: string, headers: HeaderList): number {
   return Number(headers.get('content-length') ?? (method === 'GET' || method === 'HEAD' ? 0 : UNKNOWN));
 }
 
-export function harOf(recent: readonly Recent[]): object {
-  const byStart = recent.toSorted((a, b) => a.passage.time.localeCompare(b.passage.time));
-  return { log: { version: '1.2', creator: { name: 'Wax', version: VERSION }, entries: byStart.map(entryOf) } };
+export function buildTrafficHar(recent: readonly RecentRequest[]): object {
+  const byStart = recent.toSorted((a, b) => a.entry.time.localeCompare(b.entry.time));
+  return { log: { version: '1.2', creator: { name: 'Wax', version: VERSION }, entries: byStart.map(toHarEntry) } };
 }

@@ -1,7 +1,8 @@
-import type { Page } from './layout.ts';
-import { promises } from './sections.ts';
+// The demo shop's "About" page.
+import type { ShopPage } from './layout.ts';
+import { sellingPoints } from './sections.ts';
 
-export function aboutPage(): Page {
+export function renderAboutPage(): ShopPage {
   const main = `
       <section class="container section story">
         <div>
@@ -21,6 +22,6 @@ export function aboutPage(): Page {
           <li><h3>Fire</h3><p>The kiln climbs for twelve hours and cools for two days before the door is opened.</p></li>
         </ol>
       </section>
-      ${promises}`;
+      ${sellingPoints}`;
   return { title: 'About', main };
 }

@@ -1,8 +1,9 @@
+// The demo shop's home page.
 import { categories, products } from '../catalogue.ts';
-import type { Page } from './layout.ts';
-import { productCard, promises } from './sections.ts';
+import type { ShopPage } from './layout.ts';
+import { renderProductCard, sellingPoints } from './sections.ts';
 
-export function homePage(): Page {
+export function renderHomePage(): ShopPage {
   const filters = categories.map(
     (category) => `<button type="button" data-filter="${category}" aria-pressed="false">${category}</button>`,
   );
@@ -16,7 +17,7 @@ export function homePage(): Page {
           <a class="button" href="#collection">Shop the collection</a>
         </div>
       </section>
-      ${promises}
+      ${sellingPoints}
 
       <!-- Product grid -->
       <section class="container section" id="collection">
@@ -32,7 +33,7 @@ export function homePage(): Page {
             <option value="-1">Highest price</option>
           </select>
         </div>
-        <ul class="grid" id="products">${products.map(productCard).join('')}
+        <ul class="grid" id="products">${products.map(renderProductCard).join('')}
         </ul>
       </section>
 

@@ -1,7 +1,10 @@
-import { type Cart, itemCount } from '../cart.ts';
+// The HTML layout that all pages of the demo shop share.
+import { type Cart, countCartItems } from '../cart.ts';
 
-/** Pages are built from the catalogue and from numbers, never from a visitor's text, so nothing needs escaping. */
-export interface Page {
+/**
+ * Pages are built only from the catalogue and from numbers, never from a visitor's input, so nothing needs escaping.
+ */
+export interface ShopPage {
   title: string;
   main: string;
 }
@@ -9,7 +12,7 @@ export interface Page {
 const stylesheets = ['base', 'header', 'hero', 'collection', 'cart', 'story', 'footer'];
 const scripts = ['shop', 'menu', 'filter', 'sort', 'gallery', 'story'];
 
-export function layout({ title, main }: Page, cart: Cart): string {
+export function renderShopLayout({ title, main }: ShopPage, cart: Cart): string {
   return `<!DOCTYPE html>
 <html lang="en">
   <head>
@@ -39,7 +42,7 @@ export function layout({ title, main }: Page, cart: Cart): string {
         </nav>
         <a class="cart-link" href="/cart">
           <img src="/images/icon-bag.png" alt="Cart" width="24" height="24">
-          <span class="cart-count" id="cart-count">${itemCount(cart)}</span>
+          <span class="cart-count" id="cart-count">${countCartItems(cart)}</span>
         </a>
       </div>
     </header>

@@ -1,6 +1,7 @@
-import type { Page } from './layout.ts';
+import type { ShopPage } from './layout.ts';
 
-export function noticePage(title: string, text: string): Page {
+/** A page with a short message, such as an error. */
+export function renderShopNotice(title: string, text: string): ShopPage {
   const main = `
       <section class="container section notice">
         <h1>${title}</h1>

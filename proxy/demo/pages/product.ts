@@ -1,9 +1,10 @@
+// The demo shop's page for one product.
 import { maxQuantity } from '../cart.ts';
-import { glazeNames, type Product, products } from '../catalogue.ts';
-import type { Page } from './layout.ts';
-import { price, productCard } from './sections.ts';
+import { glazeNames, products, type ShopProduct } from '../catalogue.ts';
+import type { ShopPage } from './layout.ts';
+import { formatPrice, renderProductCard } from './sections.ts';
 
-export function productPage(product: Product): Page {
+export function renderProductPage(product: ShopProduct): ShopPage {
   const index = products.indexOf(product);
   const others = [...products.slice(index + 1), ...products.slice(0, index)].slice(0, 4);
   const main = `
@@ -25,7 +26,7 @@ export function productPage(product: Product): Page {
         <div>
           <p class="eyebrow">${product.category}</p>
           <h1>${product.name}</h1>
-          <p class="product-price">${price(product.dollars)}</p>
+          <p class="product-price">${formatPrice(product.dollars)}</p>
           <p>${product.description}</p>
           <form class="product-form" action="/cart/add" method="post" data-adds="${product.name}">
             <input type="hidden" name="product" value="${product.id}">
@@ -42,7 +43,7 @@ export function productPage(product: Product): Page {
 
       <section class="container section">
         <h2>From the same firing</h2>
-        <ul class="grid">${others.map(productCard).join('')}
+        <ul class="grid">${others.map(renderProductCard).join('')}
         </ul>
       </section>`;
   return { title: product.name, main };

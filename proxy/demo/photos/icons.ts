@@ -1,3 +1,5 @@
+// The demo shop's icons.
+
 function icon(path: string, colour: string): string {
   return `<svg xmlns="http://www.w3.org/2000/svg" width="48" height="48" viewBox="0 0 24 24">
     <path d="${path}" fill="none" stroke="${colour}" stroke-width="1.5" stroke-linecap="round" stroke-linejoin="round"/>
@@ -7,7 +9,7 @@ function icon(path: string, colour: string): string {
 const ink = '#2b2622';
 const ember = '#9a4727';
 
-/** SVG sources, by the name of the PNG file that is made from each. */
+/** SVG sources, by the name of the PNG file that is rendered from each. */
 export const icons = new Map([
   ['icon-mark.png', icon('M8.5 3h7M10 3v3c-7 3-6 11-1.5 15h7C20 17 21 9 14 6V3M5.5 13h13', ember)],
   ['icon-bag.png', icon('M5 8h14l1 13H4zM9 11V6a3 3 0 0 1 6 0v5', ink)],

@@ -1,21 +1,23 @@
-import { type Form, heightOf, type Point, rounded } from './forms.ts';
-import { mix } from './noise.ts';
+// Approximates a pot's surface with closely spaced circles, which the rasterizer then plots.
+
+import { lerp } from './noise.ts';
+import { type PotShape, type ProfilePoint, potHeightOf, smoothPath } from './pot-shapes.ts';
 
 /** A circle around (x, y, 0), spanned by the direction (spokeX, spokeY, 0) and the z axis. */
-export interface Ring {
+export interface SurfaceRing {
   x: number;
   y: number;
   radius: number;
   spokeX: number;
   spokeY: number;
-  /** The surface normal: its share along the radius, and its share straight up. */
+  /** The surface normal: its radial component and its vertical component. */
   outward: number;
   upward: number;
   /** How much of the room's light reaches the ring, from 0 to 1. */
   exposure: number;
 }
 
-interface Step {
+interface PathSample {
   out: number;
   up: number;
   towardsOut: number;
@@ -24,8 +26,8 @@ interface Step {
 
 const wallThickness = 0.45;
 
-function walk(path: Point[], spacing: number): Step[] {
-  const steps: Step[] = [];
+function samplePath(path: ProfilePoint[], spacing: number): PathSample[] {
+  const steps: PathSample[] = [];
   let travelled = 0;
   for (const [index, [out, up]] of path.entries()) {
     const [nextOut, nextUp] = path[index + 1] ?? [out, up];
@@ -40,15 +42,15 @@ function walk(path: Point[], spacing: number): Step[] {
   return steps;
 }
 
-function wallRings(form: Form, spacing: number): Ring[] {
-  const height = heightOf(form);
+function buildWallRings(form: PotShape, spacing: number): SurfaceRing[] {
+  const height = potHeightOf(form);
   const mouth = form.wall.at(-1)?.[0] ?? 0;
-  // The camera never sees deeper into a pot than its mouth is wide.
+  // The camera never sees deeper into a pot than the width of its opening.
   const inside = form.wall
     .filter(([, up], index, wall) => (wall[index + 1]?.[1] ?? up) > height - 2 * mouth)
-    .map(([out, up]): Point => [out - wallThickness, up]);
-  const floor = inside.slice(0, 1).map(([, up]): Point => [0, up + wallThickness]);
-  const steps = walk(rounded([...form.wall, ...inside.reverse(), ...floor]), spacing);
+    .map(([out, up]): ProfilePoint => [out - wallThickness, up]);
+  const floor = inside.slice(0, 1).map(([, up]): ProfilePoint => [0, up + wallThickness]);
+  const steps = samplePath(smoothPath([...form.wall, ...inside.reverse(), ...floor]), spacing);
   const rim = steps.reduce((highest, { up }) => Math.max(highest, up), 0);
   const rimIndex = steps.findIndex(({ up }) => up === rim);
   return steps.map(({ out, up, towardsOut, towardsUp }, index) => ({
@@ -63,14 +65,14 @@ function wallRings(form: Form, spacing: number): Ring[] {
   }));
 }
 
-/** Covers a form with rings no more than `spacing` centimetres apart. */
-export function ringsOf(form: Form, spacing: number): Ring[] {
+/** Covers a shape with rings that are at most `spacing` centimetres apart. */
+export function buildSurfaceRings(form: PotShape, spacing: number): SurfaceRing[] {
   const tubes = (form.tubes ?? []).flatMap(({ path, radii }) =>
-    // Rings fan out on the outside of a bend, so a tube needs them closer.
-    walk(rounded(path), spacing / 2.5).map((step, index, steps) => ({
+    // Rings fan out on the outside of a bend, so a tube needs a smaller spacing.
+    samplePath(smoothPath(path), spacing / 2.5).map((step, index, steps) => ({
       x: step.out,
       y: step.up,
-      radius: mix(...radii, index / steps.length),
+      radius: lerp(...radii, index / steps.length),
       spokeX: step.towardsUp,
       spokeY: -step.towardsOut,
       outward: 1,
@@ -78,5 +80,5 @@ export function ringsOf(form: Form, spacing: number): Ring[] {
       exposure: step.out > 0 ? 0.8 : 1,
     })),
   );
-  return [...wallRings(form, spacing), ...tubes];
+  return [...buildWallRings(form, spacing), ...tubes];
 }

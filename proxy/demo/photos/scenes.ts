@@ -1,27 +1,28 @@
-import { type GlazeId, type Product, products } from '../catalogue.ts';
-import { type Form, forms, heightOf } from './forms.ts';
+// The scene of each photo in the demo shop: its pots, camera and room.
+import { type GlazeId, products, type ShopProduct } from '../catalogue.ts';
 import { type Glaze, glazes } from './glaze.ts';
+import { type PotShape, potHeightOf, potShapes } from './pot-shapes.ts';
 
 export interface Pot {
-  form: Form;
+  form: PotShape;
   glaze: Glaze;
-  /** Centimetres to the right of the scene's middle, and towards the camera. */
+  /** Centimetres to the right of the scene's centre, and towards the camera. */
   x: number;
   z: number;
 }
 
-export interface Scene {
+export interface PhotoScene {
   width: number;
   height: number;
-  /** The pixel column and row of the scene's middle, on the table. */
+  /** The pixel column and row of the scene's centre on the table. */
   centre: number;
   baseline: number;
-  /** Pixels to the centimetre. */
+  /** Pixels per centimetre. */
   zoom: number;
   /** How far the camera looks down, in radians. */
   tilt: number;
   pots: Pot[];
-  /** Without a room, the picture is a cut-out on a clear ground. */
+  /** Without a room, the background is transparent. */
   room?: { wall: string; table: string; horizon: number };
 }
 
@@ -35,33 +36,33 @@ const walls: Record<GlazeId, string> = {
 };
 const table = '#e6ddcf';
 
-function pot(id: Product['id'], glaze: GlazeId, x = 0, z = 0): Pot {
-  return { form: forms[id], glaze: glazes[glaze], x, z };
+function pot(id: ShopProduct['id'], glaze: GlazeId, x = 0, z = 0): Pot {
+  return { form: potShapes[id], glaze: glazes[glaze], x, z };
 }
 
-function portrait({ id, glaze }: Product): Scene {
+function portrait({ id, glaze }: ShopProduct): PhotoScene {
   const pots = id === 'tea-cups' ? [pot(id, glaze, 4.3, -3), pot(id, glaze, -4, 2)] : [pot(id, glaze)];
-  const reach = pots.flatMap(({ form, x }) => {
+  const extents = pots.flatMap(({ form, x }) => {
     const outline = [...form.wall, ...(form.tubes ?? []).flatMap((tube) => tube.path)];
     return [...outline.map(([out]) => x + out), ...form.wall.map(([out]) => x - out)];
   });
-  const left = Math.min(...reach);
-  const right = Math.max(...reach);
-  const zoom = Math.min(900 / heightOf(forms[id]), 790 / (right - left), 54);
+  const left = Math.min(...extents);
+  const right = Math.max(...extents);
+  const zoom = Math.min(900 / potHeightOf(potShapes[id]), 790 / (right - left), 54);
   const centre = 550 - ((left + right) / 2) * zoom;
   const room = { wall: walls[glaze], table, horizon: 860 };
   return { width: 1100, height: 1375, centre, baseline: 1100, zoom, tilt: 0.27, pots, room };
 }
 
-function closeUp(product: Product): Scene {
+function closeUp(product: ShopProduct): PhotoScene {
   const scene = portrait(product);
   const zoom = scene.zoom * 1.5;
-  const baseline = 470 + heightOf(forms[product.id]) * zoom * 0.88;
+  const baseline = 470 + potHeightOf(potShapes[product.id]) * zoom * 0.88;
   const room = { wall: table, table: walls[product.glaze], horizon: -100 };
   return { ...scene, centre: 520, baseline, zoom, tilt: 0.52, room };
 }
 
-const hero: Scene = {
+const hero: PhotoScene = {
   width: 2400,
   height: 1100,
   centre: 1690,
@@ -78,7 +79,7 @@ const hero: Scene = {
   room: { wall: '#dccdb9', table: '#ebe3d6', horizon: 730 },
 };
 
-const studio: Scene = {
+const studio: PhotoScene = {
   width: 1600,
   height: 1100,
   centre: 780,
@@ -89,7 +90,7 @@ const studio: Scene = {
   room: { wall: '#b9a48e', table, horizon: 690 },
 };
 
-const cutOut: Scene = {
+const cutOut: PhotoScene = {
   width: 900,
   height: 680,
   centre: 440,
@@ -99,8 +100,8 @@ const cutOut: Scene = {
   pots: [pot('stem-bottle', 'moss', -11, -3), pot('table-jug', 'tide', 6, -2), pot('tea-cups', 'oat', -3, 9)],
 };
 
-/** By file name, with the home page's pictures first. */
-export const scenes = new Map<string, Scene>([
+/** The scenes by file name, with those of the home page first. */
+export const photoScenes = new Map<string, PhotoScene>([
   ['hero.jpg', hero],
   ...products.map((product) => [`${product.id}.jpg`, portrait(product)] as const),
   ['glazes.png', cutOut],

@@ -1,7 +1,7 @@
 // Runs in the visitor's page, and reports its web vitals to Wax.
 import { type Metric, onCLS, onFCP, onINP, onLCP, onTTFB } from 'web-vitals';
 
-/** A report at page hide can be lost, so there is an earlier one. A later report replaces it. */
+/** A beacon sent when the page is hidden can be lost, so one is sent earlier too. A later beacon replaces it. */
 const FIRST_REPORT_MS = 1000;
 
 function measure({ src, dataset }: HTMLScriptElement): void {
@@ -15,14 +15,14 @@ function measure({ src, dataset }: HTMLScriptElement): void {
     if (dataset.via === 'image') new Image().src = url;
     else navigator.sendBeacon(url);
   };
-  const note = ({ name, value, navigationType }: Metric): void => {
-    // A page that comes back from the history was not served again.
+  const recordMetric = ({ name, value, navigationType }: Metric): void => {
+    // A page restored from the back/forward cache was not served again, so it is not a new view.
     if (navigationType === 'back-forward-cache') return;
     values.set(name.toLowerCase(), value.toFixed(name === 'CLS' ? 4 : 1));
     if (document.visibilityState === 'hidden') report();
   };
 
-  for (const observe of [onLCP, onFCP, onTTFB, onCLS, onINP]) observe(note, { reportAllChanges: true });
+  for (const observe of [onLCP, onFCP, onTTFB, onCLS, onINP]) observe(recordMetric, { reportAllChanges: true });
   addEventListener('visibilitychange', report);
   addEventListener('pagehide', report);
   const reportSoon = (): number => window.setTimeout(report, FIRST_REPORT_MS);

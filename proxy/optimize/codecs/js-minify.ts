@@ -1,13 +1,17 @@
+// Minifies JavaScript with swc, and generates source maps for the result.
 import { minifySync, type Output } from '@swc/core';
-import { isAsciiText } from '../text.ts';
+import { isAsciiText } from '../resources/encodings.ts';
 
-export interface JsStyle {
-  /** Shorten the names that are not global. Frameworks read those of functions, classes and parameters. */
+export interface JsMinifyOptions {
+  /**
+   * Shortens non-global names. This is optional because frameworks read the names of functions, classes and parameters.
+   */
   readonly mangle?: boolean;
 }
 
-function minify(text: string, { mangle = false }: JsStyle, sourceMap: boolean): Output {
-  // ASCII stays ASCII, which suits any page. Other text is not escaped: swc turns /\€/ into /\\u20ac/.
+function minify(text: string, { mangle = false }: JsMinifyOptions, sourceMap: boolean): Output {
+  // ASCII input stays ASCII, which is safe in any page encoding. Other input is not escaped, because swc turns /\€/
+  // into /\\u20ac/.
   const format = { asciiOnly: isAsciiText(text), comments: false } as const;
   try {
     return minifySync(text, {
@@ -22,13 +26,13 @@ function minify(text: string, { mangle = false }: JsStyle, sourceMap: boolean): 
   }
 }
 
-/** Drops whitespace and comments. */
-export function minifyJs(text: string, style: JsStyle = {}): string {
-  return minify(text, style, false).code;
+/** Removes whitespace and comments. */
+export function minifyJs(text: string, options: JsMinifyOptions = {}): string {
+  return minify(text, options, false).code;
 }
 
-/** The source map from what `minifyJs` gives back to `text`, which it holds under the URL `source`. */
-export function mapJs(text: string, source: string, style: JsStyle): string {
-  const map: object = JSON.parse(minify(text, style, true).map ?? '');
+/** Returns the source map from the output of `minifyJs` to `text`. The map embeds `text` under the URL `source`. */
+export function buildJsSourceMap(text: string, source: string, options: JsMinifyOptions): string {
+  const map: object = JSON.parse(minify(text, options, true).map ?? '');
   return JSON.stringify({ ...map, sources: [source], sourcesContent: [text] });
 }

@@ -1,21 +1,22 @@
-// A codec process. Deeply nested input crashes the native parsers, and a thread would take the proxy down with it.
+// The entry point of a codec process. Deeply nested input can crash the native parsers, and in a worker thread that
+// would crash the proxy too.
 import { constants, setPriority } from 'node:os';
-import { messageOf } from '../../home/problem.ts';
-import { JOBS, type Job, type JobOutcome } from './jobs/index.ts';
+import { errorMessageOf } from '../../base/problem.ts';
+import { type CodecJob, JOBS, type JobOutcome } from './jobs/index.ts';
 
-async function run({ name, input, order }: Job): Promise<JobOutcome> {
+async function run({ name, input, options }: CodecJob): Promise<JobOutcome> {
   try {
-    const { meta, body } = await JOBS[name](input, order as never);
+    const { meta, body } = await JOBS[name](input, options as never);
     return { meta: { result: meta }, body };
   } catch (error) {
-    return { meta: { refusal: messageOf(error).split('\n', 1)[0] }, body: Buffer.alloc(0) };
+    return { meta: { refusal: errorMessageOf(error).split('\n', 1)[0] }, body: Buffer.alloc(0) };
   }
 }
 
 try {
   setPriority(constants.priority.PRIORITY_BELOW_NORMAL);
 } catch {
-  // It already runs at a lower priority than that.
+  // The process already runs at a lower priority.
 }
-process.on('message', async (job: Job) => process.send?.(await run(job)));
+process.on('message', async (job: CodecJob) => process.send?.(await run(job)));
 process.on('disconnect', () => process.exit());

@@ -1,5 +1,5 @@
-import type { Catalogue } from '../../../shared/catalogue.ts';
-import type { Family, Filter } from '../filter.ts';
+import type { FilterCatalogue } from '../../../shared/filters/catalogue.ts';
+import type { Filter, FilterFamily } from '../api/filter.ts';
 import { CSS } from './css/index.ts';
 import { DELIVERY, DOMAINS } from './delivery/index.ts';
 import { FONTS } from './fonts/index.ts';
@@ -10,8 +10,8 @@ import { RETIRED } from './retired.ts';
 import { SCRIPTS } from './scripts/index.ts';
 import { SPRITES } from './sprites/index.ts';
 
-/** In the order in which they run: those that do away with a request come before those that only rename it. */
-export const FAMILIES: Readonly<Record<string, Family>> = {
+/** In the order in which they run. Filters that remove a request come before those that only change its URL. */
+export const FAMILIES: Readonly<Record<string, FilterFamily>> = {
   Stylesheets: CSS,
   Scripts: SCRIPTS,
   Sprites: SPRITES,
@@ -28,7 +28,7 @@ const families = Object.values(FAMILIES);
 
 export const FILTERS: readonly Filter[] = families.flatMap(({ filters }) => filters);
 
-export const CATALOGUE: Catalogue = {
+export const CATALOGUE: FilterCatalogue = {
   filters: FILTERS,
   compounds: Object.fromEntries(families.flatMap(({ compounds = {} }) => Object.entries(compounds))),
   retired: RETIRED,

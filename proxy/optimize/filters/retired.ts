@@ -1,4 +1,4 @@
-// PageSpeed's names for filters that have nothing left to do. Old files and links that name them still work.
+// PageSpeed filters that are obsolete. Configuration files and links that name them are still accepted.
 
 const REASONS: readonly (readonly [names: string, reason: string])[] = [
   [

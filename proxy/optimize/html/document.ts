@@ -1,58 +1,58 @@
-import type { HeaderList } from '../../http/headers.ts';
-import { resolveReference } from '../reference.ts';
+import type { HeaderList } from '../../base/http/headers.ts';
+import { resolveReference } from '../resources/reference.ts';
+import { ContentSecurityPolicy } from './csp.ts';
 import { Element } from './element.ts';
 import type { PageEncoding } from './encoding.ts';
-import { Nesting } from './nesting.ts';
-import { type Piece, type Scope, Span } from './piece.ts';
-import { Policy } from './policy.ts';
+import { OpenElements } from './open-elements.ts';
 import { isClassicScript, relationsOf, srcsetUrls } from './references.ts';
-import type { Scanned } from './scanner.ts';
+import type { ScannedToken } from './scanner.ts';
+import { TextSpan, type Token, type UrlScope } from './token.ts';
 
-const MAKES_A_BASE = /<base\s|createElement\(\s*["'`]base["'`]/i;
+const CREATES_BASE_ELEMENT = /<base\s|createElement\(\s*["'`]base["'`]/i;
 
-/** The label of the encoding that a `<meta>` names, in either of its two ways. */
+/** The encoding label of a `<meta charset>` or a `<meta http-equiv="content-type">`. */
 export function charsetOf(meta: Element): string | undefined {
   const contentType = meta.keyword('http-equiv') === 'content-type' ? meta.keyword('content') : undefined;
   return meta.keyword('charset') ?? /charset\s*=\s*["']?([\w.:-]+)/.exec(contentType ?? '')?.[1];
 }
 
-/** What a page has said about itself so far: its base URL, its policy, its encoding, and what it preloads. */
-export class Document {
+/** What the markup and headers have declared so far: base URL, Content Security Policy, encoding and preloads. */
+export class DocumentState {
   readonly url: URL;
   readonly encoding: PageEncoding;
-  /** URLs that the browser has been told to fetch early. Under another URL it would fetch them a second time. */
+  /** URLs that the page preloads. If one were rewritten, the browser would download the resource twice. */
   readonly preloaded = new Map<string, 'image' | 'other'>();
-  /** Elements that stand before the `<meta>` that names the encoding. Browsers look for that near the start alone. */
+  /** Elements before the `<meta>` that declares the encoding. Browsers only look for it near the start of the page. */
   readonly beforeCharset = new WeakSet<Element>();
-  readonly #nesting = new Nesting();
+  readonly #nesting = new OpenElements();
   #awaitingCharset: Element[] = [];
-  #scope: Scope;
+  #scope: UrlScope;
   #hasBase = false;
-  #isLost = false;
+  #isUnreadable = false;
 
   constructor(url: URL, headers: HeaderList, earlyLinks: readonly string[], encoding: PageEncoding) {
     this.url = url;
     this.encoding = encoding;
-    const enforced = new Policy(url).and(headers.get('content-security-policy'));
-    this.#scope = { base: url, policy: enforced.and(headers.get('content-security-policy-report-only')) };
+    const enforced = new ContentSecurityPolicy(url).withHeader(headers.get('content-security-policy'));
+    this.#scope = { base: url, policy: enforced.withHeader(headers.get('content-security-policy-report-only')) };
 
     const links = [...earlyLinks, ...headers.all('link')].join(',');
     for (const [, written = '', parameters = ''] of links.matchAll(/<([^<>]*)>([^<]*)/g)) {
-      if (/preload/i.test(parameters)) this.#pin(written, /as="?image/i.test(parameters));
+      if (/preload/i.test(parameters)) this.#notePreload(written, /as="?image/i.test(parameters));
     }
   }
 
-  /** Wax could not read something that decides what the rest of the page means. */
-  get isLost(): boolean {
-    return this.#isLost || this.encoding.hidesAscii;
+  /** Wax could not read the encoding, base URL or policy, so it cannot interpret the rest of the page. */
+  get isUnreadable(): boolean {
+    return this.#isUnreadable || this.encoding.isAsciiIncompatible;
   }
 
-  /** Pieces must come in the order of the page. */
-  read(markup: Scanned): Piece {
-    this.#nesting.approach(markup);
+  /** Must be called in document order. */
+  read(markup: ScannedToken): Token {
+    this.#nesting.advance(markup);
     const { section, parent, inside } = this.#nesting.place;
     const place = { scope: this.#scope, section, parent, inside };
-    if ('raw' in markup) return new Span(markup, place, this.encoding);
+    if ('raw' in markup) return new TextSpan(markup, place, this.encoding);
 
     const element = new Element(markup, place, this.encoding);
     this.#nesting.open(element);
@@ -61,9 +61,10 @@ export class Document {
       else if (element.name === 'meta') this.#readMeta(element);
       else if (element.name === 'link') this.#readLink(element);
     } catch {
-      this.#isLost ||= element.name !== 'link';
+      this.#isUnreadable ||= element.name !== 'link';
     }
-    this.#isLost ||= !this.#hasBase && isClassicScript(element) && MAKES_A_BASE.test(markup.content?.text ?? '');
+    this.#isUnreadable ||=
+      !this.#hasBase && isClassicScript(element) && CREATES_BASE_ELEMENT.test(markup.content?.text ?? '');
     if (!this.encoding.isKnown && this.#awaitingCharset.length < 100) this.#awaitingCharset.push(element);
     return element;
   }
@@ -73,13 +74,13 @@ export class Document {
     if (this.#hasBase || href === undefined) return;
     this.#hasBase = true;
     const base = URL.parse(href, this.url.href) ?? this.url;
-    this.#isLost ||= !/^https?:$/.test(base.protocol) || !this.#scope.policy.allowsUrl('base', base);
+    this.#isUnreadable ||= !/^https?:$/.test(base.protocol) || !this.#scope.policy.allowsUrl('base', base);
     this.#scope = { ...this.#scope, base };
   }
 
   #readMeta(element: Element): void {
     if (element.keyword('http-equiv') === 'content-security-policy') {
-      this.#scope = { ...this.#scope, policy: this.#scope.policy.and(element.attribute('content')) };
+      this.#scope = { ...this.#scope, policy: this.#scope.policy.withHeader(element.attribute('content')) };
     }
     this.encoding.declare(charsetOf(element));
     if (!this.encoding.isKnown) return;
@@ -89,11 +90,11 @@ export class Document {
   #readLink(element: Element): void {
     if (!relationsOf(element).some((relation) => relation.endsWith('preload'))) return;
     const isImage = element.keyword('as') === 'image';
-    this.#pin(element.attribute('href') ?? '', isImage);
-    for (const { written } of srcsetUrls(element.attribute('imagesrcset') ?? '')) this.#pin(written, true);
+    this.#notePreload(element.attribute('href') ?? '', isImage);
+    for (const { written } of srcsetUrls(element.attribute('imagesrcset') ?? '')) this.#notePreload(written, true);
   }
 
-  #pin(written: string, isImage: boolean): void {
+  #notePreload(written: string, isImage: boolean): void {
     const url = resolveReference(written, this.#scope.base);
     if (url) this.preloaded.set(url.href, isImage ? 'image' : 'other');
   }

@@ -1,24 +1,24 @@
 import { decodeHTMLAttribute } from 'entities/decode';
-import { escapeHtml } from '../../http/markup.ts';
-import type { ElementReference } from '../reference.ts';
+import { escapeHtml } from '../../base/http/notice-page.ts';
+import type { ElementReference } from '../resources/reference.ts';
 import type { PageEncoding } from './encoding.ts';
-import { Piece, type Place } from './piece.ts';
+import { Token, type TreePosition } from './token.ts';
 
-export interface Markup {
+export interface ScannedElement {
   readonly name: string;
   readonly startTag: string;
   /** Where each attribute begins in the start tag. */
   readonly attributes: ReadonlyMap<string, number>;
-  /** For `<script>` and `<style>`, which are handled whole. */
+  /** Set for `<script>` and `<style>`, whose content and end tag belong to the same token. */
   readonly content?: { readonly text: string; readonly endTag: string };
 }
 
 const ATTRIBUTE = /.[^\t\n\f\r />=]*(?:[\t\n\f\r ]*=[\t\n\f\r ]*(?:"([^"]*)"|'([^']*)'|([^\t\n\f\r >]*)))?/sy;
 
-/** Markup for an element that a filter adds. Attributes without a value are left out. */
-export function tag(name: string, attributes: Record<string, string | undefined>, text?: string): string {
-  const given = Object.entries(attributes).filter((pair): pair is [string, string] => pair[1] !== undefined);
-  const start = `<${name}${given.map(([key, value]) => ` ${key}="${escapeHtml(value)}"`).join('')}>`;
+/** Serializes an element that a filter adds. Attributes whose value is undefined are left out. */
+export function serializeTag(name: string, attributes: Record<string, string | undefined>, text?: string): string {
+  const defined = Object.entries(attributes).filter((pair): pair is [string, string] => pair[1] !== undefined);
+  const start = `<${name}${defined.map(([key, value]) => ` ${key}="${escapeHtml(value)}"`).join('')}>`;
   return text === undefined ? start : `${start}${text}</${name}>`;
 }
 
@@ -26,30 +26,33 @@ function withoutEntities(value: string): string {
   return value.includes('&') ? decodeHTMLAttribute(value) : value;
 }
 
-/** Without quotes a value ends at whitespace, and these are parse errors. A last slash would read as the tag's own. */
+/**
+ * An unquoted value ends at whitespace, and these characters are parse errors in it. A trailing slash would self-close
+ * the tag.
+ */
 const NEEDS_QUOTES = /^$|[\t\n\f\r "'=<>`]|\/$/;
 
 const NONE: readonly string[] = [];
 
-/** A start tag in the page. Edits are spliced into its source, and the rest of it keeps its bytes. */
-export class Element extends Piece {
+/** A start tag in the page. Edits are spliced into its source text, and the rest of the tag keeps its bytes. */
+export class Element extends Token {
   readonly name: string;
-  /** The files that it names, once the engine has tried to load them. */
+  /** The resources that it refers to. Set once the engine has tried to load them. */
   references: readonly ElementReference[] = [];
-  readonly #markup: Markup;
-  /** New values. An attribute that is to go has none. */
-  #changes?: Map<string, string | undefined>;
+  readonly #markup: ScannedElement;
+  /** New values. Undefined means that the attribute is removed. */
+  #editedAttributes?: Map<string, string | undefined>;
   #text?: string;
   #isUnquoted = false;
   #shortened: readonly string[] = NONE;
 
-  constructor(markup: Markup, place: Place, encoding: PageEncoding) {
+  constructor(markup: ScannedElement, place: TreePosition, encoding: PageEncoding) {
     super(place, encoding);
     this.name = markup.name;
     this.#markup = markup;
   }
 
-  /** As the origin wrote them. */
+  /** The attribute names in the origin's markup. */
   get attributeNames(): string[] {
     return [...this.#markup.attributes.keys()];
   }
@@ -58,20 +61,23 @@ export class Element extends Piece {
     return this.#markup.attributes.has(name);
   }
 
-  /** Whether it has none but these attributes. Any other may be how a script finds the element, or change how it loads. */
+  /**
+   * Whether it has only these attributes. A script may find the element by any other, or it may change how the element
+   * loads.
+   */
   hasOnly(...names: string[]): boolean {
     return this.attributeNames.every((name) => names.includes(name));
   }
 
-  /** The value that the origin wrote. Throws when it cannot be decoded. */
+  /** The value in the origin's markup. Throws when it cannot be decoded. */
   attribute(name: string): string | undefined {
     const raw = this.#rawValue(name);
-    return raw === undefined ? undefined : withoutEntities(this.encoding.read(raw));
+    return raw === undefined ? undefined : withoutEntities(this.encoding.decode(raw));
   }
 
   /** The value after the edits so far. */
   current(name: string): string | undefined {
-    return this.#changes?.has(name) ? this.#changes.get(name) : this.attribute(name);
+    return this.#editedAttributes?.has(name) ? this.#editedAttributes.get(name) : this.attribute(name);
   }
 
   /** The origin's value in lower case, for attributes that hold ASCII keywords. Never throws. */
@@ -80,13 +86,13 @@ export class Element extends Piece {
     return raw === undefined ? undefined : withoutEntities(raw).trim().toLowerCase();
   }
 
-  /** Changes or adds an attribute. With no value, takes it away. */
+  /** Changes or adds an attribute. Removes it if the value is undefined. */
   set(name: string, value: string | undefined): void {
-    this.#changes ??= new Map();
-    this.#changes.set(name, value);
+    this.#editedAttributes ??= new Map();
+    this.#editedAttributes.set(name, value);
   }
 
-  /** Writes an attribute as its name alone. */
+  /** Writes a boolean attribute as its name alone. */
   shorten(name: string): void {
     this.set(name, '');
     this.#shortened = [...this.#shortened, name];
@@ -99,14 +105,14 @@ export class Element extends Piece {
 
   /** The text of a `<script>` or a `<style>`. */
   get text(): string {
-    return this.encoding.read(this.#text ?? this.#markup.content?.text ?? '');
+    return this.encoding.decode(this.#text ?? this.#markup.content?.text ?? '');
   }
 
   set text(text: string) {
-    this.#text = this.encoding.write(text);
+    this.#text = this.encoding.encode(text);
   }
 
-  /** That text as the origin wrote it, one character for each byte. Never throws. */
+  /** That text as the origin sent it, one character for each byte. Never throws. */
   get rawText(): string {
     return this.#markup.content?.text ?? '';
   }
@@ -129,23 +135,23 @@ export class Element extends Piece {
   }
 
   /** `next` is the character that follows the attribute. */
-  #spell(name: string, raw: string, next: string): string {
-    const isSetOff = /[\t\n\f\r >]/.test(next);
-    if (raw === '' && isSetOff && this.#shortened.includes(name)) return name;
-    const isBare = this.#isUnquoted && !NEEDS_QUOTES.test(raw) && isSetOff;
+  #serializeAttribute(name: string, raw: string, next: string): string {
+    const isDelimited = /[\t\n\f\r >]/.test(next);
+    if (raw === '' && isDelimited && this.#shortened.includes(name)) return name;
+    const isBare = this.#isUnquoted && !NEEDS_QUOTES.test(raw) && isDelimited;
     return isBare ? `${name}=${raw}` : `${name}="${raw}"`;
   }
 
   #editedStartTag(): string {
     const { startTag, attributes } = this.#markup;
-    if (!this.#changes && !this.#isUnquoted) return startTag;
+    if (!this.#editedAttributes && !this.#isUnquoted) return startTag;
 
-    // New attributes go first, where nothing that the origin wrote can run into them.
+    // New attributes go first, where malformed markup from the origin cannot merge with them.
     let done = 1 + startTag.slice(1).search(/[\t\n\f\r />]/);
     let edited = startTag.slice(0, done);
-    for (const [name, value] of this.#changes ?? []) {
+    for (const [name, value] of this.#editedAttributes ?? []) {
       if (value !== undefined && !attributes.has(name))
-        edited += ` ${this.#spell(name, escapeHtml(value), startTag.charAt(done))}`;
+        edited += ` ${this.#serializeAttribute(name, escapeHtml(value), startTag.charAt(done))}`;
     }
     for (const [name, start] of [...attributes].sort((a, b) => a[1] - b[1])) {
       const [written = '', double, single] = this.#matchAt(start) ?? [];
@@ -153,11 +159,11 @@ export class Element extends Piece {
       done = start + written.length;
       const next = startTag.charAt(done);
       const raw = double ?? single;
-      const value = this.#changes?.get(name);
-      if (value !== undefined) edited += gap + this.#spell(name, escapeHtml(value), next);
-      else if (this.#changes?.has(name)) edited += /[\t\n\f\r >]/.test(next) ? gap.trimEnd() : gap;
+      const value = this.#editedAttributes?.get(name);
+      if (value !== undefined) edited += gap + this.#serializeAttribute(name, escapeHtml(value), next);
+      else if (this.#editedAttributes?.has(name)) edited += /[\t\n\f\r >]/.test(next) ? gap.trimEnd() : gap;
       else if (raw === undefined || raw.includes('"') || !this.#isUnquoted) edited += gap + written;
-      else edited += gap + this.#spell(startTag.slice(start, start + name.length), raw, next);
+      else edited += gap + this.#serializeAttribute(startTag.slice(start, start + name.length), raw, next);
     }
     return edited + startTag.slice(done);
   }

@@ -1,36 +1,34 @@
-import type { InsertionPoint } from '../../../shared/insertion-points.ts';
+import type { InsertionPoint } from '../../../shared/filters/insertion-points.ts';
 import { Element } from './element.ts';
-import { type Piece, Span } from './piece.ts';
-import type { Stretch } from './stretch.ts';
+import type { FlushWindow } from './flush-window.ts';
+import { TextSpan, type Token } from './token.ts';
 
-/** These say how the rest of the page is read, so nothing goes in front of them. */
-const OPENS_THE_HEAD = ['html', 'head', 'meta', 'base', 'title'];
+/** These determine how the rest of the page is parsed, so nothing is inserted before them. */
+const HEAD_PREAMBLE = ['html', 'head', 'meta', 'base', 'title'];
 
-function isEnd(piece: Piece, ...names: string[]): boolean {
-  return piece instanceof Span && piece.kind === 'end' && names.includes(piece.name ?? '');
+function isEndTag(token: Token, ...names: string[]): boolean {
+  return token instanceof TextSpan && token.kind === 'end' && names.includes(token.name ?? '');
 }
 
 /**
- * The piece in front of which something goes to be at a point of a whole page; nothing for the page's very end. In a
- * section without scripts, the points of its first and last script are its end.
+ * The token before which to insert markup for an insertion point; undefined for the very end of the page. `flushWindow`
+ * must be the whole page. In a section without scripts, the first-script and last-script points are the section's end.
  */
-export function pieceAt(point: Exclude<InsertionPoint, 'FirstReference'>, stretch: Stretch): Piece | undefined {
-  const { pieces } = stretch;
-  const after = (piece: Piece): Piece | undefined => pieces[pieces.indexOf(piece) + 1];
+export function tokenAt(point: Exclude<InsertionPoint, 'FirstReference'>, flushWindow: FlushWindow): Token | undefined {
+  const { tokens } = flushWindow;
+  const after = (token: Token): Token | undefined => tokens[tokens.indexOf(token) + 1];
   const section = point.startsWith('Head') ? 'head' : 'body';
-  const firstInBody = pieces.find(({ place }) => place.section === 'body');
+  const firstInBody = tokens.find(({ place }) => place.section === 'body');
   const end =
     section === 'head'
-      ? pieces.find((piece) => piece === firstInBody || isEnd(piece, 'head'))
-      : (pieces.findLast((piece) => isEnd(piece, 'body')) ?? pieces.findLast((piece) => isEnd(piece, 'html')));
-  const scripts = stretch.elements('script').filter(({ place }) => place.section === section);
+      ? tokens.find((token) => token === firstInBody || isEndTag(token, 'head'))
+      : (tokens.findLast((token) => isEndTag(token, 'body')) ?? tokens.findLast((token) => isEndTag(token, 'html')));
+  const scripts = flushWindow.elements('script').filter(({ place }) => place.section === section);
   const last = scripts.at(-1);
 
   switch (point) {
     case 'HeadStart':
-      return pieces.find(
-        (piece) => piece === end || (piece instanceof Element && !OPENS_THE_HEAD.includes(piece.name)),
-      );
+      return tokens.find((token) => token === end || (token instanceof Element && !HEAD_PREAMBLE.includes(token.name)));
     case 'BodyStart':
       return firstInBody instanceof Element && firstInBody.name === 'body' ? after(firstInBody) : firstInBody;
     case 'HeadFirstScript':

@@ -1,26 +1,26 @@
-// Which elements name a file, and why the engine may keep every filter away from one.
-import type { Recipe } from '../../../shared/recipe.ts';
-import { isJavaScript } from '../../http/media-type.ts';
-import type { Asset } from '../assets.ts';
-import { featuresOf } from '../features.ts';
-import { type ReferenceParts, resolveReference } from '../reference.ts';
+// Finds the resources that an element refers to, and decides which of them no filter may touch.
+import type { FilterConfig } from '../../../shared/filters/filter-config.ts';
+import { isJavaScript } from '../../base/http/media-type.ts';
+import type { Asset } from '../resources/assets.ts';
+import { featuresOf } from '../resources/features.ts';
+import { type ReferenceInit, resolveReference } from '../resources/reference.ts';
 import type { Element } from './element.ts';
 
-export interface Found extends ReferenceParts {
+export interface FoundReference extends ReferenceInit {
   readonly kind: Asset['kind'];
   readonly attribute: string;
 }
 
 const OPT_OUTS = ['data-pagespeed-no-transform', 'pagespeed_no_transform'];
 const MAX_SRCSET_LENGTH = 16_384;
-/** A candidate's URL runs to the next space. Commas end it only at its very end (HTML, "parse a srcset attribute"). */
+/** A candidate's URL runs to the next space. Only trailing commas end it (HTML, "parse a srcset attribute"). */
 const SRCSET_CANDIDATE = /([^\t\n\f\r ,][^\t\n\f\r ]*?)(?:,+(?![^\t\n\f\r ])|(?![^\t\n\f\r ])(?:\([^)]*\)?|[^,(])*)/g;
 
 export function relationsOf(link: Element): string[] {
   return link.keyword('rel')?.split(/\s+/) ?? [];
 }
 
-/** Whether a link is a stylesheet, or one that a script may make into a stylesheet. */
+/** Whether a link is a stylesheet, or a script may turn it into one. */
 export function mayApplyStyles(element: Element): boolean {
   if (element.name !== 'link') return false;
   return relationsOf(element).includes('stylesheet') || element.has('id') || element.has('onload');
@@ -42,68 +42,70 @@ export function srcsetUrls(srcset: string): { written: string; start: number }[]
   return [...srcset.matchAll(SRCSET_CANDIDATE)].map((match) => ({ written: match[1] ?? '', start: match.index }));
 }
 
-function single(element: Element, attribute: string, kind: Asset['kind']): Found[] {
+function referenceInAttribute(element: Element, attribute: string, kind: Asset['kind']): FoundReference[] {
   const written = element.attribute(attribute) ?? '';
   const url = resolveReference(written, element.scope.base);
   return url ? [{ kind, attribute, written, url, write: (changed) => element.set(attribute, changed) }] : [];
 }
 
-function candidates(element: Element): Found[] {
+function srcsetReferences(element: Element): FoundReference[] {
   const srcset = element.attribute('srcset') ?? '';
-  const slots = srcsetUrls(srcset).map((slot) => ({ ...slot, now: slot.written }));
+  const slots = srcsetUrls(srcset).map((slot) => ({ ...slot, current: slot.written }));
   const rewritten = (): string =>
     slots.reduceRight(
-      (text, slot) => text.slice(0, slot.start) + slot.now + text.slice(slot.start + slot.written.length),
+      (text, slot) => text.slice(0, slot.start) + slot.current + text.slice(slot.start + slot.written.length),
       srcset,
     );
 
-  return slots.flatMap((slot): Found[] => {
+  return slots.flatMap((slot): FoundReference[] => {
     const url = resolveReference(slot.written, element.scope.base);
     const write = (changed: string): void => {
-      slot.now = changed;
+      slot.current = changed;
       element.set('srcset', rewritten());
     };
     return url ? [{ kind: 'image', attribute: 'srcset', written: slot.written, url, write }] : [];
   });
 }
 
-function standardIn(element: Element): Found[] {
+function standardReferences(element: Element): FoundReference[] {
   switch (element.name) {
     case 'link':
-      return relationsOf(element).includes('stylesheet') ? single(element, 'href', 'style') : [];
+      return relationsOf(element).includes('stylesheet') ? referenceInAttribute(element, 'href', 'style') : [];
     case 'script':
-      return isClassicScript(element) || element.keyword('type') === 'module' ? single(element, 'src', 'script') : [];
+      return isClassicScript(element) || element.keyword('type') === 'module'
+        ? referenceInAttribute(element, 'src', 'script')
+        : [];
     case 'img':
-      return [...single(element, 'src', 'image'), ...candidates(element)];
+      return [...referenceInAttribute(element, 'src', 'image'), ...srcsetReferences(element)];
     case 'source':
-      return candidates(element);
+      return srcsetReferences(element);
     case 'input':
-      return element.keyword('type') === 'image' ? single(element, 'src', 'image') : [];
+      return element.keyword('type') === 'image' ? referenceInAttribute(element, 'src', 'image') : [];
     case 'video':
-      return single(element, 'poster', 'image');
+      return referenceInAttribute(element, 'poster', 'image');
     default:
       return [];
   }
 }
 
 /** The names of the elements that can have references. */
-export function namingFiles(recipe: Recipe): string[] {
-  const { urlValuedAttribute = [] } = featuresOf(recipe);
+export function tagsWithReferences(filterConfig: FilterConfig): string[] {
+  const { urlValuedAttribute = [] } = featuresOf(filterConfig);
   return ['link', 'script', 'img', 'source', 'input', 'video', ...urlValuedAttribute.map(({ element }) => element)];
 }
 
 /** Throws when an attribute cannot be decoded. */
-export function referencesIn(element: Element, recipe: Recipe): Found[] {
-  const found = standardIn(element);
-  for (const { element: name, attribute } of featuresOf(recipe).urlValuedAttribute ?? []) {
+export function referencesIn(element: Element, filterConfig: FilterConfig): FoundReference[] {
+  const found = standardReferences(element);
+  for (const { element: name, attribute } of featuresOf(filterConfig).urlValuedAttribute ?? []) {
     if (name === element.name && found.every((other) => other.attribute !== attribute))
-      found.push(...single(element, attribute, 'image'));
+      found.push(...referenceInAttribute(element, attribute, 'image'));
   }
   return found;
 }
 
-/** Why an element's file has to keep its URL and its bytes, if it has to. */
-export function whyUntouchable(element: Element, { kind, url }: Found): string | undefined {
+/** Why an element's resource must keep its URL and its bytes, if it must. */
+export function whyUntouchable(element: Element, { kind, url }: FoundReference): string | undefined {
   if (optsOut(element)) return 'its element opts out with data-pagespeed-no-transform';
   if (element.keyword('integrity')) return 'it has an integrity value';
   if (element.keyword('type') === 'module') return 'it is a module, whose URL is its identity';
@@ -115,7 +117,7 @@ export function whyUntouchable(element: Element, { kind, url }: Found): string |
   return undefined;
 }
 
-/** Why a stylesheet's link has to stay in the page, if it has to. */
+/** Why a stylesheet's `<link>` must stay in the page, if it must. */
 export function whyNotPlainStylesheet(link: Element): string | undefined {
   const isCss = (link.keyword('type') || 'text/css') === 'text/css';
   const isPlain =

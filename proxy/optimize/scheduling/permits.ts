@@ -1,12 +1,12 @@
-import { Skip } from '../outcome.ts';
+import { Skip } from '../resources/outcome.ts';
 
-/** A place in a queue, which becomes the right to work. */
+/** A position in a queue, which becomes permission to work once it is granted. */
 export interface Permit {
-  /** Rejects with `QueueFull` when there is no room to wait. */
+  /** Rejects with `QueueFull` when the queue has no room. */
   readonly granted: Promise<void>;
-  /** Counts further requests for the same work, which moves it forward. */
-  raise(requests: number): void;
-  /** Gives up the permit, or the wait for it. */
+  /** Counts more requests for the same work, which raises its priority. */
+  addRequests(requests: number): void;
+  /** Releases the permit, or cancels the wait for it. */
   release(): void;
 }
 
@@ -17,14 +17,14 @@ export class QueueFull extends Skip {
 }
 
 export interface PermitLimits {
-  readonly atOnce: number;
+  readonly maxConcurrent: number;
   readonly maxWaiting: number;
-  /** A permit that is held for longer is taken back. */
+  /** A permit that is held for longer is revoked. */
   readonly deadlineMs?: number;
 }
 
-export interface Wish {
-  /** Names the work. Those who name the same add up their requests, and hold the permit one after another. */
+export interface PermitRequest {
+  /** Identifies the work. Requests with the same key add up their priority, and hold the permit one at a time. */
   readonly key?: string;
   readonly requests?: number;
   onOverdue?(): void;
@@ -36,8 +36,8 @@ interface Claim {
   grant(): void;
 }
 
-/** Lets a bounded number work at once: the most requested first, and among equals the earliest. */
-export class Permits {
+/** Limits concurrent work. The most requested work goes first, and among equals the earliest. */
+export class PermitQueue {
   readonly #limits: () => PermitLimits;
   readonly #waiting = new Set<Claim>();
   readonly #holders = new Map<Claim['key'], Claim>();
@@ -46,7 +46,7 @@ export class Permits {
     this.#limits = limits;
   }
 
-  ask({ key, requests = 1, onOverdue }: Wish = {}): Permit {
+  request({ key, requests = 1, onOverdue }: PermitRequest = {}): Permit {
     let timer: NodeJS.Timeout | undefined;
     const claim: Claim = { key: key ?? Symbol(), requests, grant() {} };
     const release = (): void => {
@@ -55,28 +55,28 @@ export class Permits {
       if (this.#holders.get(claim.key) === claim) this.#holders.delete(claim.key);
       this.#grantNext();
     };
-    const takeBack = (): void => {
+    const revoke = (): void => {
       release();
       onOverdue?.();
     };
     const granted = new Promise<void>((resolve, reject) => {
       claim.grant = () => {
         const { deadlineMs } = this.#limits();
-        if (deadlineMs !== undefined) timer = setTimeout(takeBack, deadlineMs).unref();
+        if (deadlineMs !== undefined) timer = setTimeout(revoke, deadlineMs).unref();
         resolve();
       };
       this.#waiting.add(claim);
       this.#grantNext();
       if (this.#waiting.size > this.#limits().maxWaiting && this.#waiting.delete(claim)) reject(new QueueFull());
     });
-    const raise = (more: number): void => {
+    const addRequests = (more: number): void => {
       claim.requests += more;
     };
-    return { granted, raise, release };
+    return { granted, addRequests, release };
   }
 
   #grantNext(): void {
-    while (this.#holders.size < this.#limits().atOnce) {
+    while (this.#holders.size < this.#limits().maxConcurrent) {
       const next = this.#mostRequested();
       if (!next) return;
       this.#waiting.delete(next);
@@ -94,8 +94,8 @@ export class Permits {
   }
 }
 
-/** Runs `task` when the permit is granted, and gives the permit back however that ends. */
-export async function holding<Result>(permit: Permit, task: () => Promise<Result>): Promise<Result> {
+/** Runs `task` when the permit is granted, and always releases the permit afterwards. */
+export async function withPermit<Result>(permit: Permit, task: () => Promise<Result>): Promise<Result> {
   try {
     await permit.granted;
     return await task();

@@ -1,10 +1,10 @@
-import { type Permit, Permits, type Wish } from './permits.ts';
+import { type Permit, PermitQueue, type PermitRequest } from './permits.ts';
 
-/** Says when costly work may start: in this process alone, or through a controller for all nodes. */
+/** Decides when expensive work may start: within this process, or through a controller for all nodes. */
 export interface Scheduler {
-  /** The most requested goes first, and one holder at a time works on a key. */
+  /** The most requested goes first, and only one holder at a time works on a key. */
   rewrite(key: string, requests: number): Permit;
-  /** In the order of asking. */
+  /** First come, first served. */
   expensiveOperation(): Permit;
 }
 
@@ -16,25 +16,25 @@ export interface SchedulerSettings {
 }
 
 export class LocalScheduler implements Scheduler {
-  readonly #rewrites: Permits;
-  readonly #operations: Permits;
+  readonly #rewrites: PermitQueue;
+  readonly #operations: PermitQueue;
 
   /** The settings are read at each use, so they can change. */
   constructor(settings: () => SchedulerSettings) {
-    const limitedBy = (name: keyof SchedulerSettings): Permits =>
-      new Permits(() => {
+    const limitedBy = (name: keyof SchedulerSettings): PermitQueue =>
+      new PermitQueue(() => {
         const { [name]: atOnce, maxWaitingRewrites, permitDeadlineMs } = settings();
-        return { atOnce, maxWaiting: maxWaitingRewrites, deadlineMs: permitDeadlineMs };
+        return { maxConcurrent: atOnce, maxWaiting: maxWaitingRewrites, deadlineMs: permitDeadlineMs };
       });
     this.#rewrites = limitedBy('maxRewritesAtOnce');
     this.#operations = limitedBy('maxExpensiveOperationsAtOnce');
   }
 
-  rewrite(key: string, requests: number, onOverdue?: Wish['onOverdue']): Permit {
-    return this.#rewrites.ask({ key, requests, onOverdue });
+  rewrite(key: string, requests: number, onOverdue?: PermitRequest['onOverdue']): Permit {
+    return this.#rewrites.request({ key, requests, onOverdue });
   }
 
-  expensiveOperation(onOverdue?: Wish['onOverdue']): Permit {
-    return this.#operations.ask({ onOverdue });
+  expensiveOperation(onOverdue?: PermitRequest['onOverdue']): Permit {
+    return this.#operations.request({ onOverdue });
   }
 }

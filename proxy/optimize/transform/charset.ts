@@ -1,11 +1,11 @@
-import type { MediaType } from '../../http/media-type.ts';
-import { encodingNamed, encodingOfMark } from '../text.ts';
+import type { MediaType } from '../../base/http/media-type.ts';
+import { encodingForLabel, encodingOfBom } from '../resources/encodings.ts';
 
 const COMMENT = /<!--.*?(?:-->|$)/gs;
 const META_CHARSET = /<meta\s[^>]{0,400}?\bcharset\s*=\s*["']?\s*([\w.:-]+)/i;
 const CHARSET_RULE = /^@charset "([^"]{0,40})";/;
 const XML_DECLARATION = /^<\?xml[^>]{0,200}?\sencoding\s*=\s*["']([\w.:-]+)/;
-/** The standard asks for the first kilobyte alone, but browsers honour a `<meta>` anywhere in the head. */
+/** The standard only requires the first kilobyte, but browsers honour a `<meta>` anywhere in the head. */
 const SEARCHED_BYTES = 64 * 1024;
 
 function labelIn(start: string, essence: string): string | undefined {
@@ -15,9 +15,9 @@ function labelIn(start: string, essence: string): string | undefined {
   return essence.endsWith('json') ? 'utf-8' : undefined;
 }
 
-/** The encoding that content names: by a byte-order mark, in its header, or in its own text. */
+/** The encoding that content declares: by a byte-order mark, in its header, or in its own text. */
 export function declaredEncoding(body: Buffer, { essence, charset }: MediaType): string | undefined {
   const inText = (): string | undefined => labelIn(body.toString('latin1', 0, SEARCHED_BYTES), essence);
-  // A label that can be read as ASCII and names UTF-16 means UTF-8.
-  return encodingOfMark(body) ?? encodingNamed(charset) ?? encodingNamed(inText())?.replace(/^utf-16.e$/, 'utf-8');
+  // A label that is readable as ASCII and names UTF-16 means UTF-8.
+  return encodingOfBom(body) ?? encodingForLabel(charset) ?? encodingForLabel(inText())?.replace(/^utf-16.e$/, 'utf-8');
 }

@@ -1,67 +1,78 @@
-// A worker serves sites. What it has to count or log, and each request to Wax itself, goes to the primary.
+// A worker process serves sites. It forwards its counts, its log entries and all requests for Wax itself to the
+// primary.
 import type { Worker } from 'node:cluster';
-import { ERROR_CODES, type Incident } from '../../../shared/logs.ts';
-import { Channel } from '../../cluster/workers/channel.ts';
-import type { Choices, PrimaryApi, Served, WorkerApi } from '../../cluster/workers/protocol.ts';
-import { json, MAX_BODY_BYTES } from '../../control/api.ts';
-import { type Circumstances, Logs } from '../../control/logs/logs.ts';
-import { messageOf } from '../../home/problem.ts';
-import { gather } from '../../http/body.ts';
-import { HeaderList } from '../../http/headers.ts';
+import { ERROR_CODES, type LogEventName } from '../../../shared/logs.ts';
+import { bufferBody } from '../../base/http/body.ts';
+import { HeaderList } from '../../base/http/headers.ts';
+import { errorMessageOf } from '../../base/problem.ts';
+import type { PrimaryApi, RuntimeOverrides, ServedRequestMessage, WorkerApi } from '../../cluster/workers/protocol.ts';
+import { RpcChannel } from '../../cluster/workers/rpc-channel.ts';
+import { jsonReply, MAX_BODY_BYTES } from '../../control/api.ts';
+import { type IncidentContext, Logs } from '../../control/logs/logs.ts';
 import type { ProxyOptions } from '../options.ts';
-import { alone, type Parts, type Role } from '../role.ts';
+import { createStandaloneRole, type ProcessRole, type ProcessRoleDeps } from '../process-role.ts';
 
-const SEND_EVERY_MS = 100;
+const FLUSH_INTERVAL_MS = 100;
 
-type Primary = Channel<PrimaryApi>;
+type PrimaryChannel = RpcChannel<PrimaryApi>;
 
-/** Codes from 3000 to 3999 are about the start and the settings, which the primary sees for itself. */
-function logsThrough(primary: Primary): typeof Logs {
+/**
+ * Forwards log entries to the primary, except codes 3000 to 3999: the primary logs start-up and settings events itself.
+ */
+function createRelayingLogs(primary: PrimaryChannel): typeof Logs {
   return class extends Logs {
-    override report(incident: Incident, text: string, circumstances?: Circumstances): void {
+    override report(incident: LogEventName, text: string, circumstances?: IncidentContext): void {
       if (Math.floor(ERROR_CODES[incident].code / 1000) === 3) return;
       primary.call('report', { incident, text, circumstances }).catch(() => {});
     }
   };
 }
 
-async function adopt({ link, exclusions: wanted }: Choices, { listener, core: { exclusions } }: Parts): Promise<void> {
-  const present = exclusions.list().flatMap(({ url, saved }) => (saved ? [] : url));
+async function applyOverrides(
+  { link, exclusions: desired }: RuntimeOverrides,
+  { listener, siteHandler: { exclusions } }: ProcessRoleDeps,
+): Promise<void> {
+  const current = exclusions.list().flatMap(({ url, saved }) => (saved ? [] : url));
   listener.connections.link = link;
-  for (const url of present) if (!wanted.includes(url)) await exclusions.remove(url);
-  for (const url of wanted) if (!present.includes(url)) await exclusions.add(url, false);
+  for (const url of current) if (!desired.includes(url)) await exclusions.remove(url);
+  for (const url of desired) if (!current.includes(url)) await exclusions.add(url, false);
 }
 
-/** Gives the function that sends at once what has gathered. */
-function relayTraffic({ core }: Parts, primary: Primary): () => Promise<void> {
-  const waiting: Served[] = [];
-  const send = async (): Promise<void> => {
-    if (waiting.length > 0) await primary.call('served', waiting.splice(0)).catch(() => {});
+/** Sends served requests to the primary in batches. Returns a function that flushes the current batch. */
+function relayTraffic({ siteHandler }: ProcessRoleDeps, primary: PrimaryChannel): () => Promise<void> {
+  const queue: ServedRequestMessage[] = [];
+  const flush = async (): Promise<void> => {
+    if (queue.length > 0) await primary.call('served', queue.splice(0)).catch(() => {});
   };
-  core.traffic.handOver = ({ requestHeaders, responseHeaders, ...served }) => {
-    waiting.push({ ...served, requestHeaders: requestHeaders.toRaw(), responseHeaders: responseHeaders?.toRaw() });
-    if (waiting.length === 1) setTimeout(send, SEND_EVERY_MS);
+  siteHandler.traffic.forwardToPrimary = ({ entry, requestHeaders, responseHeaders, ...served }) => {
+    queue.push({
+      ...served,
+      passage: entry,
+      requestHeaders: requestHeaders.toRaw(),
+      responseHeaders: responseHeaders?.toRaw(),
+    });
+    if (queue.length === 1) setTimeout(flush, FLUSH_INTERVAL_MS);
   };
-  return send;
+  return flush;
 }
 
-function worker(primary: Primary, offered: Partial<WorkerApi>, parts: Parts): Role {
-  const { core, lasting } = parts;
-  const { views } = lasting;
-  const own = alone(parts);
-  const sendTraffic = relayTraffic(parts, primary);
-  Object.assign(offered, {
+function createWorkerRole(primary: PrimaryChannel, workerApi: Partial<WorkerApi>, deps: ProcessRoleDeps): ProcessRole {
+  const { siteHandler, processServices } = deps;
+  const { views } = processServices;
+  const standalone = createStandaloneRole(deps);
+  const flushTraffic = relayTraffic(deps, primary);
+  Object.assign(workerApi, {
     async load() {
-      await sendTraffic();
-      return { ...own.load(), cacheCounts: core.edition.services.cache.counts };
+      await flushTraffic();
+      return { ...standalone.load(), cacheCounts: siteHandler.generation.services.cache.counts };
     },
-    async follow({ choices, hasSettingsFile }) {
-      await adopt(choices, parts);
-      await core.edition.services.cache.purges.exchange();
-      if (hasSettingsFile) await core.live.change(async () => {});
+    async follow({ choices: overrides, hasSettingsFile }) {
+      await applyOverrides(overrides, deps);
+      await siteHandler.generation.services.cache.purges.sync();
+      if (hasSettingsFile) await siteHandler.liveSettings.change(async () => {});
     },
-    redeem: (ticket) => core.edition.services.cache.tickets.redeem(ticket),
-    forget: (key) => core.edition.services.cache.forget(key),
+    redeem: (ticket) => siteHandler.generation.services.cache.pendingResponses.redeem(ticket),
+    forget: (key) => siteHandler.generation.services.cache.evictFromMemory(key),
     listViews: () => views.list(),
     undelivered: (id) => views.undelivered(id),
     deliveries: (urls) => views.deliveriesOf(urls),
@@ -69,45 +80,45 @@ function worker(primary: Primary, offered: Partial<WorkerApi>, parts: Parts): Ro
   } satisfies WorkerApi);
 
   return {
-    ...own,
-    async listen(host, asked) {
-      await adopt(await primary.call('choices', undefined), parts);
-      const port = await own.listen(host, asked).catch(async (error) => {
-        await primary.call('listening', { problem: messageOf(error) });
-        // The primary says so once for all.
+    ...standalone,
+    async listen(host, requestedPort) {
+      await applyOverrides(await primary.call('choices', undefined), deps);
+      const port = await standalone.listen(host, requestedPort).catch(async (error) => {
+        await primary.call('listening', { problem: errorMessageOf(error) });
+        // The primary reports the error once, for all workers.
         process.exit(1);
       });
       await primary.call('listening', { port });
       return port;
     },
-    async answer({ method, site, target, http2, client, headers, body: stream }, door) {
-      const body = stream && (await gather(stream, MAX_BODY_BYTES));
+    async handleControl({ method, site, target, http2, client, headers, body: stream }, entryPoint) {
+      const body = stream && (await bufferBody(stream, MAX_BODY_BYTES));
       if (body && !Buffer.isBuffer(body))
-        return json({ error: `The body is larger than ${MAX_BODY_BYTES} bytes.` }, 413);
-      const relayed = { method, site, target, http2, client, headers: headers.toRaw(), body, door };
+        return jsonReply({ error: `The body is larger than ${MAX_BODY_BYTES} bytes.` }, 413);
+      const relayed = { method, site, target, http2, client, headers: headers.toRaw(), body, door: entryPoint };
       const reply = await primary.call('answer', relayed);
       return { ...reply, headers: HeaderList.fromRaw(reply.headers) };
     },
     findView: (id) => primary.call('findView', id),
-    async fetchTicket(ticket, tickets) {
-      // Redis shares them by itself.
-      if (lasting.fleet.remote) return;
-      const settlement = (await tickets.redeem(ticket)) ?? (await primary.call('redeem', ticket));
-      if (settlement) await tickets.issue(ticket, Promise.resolve(settlement));
+    async fetchPendingResponse(ticket, pendingResponses) {
+      // With Redis, pending responses are already shared.
+      if (processServices.clusterState.remote) return;
+      const response = (await pendingResponses.redeem(ticket)) ?? (await primary.call('redeem', ticket));
+      if (response) await pendingResponses.issue(ticket, Promise.resolve(response));
     },
-    close: () => own.close().then(sendTraffic),
+    close: () => standalone.close().then(flushTraffic),
   };
 }
 
-/** The options that make a proxy one of the primary's workers. */
-export async function joinPrimary(self: Worker): Promise<Pick<ProxyOptions, 'role' | 'team'>> {
-  // Filled in when the parts exist. The primary asks nothing of a worker until that listens.
-  const offered: Partial<WorkerApi> = {};
-  const primary = new Channel<PrimaryApi>(self, offered);
-  const briefing = await primary.call('brief', undefined);
+/** Returns the options that make a proxy run as one of the primary's workers. */
+export async function connectToPrimary(self: Worker): Promise<Pick<ProxyOptions, 'createRole' | 'workerContext'>> {
+  // Filled in once the services exist. The primary makes no calls to a worker until that worker is listening.
+  const workerApi: Partial<WorkerApi> = {};
+  const primary = new RpcChannel<PrimaryApi>(self, workerApi);
+  const config = await primary.call('brief', undefined);
   const announceDrop = (key: string): void => void primary.call('dropped', key).catch(() => {});
   return {
-    team: { ...briefing, Logs: logsThrough(primary), announceDrop },
-    role: (parts) => worker(primary, offered, parts),
+    workerContext: { ...config, Logs: createRelayingLogs(primary), announceDrop },
+    createRole: (deps) => createWorkerRole(primary, workerApi, deps),
   };
 }

@@ -1,4 +1,4 @@
-// The one client of every contestant. It checks their certificates, and the status of each answer.
+// The client used for every proxy under test. It verifies their certificates and the status of each response.
 import { once } from 'node:events';
 import http from 'node:http';
 import http2 from 'node:http2';
@@ -15,23 +15,23 @@ const ACCEPTED = {
 const DESTINATIONS = { link: 'style', script: 'script', img: 'image' };
 const contexts = new WeakMap();
 
-/** The headers with which a browser asks. What a script fetches has the destination `empty`. */
-export function asking(destination) {
+/** A browser's request headers for a destination. A script's fetch has the destination `empty`. */
+export function browserHeadersFor(destination) {
   const accept = ACCEPTED[destination] ?? '*/*';
   return { 'user-agent': CHROME, accept, 'accept-encoding': 'gzip, br', 'sec-fetch-dest': destination };
 }
 
-/** Through a tunnel, unless the server is the origin itself. */
+/** Connects through a CONNECT tunnel, unless the server is the origin itself. */
 async function secureSocket(server, { hostname, port }, protocol) {
   const host = `${hostname}:${port || 443}`;
   const socket = net.connect({ host: '127.0.0.1', port: server.port, noDelay: true });
   if (Number(port) !== server.port) {
     socket.write(`CONNECT ${host} HTTP/1.1\r\nHost: ${host}\r\n\r\n`);
-    const answer = String(await once(socket, 'data'));
-    if (!/^HTTP\/1\.. 200/.test(answer)) throw new Error(`No tunnel to ${host}: ${answer}`);
+    const response = String(await once(socket, 'data'));
+    if (!/^HTTP\/1\.. 200/.test(response)) throw new Error(`No tunnel to ${host}: ${response}`);
   }
   if (!contexts.has(server)) contexts.set(server, tls.createSecureContext({ ca: server.ca }));
-  // mockttp certifies no address, so it states the name that it answers to.
+  // mockttp issues no certificates for IP addresses, so it reports the name to verify instead.
   const names = { host: server.certifiedName ?? hostname, servername: net.isIP(hostname) ? undefined : hostname };
   const secured = tls.connect({ socket, ...names, secureContext: contexts.get(server), ALPNProtocols: [protocol] });
   await once(secured, 'secureConnect');
@@ -48,25 +48,25 @@ function overHttp1(socket, { host }) {
 
 function overHttp2(socket, { origin }) {
   const session = http2.connect(origin, { createConnection: () => socket }).on('error', () => {});
-  return async (path, sent) => {
-    const body = session.request({ ':path': path, ...sent });
+  return async (path, requestHeaders) => {
+    const body = session.request({ ':path': path, ...requestHeaders });
     const [headers] = await once(body, 'response');
     return { status: headers[':status'], headers, body };
   };
 }
 
-/** One connection to an origin. `open` gives an answer's body as a stream, and `get` gives it whole. */
+/** Opens one connection to an origin. `open` returns the response body as a stream, and `get` as a buffer. */
 export async function connect(server, origin, protocol = 'http/1.1') {
   const url = new URL(origin);
   const socket = await secureSocket(server, url, protocol);
-  const ask = (protocol === 'h2' ? overHttp2 : overHttp1)(socket, url);
+  const send = (protocol === 'h2' ? overHttp2 : overHttp1)(socket, url);
   const open = async (path, headers) => {
-    const answer = await ask(path, headers);
-    if (answer.status !== 200) throw new Error(`${origin}${path} answered ${answer.status}.`);
-    return answer;
+    const response = await send(path, headers);
+    if (response.status !== 200) throw new Error(`${origin}${path} answered ${response.status}.`);
+    return response;
   };
-  const get = async (path, sent) => {
-    const { headers, body } = await open(path, sent);
+  const get = async (path, requestHeaders) => {
+    const { headers, body } = await open(path, requestHeaders);
     const chunks = [];
     body.on('data', (chunk) => chunks.push(chunk));
     await once(body, 'end');
@@ -79,9 +79,9 @@ export function connectMany(count, ...where) {
   return Promise.all(Array.from({ length: count }, () => connect(...where)));
 }
 
-/** Asks for a page, and gives the files of its own origin that its markup names, each as a path and a destination. */
-export async function filesOf(connection, path) {
-  const { headers, body } = await connection.get(path, asking('document'));
+/** Requests a page, and returns the path and destination of each same-origin resource in its HTML. */
+export async function listPageResources(connection, path) {
+  const { headers, body } = await connection.get(path, browserHeadersFor('document'));
   const page = String(headers['content-encoding'] === 'br' ? brotliDecompressSync(body) : body);
   const named = page.matchAll(/<(link(?=[^>]*stylesheet)|script|img)[^>]*? (?:href|src)="(?!data:|\w*:?\/\/)([^"]+)"/g);
   return [...named].map(([, tag, written]) => {
@@ -90,8 +90,8 @@ export async function filesOf(connection, path) {
   });
 }
 
-/** A page and its files, as for a new visitor. */
-export async function view(connection, path) {
-  const files = await filesOf(connection, path);
-  await Promise.all(files.map(([file, destination]) => connection.get(file, asking(destination))));
+/** Loads a page and its resources as a new visitor. */
+export async function loadPageWithResources(connection, path) {
+  const files = await listPageResources(connection, path);
+  await Promise.all(files.map(([file, destination]) => connection.get(file, browserHeadersFor(destination))));
 }

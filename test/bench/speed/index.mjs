@@ -1,10 +1,11 @@
-// Wax and its peers on the same work. Each row of the table is a file here, and `npm run bench -- speed:page` runs one.
-import { Stage } from './stage.mjs';
+// Benchmarks Wax against other proxies on the same work. Each row of the table is a file here; `npm run bench --
+// speed:page` runs one.
+import { Sandbox } from './sandbox.mjs';
 
 const ROWS = ['passing', 'cached', 'page', 'new-host', 'photos', 'start', 'memory', 'growth'];
 
-/** A line's target is a bound on its `ratio`, or a `target` in words with `isMet`, or there is none. */
-function judged({ ratio, atMost, atLeast, ...line }) {
+/** A line's target is a bound on its `ratio`, or a `target` text with `isMet`. A line may also have no target. */
+function checkTarget({ ratio, atMost, atLeast, ...line }) {
   if (atMost) return { ...line, ratio, target: `at most ${Number(atMost.toFixed(2))}`, isMet: ratio <= atMost };
   if (atLeast) return { ...line, ratio, target: `at least ${atLeast}`, isMet: ratio >= atLeast };
   return { ratio, isMet: true, ...line };
@@ -24,15 +25,15 @@ export default async function run(rows = ROWS) {
   let areMet = true;
   for (const row of rows) {
     const { default: measure } = await import(`./${row}.mjs`);
-    const stage = new Stage();
+    const sandbox = new Sandbox();
     try {
-      for await (const figures of measure(stage)) {
-        const line = judged(figures);
+      for await (const figures of measure(sandbox)) {
+        const line = checkTarget(figures);
         print(line);
         areMet &&= line.isMet;
       }
     } finally {
-      await stage.close();
+      await sandbox.close();
     }
   }
   return areMet;

@@ -1,9 +1,9 @@
-// The time from connecting to the proxy until the end of the first response from a host that it has not seen.
-import { asking, connect } from './client.mjs';
-import { answerWith, PASSING } from './content.mjs';
+// The time from connecting to the proxy until the end of the first response from a host that is new to it.
+import { browserHeadersFor, connect } from './client.mjs';
+import { createFileHandler, PASS_THROUGH_FILE } from './content.mjs';
 import { startMitmdump } from './peers.mjs';
 import { interleave } from './rounds.mjs';
-import { untilQuiet } from './usage.mjs';
+import { waitUntilIdle } from './usage.mjs';
 
 const HOSTS = 40;
 const STARTS = 3;
@@ -11,7 +11,7 @@ const STARTS = 3;
 async function firstResponseMs(proxy, origin) {
   const startedAt = performance.now();
   const connection = await connect(proxy, origin);
-  await connection.get(PASSING.path, asking('empty'));
+  await connection.get(PASS_THROUGH_FILE.path, browserHeadersFor('empty'));
   const ms = performance.now() - startedAt;
   connection.close();
   return ms;
@@ -26,11 +26,11 @@ function lineOf(work, [mitmdump, wax]) {
   };
 }
 
-export default async function* newHost(stage) {
-  // Addresses, since a name would be looked up. Each gets a certificate and a connection of its own, as a name does.
+export default async function* newHost(sandbox) {
+  // IP addresses avoid DNS lookups. Each still gets its own certificate and connection, as a host name does.
   const origins = [];
-  for (let host = 1; host <= HOSTS; host++) origins.push(await stage.origin(answerWith(), `127.0.1.${host}`));
-  const starts = [() => startMitmdump(stage), () => stage.wax()];
+  for (let host = 1; host <= HOSTS; host++) origins.push(await sandbox.origin(createFileHandler(), `127.0.1.${host}`));
+  const starts = [() => startMitmdump(sandbox), () => sandbox.wax()];
 
   const proxies = [];
   for (const start of starts) proxies.push(await start());
@@ -39,7 +39,7 @@ export default async function* newHost(stage) {
 
   const firstTimes = await interleave(STARTS, starts, async (start) => {
     const proxy = await start();
-    await untilQuiet(proxy.pid);
+    await waitUntilIdle(proxy.pid);
     return firstResponseMs(proxy, origins[0]).finally(proxy.kill);
   });
   yield lineOf('The same, as the first request to an idle new proxy', firstTimes);

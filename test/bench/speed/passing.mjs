@@ -1,27 +1,27 @@
-// The CPU time of passing 20 kB on over HTTPS, with 32 connections.
-import { asking, connectMany } from './client.mjs';
-import { answerWith, PASSING } from './content.mjs';
+// The CPU time of passing a 20 kB response through over HTTPS, with 32 connections.
+import { browserHeadersFor, connectMany } from './client.mjs';
+import { createFileHandler, PASS_THROUGH_FILE } from './content.mjs';
 import { startMitmdump, startMockttp } from './peers.mjs';
-import { cpuMsOfSteps } from './rounds.mjs';
+import { measureServers } from './rounds.mjs';
 
 const CONNECTIONS = 32;
 
-export default async function* passing(stage) {
-  const origin = await stage.origin(answerWith());
-  const contestantOf = (proxy, headers) => {
-    const sent = { ...asking('empty'), ...headers };
+export default async function* passing(sandbox) {
+  const origin = await sandbox.origin(createFileHandler());
+  const createSubject = (proxy, headers) => {
+    const sent = { ...browserHeadersFor('empty'), ...headers };
     const step = async (connection) => {
-      const { body } = await connection.get(PASSING.path, sent);
-      if (!body.equals(PASSING.body)) throw new Error('The body has changed on its way.');
+      const { body } = await connection.get(PASS_THROUGH_FILE.path, sent);
+      if (!body.equals(PASS_THROUGH_FILE.body)) throw new Error('The body has changed on its way.');
     };
     return { pid: proxy.pid, open: () => connectMany(CONNECTIONS, proxy, origin), step };
   };
-  const wax = await stage.wax();
-  const [mitmdump, mockttp, off, on] = await cpuMsOfSteps([
-    contestantOf(await startMitmdump(stage)),
-    contestantOf(await startMockttp(stage)),
-    contestantOf(wax, { 'x-wax': 'off' }),
-    contestantOf(wax),
+  const wax = await sandbox.wax();
+  const [mitmdump, mockttp, off, on] = await measureServers([
+    createSubject(await startMitmdump(sandbox)),
+    createSubject(await startMockttp(sandbox)),
+    createSubject(wax, { 'x-wax': 'off' }),
+    createSubject(wax),
   ]);
 
   const micros = (ms) => `${Math.round(ms * 1000)} µs`;

@@ -1,20 +1,21 @@
-// The other intercepting proxies. Each has its defaults, but that it trusts the origins and keeps no record of requests.
+// Starts the other intercepting proxies. Each uses its defaults, except that it trusts the origins and records no
+// traffic.
 import { execSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { install } from '../../../.setup/debian.mjs';
+import { installDebianPackages } from '../../../.setup/debian.mjs';
 import { findProgram, freePort } from '../../support/programs.mjs';
 
 const MOCKTTP = 'mockttp@4.7.0';
 const MOCKTTP_FOLDER = fileURLToPath(new URL(`../../../node_modules/.cache/wax-peers/${MOCKTTP}`, import.meta.url));
 
-export async function startMitmdump(stage) {
-  if (!findProgram('mitmdump')) install('--no-install-recommends', 'mitmproxy');
+export async function startMitmdump(sandbox) {
+  if (!findProgram('mitmdump')) installDebianPackages('--no-install-recommends', 'mitmproxy');
   const path = findProgram('mitmdump');
   if (!path) throw new Error('mitmdump is not on the PATH. Install it with "apt install mitmproxy".');
   const port = await freePort();
-  const options = [`confdir=${stage.folder}`, `ssl_verify_upstream_trusted_ca=${stage.originPem}`, 'flow_detail=0'];
+  const options = [`confdir=${sandbox.folder}`, `ssl_verify_upstream_trusted_ca=${sandbox.originPem}`, 'flow_detail=0'];
   const args = [
     '--listen-host',
     '127.0.0.1',
@@ -22,11 +23,11 @@ export async function startMitmdump(stage) {
     String(port),
     ...options.flatMap((set) => ['--set', set]),
   ];
-  const running = await stage.launch(path, args, /listening/);
-  return { ...running, port, ca: readFileSync(join(stage.folder, 'mitmproxy-ca-cert.pem')) };
+  const running = await sandbox.launch(path, args, /listening/);
+  return { ...running, port, ca: readFileSync(join(sandbox.folder, 'mitmproxy-ca-cert.pem')) };
 }
 
-export function startMockttp(stage) {
+export function startMockttp(sandbox) {
   // npm writes the lock file last.
   if (!existsSync(join(MOCKTTP_FOLDER, 'package-lock.json'))) {
     mkdirSync(MOCKTTP_FOLDER, { recursive: true });
@@ -34,5 +35,5 @@ export function startMockttp(stage) {
       cwd: MOCKTTP_FOLDER,
     });
   }
-  return stage.program('mockttp.mjs', MOCKTTP_FOLDER, stage.originPem);
+  return sandbox.program('mockttp.mjs', MOCKTTP_FOLDER, sandbox.originPem);
 }

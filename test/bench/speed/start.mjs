@@ -1,4 +1,4 @@
-// The time from starting `wax proxy` until it says that it is ready, against that of a script that only says so.
+// The time from starting `wax proxy` until it reports that it is ready, against a script that only prints "ready".
 import { interleave } from './rounds.mjs';
 
 const ROUNDS = 15;
@@ -11,11 +11,11 @@ async function timed(start) {
   return ms;
 }
 
-export default async function* start(stage) {
-  const home = stage.home();
-  const script = stage.write('bare.cjs', 'console.log("ready");');
-  const starts = [() => stage.launch(process.execPath, [script], /ready/), () => stage.wax(home)];
-  // The first start makes the home's keys.
+export default async function* start(sandbox) {
+  const home = sandbox.home();
+  const script = sandbox.write('bare.cjs', 'console.log("ready");');
+  const starts = [() => sandbox.launch(process.execPath, [script], /ready/), () => sandbox.wax(home)];
+  // The first start generates the keys in the home folder, so it is not counted.
   await interleave(1, starts, timed);
   const [bare, wax] = await interleave(ROUNDS, starts, timed);
   yield {

@@ -1,31 +1,35 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { blame } from '../../../proxy/compare/blame/blame.ts';
-import { Standard } from '../../../proxy/compare/sameness/standard.ts';
-import { offVariant, parseVariant } from '../../../proxy/compare/variants.ts';
-import { record } from '../../../proxy/compare/visit/rehearse.ts';
+import { blameFilters } from '../../../proxy/compare/blame/blame.ts';
+import { ReferencePage } from '../../../proxy/compare/checks/reference.ts';
+import { recordTarget } from '../../../proxy/compare/harness/visit/prepare.ts';
+import { createOffVariant, parseVariant } from '../../../proxy/compare/variants.ts';
 import { parseSettings } from '../../../proxy/config/load.ts';
 import { startOrigin } from '../../support/origin.ts';
-import { FAULTS, planted } from './faults.ts';
-import { BUY, SHOP, sharedChrome } from './site.ts';
+import { FAULTS, injectFaults } from './faults.ts';
+import { BUY, SHOP, useSharedChrome } from './site.ts';
 
 const SUSPECTS = 'rewrite_css,rewrite_javascript_external,convert_jpeg_to_webp';
-const { rigWith } = sharedChrome();
+const { createHarness } = useSharedChrome();
 
-/** Loading the reference takes half of a test's time, so tests share it, and only the filters change. */
-function shopWith(steps) {
-  const filters = planted({});
-  let rig;
-  let standard;
+/** Loading the reference takes half of a test's time, so the tests share it and change only the filters. */
+function setUpShop(steps) {
+  const filters = injectFaults({});
+  let harness;
+  let reference;
   beforeAll(async () => {
     const headers = { 'content-security-policy': "script-src 'self'" };
     const origin = await startOrigin({ ...SHOP, '/': { body: SHOP['/'], headers } });
-    rig = rigWith({ filters, steps });
-    const subject = await record(rig, { url: `${origin.url}/`, device: 'desktop' }, false);
-    standard = await Standard.of(rig, await rig.start(offVariant(rig.brief.settings)), subject);
+    harness = createHarness({ filters, steps });
+    const targetState = await recordTarget(harness, { url: `${origin.url}/`, device: 'desktop' }, false);
+    reference = await ReferencePage.create(
+      harness,
+      await harness.startVariant(createOffVariant(harness.conditions.settings)),
+      targetState,
+    );
   });
   return async (hooks, settings = {}) => {
-    Object.assign(filters, planted(hooks));
-    return blame(rig, standard, await parseVariant(SUSPECTS, parseSettings(settings)));
+    Object.assign(filters, injectFaults(hooks));
+    return blameFilters(harness, reference, await parseVariant(SUSPECTS, parseSettings(settings)));
   };
 }
 
@@ -40,14 +44,14 @@ function expectBlamed({ hooks, file = [], seen }, { differences, causes, remaini
   expect(remaining).toEqual([]);
 }
 
-describe('a fault in a page is caught, blamed and avoided', () => {
-  const blameShop = shopWith([]);
+describe('a fault in a page is detected, blamed and remedied', () => {
+  const blameShop = setUpShop([]);
 
   test.each(FAULTS.filter(({ seen }) => !seen.step))('$name', async (fault) => {
     expectBlamed(fault, await blameShop(fault.hooks));
   });
 
-  test('two faults that have nothing to do with each other each get a rule', async () => {
+  test('two unrelated faults each get a rule', async () => {
     const both = FAULTS.filter(({ name }) => /shifted|console/.test(name));
     const { remedy, remaining } = await blameShop(Object.assign({}, ...both.map(({ hooks }) => hooks)));
 
@@ -58,7 +62,7 @@ describe('a fault in a page is caught, blamed and avoided', () => {
     expect(remaining).toEqual([]);
   });
 
-  test('no filter is blamed for what a rule does', async () => {
+  test('no filter is blamed for a difference that a rule causes', async () => {
     const { causes, obstacle } = await blameShop({}, { rules: [{ path: 'app.js', action: 'Strip' }] });
 
     expect(causes).toEqual([]);
@@ -66,8 +70,8 @@ describe('a fault in a page is caught, blamed and avoided', () => {
   });
 });
 
-describe('a fault in a journey is caught, blamed and avoided', () => {
-  const blameShop = shopWith([BUY]);
+describe('a fault in a journey is detected, blamed and remedied', () => {
+  const blameShop = setUpShop([BUY]);
 
   test.each(FAULTS.filter(({ seen }) => seen.step))('$name', async (fault) => {
     expectBlamed(fault, await blameShop(fault.hooks));

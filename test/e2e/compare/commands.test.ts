@@ -1,27 +1,27 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { createTempFolder } from '../../support/cleanup.ts';
 import { startOrigin } from '../../support/origin.ts';
-import { scratchFolder } from '../../support/scope.ts';
 import { runWax } from '../../support/wax.ts';
 import { CHROME_ENV, SHOP } from './site.ts';
 
-const QUICKLY = ['--device', 'desktop', '--settle', '50', '--allow', '127.0.0.1'];
-const plainOrigin = (site) => startOrigin(site, { tls: false });
+const FAST_FLAGS = ['--device', 'desktop', '--settle', '50', '--allow', '127.0.0.1'];
+const startHttpOrigin = (site) => startOrigin(site, { tls: false });
 
-function wax(command, args, cwd = scratchFolder()) {
-  return runWax([command, ...QUICKLY, ...args], { cwd, env: CHROME_ENV });
+function wax(command, args, cwd = createTempFolder()) {
+  return runWax([command, ...FAST_FLAGS, ...args], { cwd, env: CHROME_ENV });
 }
 
 describe('wax compare', () => {
   test('logs in, reports its progress, and fails a budget and a baseline with status 1', async () => {
     const isLoggedIn = ({ cookie, 'x-key': key }) => cookie === 'session=cookie-secret' && key === 'header-secret';
     const greeting = '<script>document.title = localStorage.name</script>';
-    const origin = await plainOrigin({
+    const origin = await startHttpOrigin({
       ...SHOP,
       '/': ({ headers }) => (isLoggedIn(headers) ? SHOP['/'] + greeting : { status: 401, body: 'No' }),
     });
-    const cwd = scratchFolder();
+    const cwd = createTempFolder();
     const cookies = [{ name: 'session', value: 'cookie-secret', domain: '127.0.0.1' }];
     const origins = [{ origin: origin.url, localStorage: [{ name: 'name', value: 'Ada' }] }];
     writeFileSync(join(cwd, 'state.json'), JSON.stringify({ cookies, origins }));
@@ -53,15 +53,15 @@ describe('wax compare', () => {
     expect(baseline.checks).toContainEqual(expect.objectContaining({ view: 'first', metric: 'bytes', passed: false }));
   });
 
-  test('says why a site cannot be reached, with status 2', async () => {
-    const origin = await plainOrigin(({ socket }) => socket.destroy());
+  test('explains why a site cannot be reached, and exits with status 2', async () => {
+    const origin = await startHttpOrigin(({ socket }) => socket.destroy());
     const { status, stderr } = await wax('compare', [origin.url]);
 
     expect(status).toBe(2);
     expect(stderr).toMatch(/cannot be reached\. 127\.0\.0\.1:\d+ closed the connection/);
   });
 
-  test('says that there is no browser, with status 2', async () => {
+  test('reports a missing browser, and exits with status 2', async () => {
     const { status, stderr } = await runWax(['compare', 'shop.invalid'], { env: { CHROME_PATH: '/no/chrome' } });
     expect([status, stderr]).toEqual([2, 'CHROME_PATH is /no/chrome, and there is no such file.\n']);
   });
@@ -69,19 +69,19 @@ describe('wax compare', () => {
   test.each([
     [['--runs', '0', '--budget', 'lcp=1s'], /--budget needs timed runs/],
     [['--b', 'core', '--level', 'passthrough'], /--level would do nothing/],
-    [['--block', '127.*'], /keeps out 127\.0\.0\.1/],
-  ])('refuses %j before it starts a browser', async (flags, message) => {
+    [['--block', '127.*'], /blocks 127\.0\.0\.1/],
+  ])('rejects %j before starting a browser', async (flags, message) => {
     const { status, stderr } = await runWax(['compare', '127.0.0.1', ...flags], { env: { CHROME_PATH: '/no/chrome' } });
     expect([status, stderr]).toEqual([2, expect.stringMatching(message)]);
   });
 });
 
 test('wax blame names a real filter that breaks a journey, and prints the rule', async () => {
-  const origin = await plainOrigin({
+  const origin = await startHttpOrigin({
     '/': '<button onclick="document.title = String(greet).includes(\'Hello\')">Greet</button><script src="/a.js"></script>',
     '/a.js': 'function greet() {\n  // Hello\n}\n',
   });
-  const cwd = scratchFolder();
+  const cwd = createTempFolder();
   writeFileSync(join(cwd, 'steps.mjs'), "export default [{ name: 'greet', run: (page) => page.click('button') }];");
   const flags = ['--script', 'steps.mjs', '--b', 'rewrite_javascript_external'];
   const { status, stdout } = await wax('blame', [origin.url, ...flags], cwd);
@@ -93,8 +93,11 @@ test('wax blame names a real filter that breaks a journey, and prints the rule',
 });
 
 test('wax tune writes settings that Wax accepts, and exports the optimized files', async () => {
-  const origin = await plainOrigin({ ...SHOP, '/price.css': '/* A photo. */\n.price { background: url(jug.jpg); }\n' });
-  const cwd = scratchFolder();
+  const origin = await startHttpOrigin({
+    ...SHOP,
+    '/price.css': '/* A photo. */\n.price { background: url(jug.jpg); }\n',
+  });
+  const cwd = createTempFolder();
   const flags = [
     '--time',
     '1',

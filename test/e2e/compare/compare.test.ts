@@ -1,18 +1,18 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { findPages, pageListFrom } from '../../../proxy/cli/compare-setup.ts';
+import { findPages, parsePageList } from '../../../proxy/cli/compare-setup.ts';
 import { reportSchema } from '../../../proxy/compare/report.ts';
 import { startOrigin } from '../../support/origin.ts';
-import { FAULTS, planted } from './faults.ts';
-import { BUY, SHOP, sharedChrome } from './site.ts';
+import { FAULTS, injectFaults } from './faults.ts';
+import { BUY, SHOP, useSharedChrome } from './site.ts';
 
-const { comparePages, rigWith } = sharedChrome();
-const faultNamed = (name) => planted(FAULTS.find((fault) => fault.name === name).hooks);
+const { comparePages, createHarness } = useSharedChrome();
+const filtersWithFault = (name) => injectFaults(FAULTS.find((fault) => fault.name === name).hooks);
 const mediansOf = (view, name) => view.metrics.find((metric) => metric.name === name).median;
 
 describe('a comparison', () => {
-  test('of a sound page finds it the same, and measures both views of both variants in turn', async () => {
+  test('finds no difference in an intact page, and measures both views of both variants alternately', async () => {
     let visitors = 0;
     const origin = await startOrigin({
       ...SHOP,
@@ -22,7 +22,7 @@ describe('a comparison', () => {
     const events = [];
     const { report, page, folder } = await comparePages(`${origin.url}/`, {
       runs: 2,
-      brief: { devices: ['phone'], steps: [BUY] },
+      conditions: { devices: ['phone'], steps: [BUY] },
       onProgress: (event) => events.push(event),
     });
 
@@ -40,9 +40,10 @@ describe('a comparison', () => {
     expect(page.first.metrics.map(({ name }) => name)).toEqual(expect.arrayContaining(names));
     expect(mediansOf(page.first, 'requests')).toEqual({ a: 7, b: 4 });
     expect(mediansOf(page.first, 'imageBytes').b).toBeLessThan(mediansOf(page.first, 'imageBytes').a / 2);
-    const onTheLink = ({ requests }) => requests.filter(({ fromCache }) => !fromCache).map(({ status }) => status);
-    expect(onTheLink(page.repeat.typical.a)).toEqual([200, 304]);
-    expect(onTheLink(page.repeat.typical.b)).toEqual([200]);
+    const networkStatuses = ({ requests }) =>
+      requests.filter(({ fromCache }) => !fromCache).map(({ status }) => status);
+    expect(networkStatuses(page.repeat.typical.a)).toEqual([200, 304]);
+    expect(networkStatuses(page.repeat.typical.b)).toEqual([200]);
     for (const { requests } of Object.values(page.first.typical))
       expect(new Set(requests.map(({ protocol }) => protocol))).toEqual(new Set(['h2']));
 
@@ -53,17 +54,17 @@ describe('a comparison', () => {
     expect(pictures.filter(({ path }) => !existsSync(join(folder, path)))).toEqual([]);
   });
 
-  test('masks what differs between two loads by itself, and still sees a fault beside it', async () => {
-    const restless = `<p><time></time> <span id="tip"></span></p><canvas width="200" height="160"></canvas><script>
+  test('masks content that changes between loads, and still detects a fault next to it', async () => {
+    const changingContent = `<p><time></time> <span id="tip"></span></p><canvas width="200" height="160"></canvas><script>
       document.querySelector('time').textContent = Date.now();
       tip.textContent = 'Tip ' + crypto.randomUUID();
       const pen = document.querySelector('canvas').getContext('2d');
       for (const value of crypto.getRandomValues(new Uint8Array(6))) pen.fillRect(value % 180, value % 40, 20, 20);
       console.error('Old news, ' + Date.now());
     </script>`;
-    const origin = await startOrigin({ ...SHOP, '/': SHOP['/'] + restless });
+    const origin = await startOrigin({ ...SHOP, '/': SHOP['/'] + changingContent });
     const { page, report } = await comparePages(`${origin.url}/`, {
-      brief: { filters: faultNamed('a shifted layout') },
+      conditions: { filters: filtersWithFault('a shifted layout') },
     });
 
     expect(new Set(page.differences.map(({ selector }) => selector))).toEqual(new Set(['p.price:nth-of-type(1)']));
@@ -71,44 +72,46 @@ describe('a comparison', () => {
     expect(report.verdict).toMatchObject({ exitStatus: 1, summary: expect.stringContaining('p.price') });
   });
 
-  test('leaves out what the user ignores, and says when that is nothing', async () => {
+  test('skips elements that match --ignore, and warns of a selector that matches nothing', async () => {
     const origin = await startOrigin(SHOP);
-    const brief = { filters: faultNamed('garbled text'), ignore: ['#app', '.none'] };
-    const { page } = await comparePages(`${origin.url}/`, { a: 'passthrough', b: 'core', brief });
+    const conditions = { filters: filtersWithFault('garbled text'), ignore: ['#app', '.none'] };
+    const { page } = await comparePages(`${origin.url}/`, { a: 'passthrough', b: 'core', conditions });
 
     expect(page).toMatchObject({ same: true, masks: [{ reason: 'ignored', selector: '#app' }] });
     expect(page.warnings).toEqual([expect.stringContaining('--ignore .none matches nothing')]);
   });
 
-  test('sees what a page loads only at its end', async () => {
+  test('checks content that loads only after scrolling to the bottom', async () => {
     const lazy = `<!doctype html><div style="height: 3000px"></div><footer>The end</footer><script>
       const show = () => document.body.insertAdjacentHTML('beforeend', '<img src="/mug.jpg">');
       new IntersectionObserver(([entry]) => entry.isIntersecting && show()).observe(document.querySelector('footer'));
     </script>`;
     const origin = await startOrigin({ ...SHOP, '/': lazy });
-    const { page } = await comparePages(`${origin.url}/`, { brief: { filters: faultNamed('a blank image') } });
+    const { page } = await comparePages(`${origin.url}/`, {
+      conditions: { filters: filtersWithFault('a blank image') },
+    });
 
     expect(page.differences).toMatchObject([{ kind: 'pixels', selector: 'img' }]);
     expect(page.differences[0].box.y).toBeGreaterThan(3000);
   });
 });
 
-describe('a page that makes trouble', () => {
-  test('by never going quiet is compared all the same, with a warning that names the cause', async () => {
+describe('a problematic page', () => {
+  test('that never becomes idle is still compared, with a warning that names the cause', async () => {
     const origin = await startOrigin({ '/': '<p>News<script>fetch("/poll?since=0")</script>', '/poll': () => {} });
-    const { page } = await comparePages(`${origin.url}/`, { brief: { timeoutMs: 18_000 } });
+    const { page } = await comparePages(`${origin.url}/`, { conditions: { timeoutMs: 18_000 } });
 
     expect(page.same).toBe(true);
     expect(page.warnings).toEqual([expect.stringMatching(/never went quiet.*\/poll/)]);
   });
 
-  test('by never loading, or by refusing, is reported with the reason', async () => {
+  test('that never loads or returns an error status is reported with the reason', async () => {
     const origin = await startOrigin({
       '/': '<img src="/stuck.png">',
       '/stuck.png': () => {},
       '/in': { status: 401, body: 'No' },
     });
-    const stuck = await comparePages(`${origin.url}/`, { brief: { timeoutMs: 2000 } });
+    const stuck = await comparePages(`${origin.url}/`, { conditions: { timeoutMs: 2000 } });
     const refused = await comparePages(`${origin.url}/in`);
 
     expect(stuck.page.error).toMatch(/did not finish loading in 2 s.*Raise --timeout/);
@@ -116,22 +119,22 @@ describe('a page that makes trouble', () => {
     expect(refused.report.verdict.exitStatus).toBe(2);
   });
 
-  test('in a step that fails without Wax too is not held against Wax', async () => {
+  test('whose journey step also fails without Wax is an error, not a difference', async () => {
     const origin = await startOrigin(SHOP);
-    const { page } = await comparePages(`${origin.url}/`, { brief: { steps: [{ ...BUY, check: () => false }] } });
+    const { page } = await comparePages(`${origin.url}/`, { conditions: { steps: [{ ...BUY, check: () => false }] } });
 
     expect(page.error).toMatch(/"buy a mug" fails .* in the reference/);
   });
 });
 
-test('a crawl keeps to the site and its depth, and follows no link that acts', async () => {
+test('a crawl stays within the site and its depth, and follows no link with side effects', async () => {
   const links = (...paths) => paths.map((path) => `<a href="${path}">Link</a>`).join('');
   const origin = await startOrigin({
     '/': links('/a#top', '/a', '/logout', '/list.pdf', '/gone', 'https://other.invalid/', 'mailto:a@b.invalid'),
     '/a': links('/', '/deeper'),
   });
-  const rig = rigWith();
-  const pages = await findPages(rig, pageListFrom([origin.url], { crawl: 1 }), () => {});
+  const harness = createHarness();
+  const pages = await findPages(harness, parsePageList([origin.url], { crawl: 1 }), () => {});
 
   expect(pages).toEqual([`${origin.url}/`, `${origin.url}/a`]);
   expect(origin.requests.map(({ path }) => path).filter((path) => path !== '/favicon.ico')).toEqual([
@@ -139,5 +142,5 @@ test('a crawl keeps to the site and its depth, and follows no link that acts', a
     '/a',
     '/gone',
   ]);
-  expect([...rig.warnings]).toEqual([expect.stringMatching(/gone answered with/)]);
+  expect([...harness.warnings]).toEqual([expect.stringMatching(/gone answered with/)]);
 });

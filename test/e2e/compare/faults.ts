@@ -1,10 +1,10 @@
-// Faults to plant. Each takes the place of a part of a real filter, so that rules can name it.
+// Faults to inject. Each replaces a hook of a real filter, so that rules can refer to it by that filter's name.
 import sharp from 'sharp';
 import { FILTERS } from '../../../proxy/optimize/filters/index.ts';
-import { did } from '../../../proxy/optimize/outcome.ts';
+import { applied } from '../../../proxy/optimize/resources/outcome.ts';
 import { SHOP } from './site.ts';
 
-export function planted(hooks) {
+export function injectFaults(hooks) {
   return FILTERS.map((filter) => ({ ...filter, ...hooks[filter.name] }));
 }
 
@@ -12,7 +12,7 @@ function replacing(from, to) {
   return (draft) => {
     if (!draft.content.includes(from)) return undefined;
     draft.content = draft.content.replace(from, to);
-    return did('planted');
+    return applied('planted');
   };
 }
 
@@ -25,7 +25,7 @@ const inPage = (id, change) => ({
     element(element) {
       if (element.attribute('id') !== id) return undefined;
       change(element);
-      return did('planted');
+      return applied('planted');
     },
   },
 });
@@ -35,12 +35,12 @@ export const inPhoto = (path, change) => ({
     async imageBytes(draft) {
       if (!draft.content.body.equals(SHOP[path])) return undefined;
       draft.content = { type: 'image/jpeg', body: await change(sharp(draft.content.body)).jpeg().toBuffer() };
-      return did('planted');
+      return applied('planted');
     },
   },
 });
 
-/** `file` is the resource to blame; without one, it is the page itself. */
+/** `file` is the resource that blame should name. Without it, the cause is the page itself. */
 export const FAULTS = [
   {
     name: 'a missing button',
@@ -84,7 +84,7 @@ export const FAULTS = [
     seen: { kind: 'text', message: /reads "CrÃ¨me glaze" instead of "Crème glaze"/ },
   },
   {
-    name: 'an app that stays blank without a word',
+    name: 'an app that stays blank without an error',
     hooks: inScript('.innerHTML', '.innerHtml'),
     file: '/app.js',
     seen: { kind: 'element', message: /main#app .* is missing/ },
@@ -107,7 +107,7 @@ export const FAULTS = [
     seen: { kind: 'request', message: /status 404.*gone\.js/ },
   },
   {
-    name: "a breach of the page's policy",
+    name: 'a CSP violation',
     hooks: inPage('app', (main) => main.insertBefore('<script>window.ready = true;</script>')),
     seen: { kind: 'csp', message: /script-src 'self'/ },
   },

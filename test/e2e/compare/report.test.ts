@@ -17,9 +17,9 @@ import {
   sampleView,
 } from '../../proxy/compare/output/sample.ts';
 import { launchChromium } from '../../support/chromium.ts';
-import { later, scratchFolder } from '../../support/scope.ts';
+import { createTempFolder, onCleanup } from '../../support/cleanup.ts';
 
-const folder = scratchFolder();
+const folder = createTempFolder();
 let browser;
 let screenshots;
 
@@ -28,19 +28,19 @@ beforeAll(async () => {
   screenshots = await sampleScreenshots(folder);
 });
 
-/** Opens report.html alone and offline, as someone does who got it with a ticket. */
+/** Opens report.html offline and without its folder, as someone would who got it attached to a ticket. */
 async function open(report, options = {}) {
   await writeOutputs(report, folder);
-  const file = join(scratchFolder(), 'report.html');
+  const file = join(createTempFolder(), 'report.html');
   copyFileSync(join(folder, 'report.html'), file);
   const page = await browser.newPage({ offline: true, ...options });
-  later(() => page.close());
-  const troubles = [];
-  page.on('request', (request) => request.isNavigationRequest() || troubles.push(request.url()));
-  page.on('console', (message) => troubles.push(message.text()));
-  page.on('pageerror', (error) => troubles.push(error.message));
+  onCleanup(() => page.close());
+  const problems = [];
+  page.on('request', (request) => request.isNavigationRequest() || problems.push(request.url()));
+  page.on('console', (message) => problems.push(message.text()));
+  page.on('pageerror', (error) => problems.push(error.message));
   await page.goto(pathToFileURL(file).href);
-  return { page, troubles };
+  return { page, problems };
 }
 
 const textsOf = (locator) => locator.allTextContents();
@@ -50,9 +50,9 @@ async function shareOfRed(slider) {
   return red.mean / 255;
 }
 
-test('it opens offline with no request and no error, the verdict first and the advice last', async () => {
+test('the report opens offline with no request and no error, with the verdict first and the advice last', async () => {
   const first = sampleView({ filmstrip: [screenshots.a] });
-  const { page, troubles } = await open(
+  const { page, problems } = await open(
     sampleReport([samplePage({ screenshots, first })], { budgets: [sampleBudget(2500)] }),
   );
 
@@ -69,7 +69,7 @@ test('it opens offline with no request and no error, the verdict first and the a
   expect(await page.locator('meta[http-equiv]').getAttribute('content')).toMatch(/^default-src 'none'; img-src data:;/);
   await page.getByText('What was left alone, and why').click();
   expect(await page.getByRole('row', { name: /larger than jsInlineMaxBytes.*app\.js/ }).isVisible()).toBe(true);
-  expect(troubles).toEqual([]);
+  expect(problems).toEqual([]);
 });
 
 test('the slider follows the keyboard and the mouse', async () => {
@@ -88,7 +88,7 @@ test('the slider follows the keyboard and the mouse', async () => {
   expect(await shareOfRed(slider)).toBeCloseTo(0.2, 1);
 });
 
-test('the screenshots of a long page start at its first difference', async () => {
+test('the screenshots of a long page are scrolled to its first difference', async () => {
   const tall = await sampleScreenshots(folder, { height: 4000, name: 'tall' });
   const differences = [
     { kind: 'element', message: 'footer is missing.', box: { x: 10, y: 3000, width: 90, height: 30 } },
@@ -120,22 +120,22 @@ test("markup in a page's text stays text", async () => {
     records: sampleRecord([sampleResource(`/${text}`, 'image', 9, 5, [text, 'left', text])]),
     warnings: [text],
   });
-  const { page, troubles } = await open(sampleReport([marked, erroredPage(text, text)], { warnings: [text] }));
+  const { page, problems } = await open(sampleReport([marked, erroredPage(text, text)], { warnings: [text] }));
 
   expect(await page.locator('x-page, img:not([src^="data:"])').count()).toBe(0);
   expect(await textsOf(page.locator('.differences code'))).toEqual([text, text]);
   expect(await page.locator('.differences img').count()).toBe(2);
-  expect(troubles).toEqual([]);
+  expect(problems).toEqual([]);
 });
 
-test('of thirty pages, those with a fault come first, a link opens each, and none is too wide for a phone', async () => {
+test('with thirty pages, those with a problem come first, a link opens each, and none is too wide for a phone', async () => {
   const pages = Array.from({ length: 28 }, (_, index) => samplePage({ url: `${SITE}/${index}/${'long'.repeat(100)}` }));
   const differences = [{ kind: 'element', message: `button.${'buy'.repeat(60)} is missing.` }];
   pages.push(
     samplePage({ url: `${SITE}/cart`, differences, screenshots }),
     erroredPage(`${SITE}/gone`, 'It answers 404.'),
   );
-  const { page, troubles } = await open(sampleReport(pages), {
+  const { page, problems } = await open(sampleReport(pages), {
     viewport: { width: 390, height: 800 },
     colorScheme: 'dark',
   });
@@ -147,10 +147,10 @@ test('of thirty pages, those with a fault come first, a link opens each, and non
   expect(await page.locator('.failure').isVisible()).toBe(true);
   await links.nth(2).click();
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390);
-  expect(troubles).toEqual([]);
+  expect(problems).toEqual([]);
 });
 
-test('without timed runs, savings or scripts, it says what it has not', async () => {
+test('without timed runs, savings or scripts, the report says what is missing', async () => {
   const bare = samplePage({ first: undefined, repeat: undefined, speed: 'inconclusive', savings: [], records: {} });
   const { page } = await open(sampleReport([bare], { runs: 0 }), { javaScriptEnabled: false });
   const text = await page.locator('main').innerText();

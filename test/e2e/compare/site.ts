@@ -1,13 +1,13 @@
-// A small page with one of everything, and a Chrome that a whole file of tests shares.
+// A small test page with one resource of each kind, and a Chrome that all tests in a file share.
 import { beforeAll } from 'vitest';
-import { compare } from '../../../proxy/compare/compare.ts';
-import { openLab } from '../../../proxy/compare/rig/lab.ts';
+import { compareVariants } from '../../../proxy/compare/compare.ts';
+import { openBrowserSession } from '../../../proxy/compare/harness/browser-session.ts';
 import { parseVariant } from '../../../proxy/compare/variants.ts';
-import { photo, testRig } from '../../proxy/compare/fixtures.ts';
-import { LIGHTEST_CHROME } from '../../support/chromium.ts';
-import { later, scratchFolder } from '../../support/scope.ts';
+import { createTestHarness, photo } from '../../proxy/compare/fixtures.ts';
+import { LIGHTWEIGHT_CHROME } from '../../support/chromium.ts';
+import { createTempFolder, onCleanup } from '../../support/cleanup.ts';
 
-export const CHROME_ENV = { CHROME_PATH: LIGHTEST_CHROME, WAX_CHROME_FLAGS: '--disable-gpu' };
+export const CHROME_ENV = { CHROME_PATH: LIGHTWEIGHT_CHROME, WAX_CHROME_FLAGS: '--disable-gpu' };
 
 export const SHOP = {
   '/': `<!doctype html><title>Mugs</title><meta name="viewport" content="width=device-width">
@@ -37,22 +37,22 @@ export const BUY = {
   check: async (page) => (await page.textContent('output')) === 'One mug',
 };
 
-/** Gives the functions that use it. */
-export function sharedChrome() {
-  let lab;
+/** Starts Chrome before the tests of a file, and returns helpers that use it. */
+export function useSharedChrome() {
+  let browserSession;
   beforeAll(async () => {
-    lab = await openLab({ ...process.env, ...CHROME_ENV });
-    later(() => lab.close());
+    browserSession = await openBrowserSession({ ...process.env, ...CHROME_ENV });
+    onCleanup(() => browserSession.close());
   });
-  const rigWith = (brief) => testRig(lab, brief);
+  const createHarness = (conditions) => createTestHarness(browserSession, conditions);
 
-  async function comparePages(urls, { a = 'off', b = 'on', runs = 0, brief, ...rest } = {}) {
-    const rig = rigWith(brief);
-    const { settings } = rig.brief;
+  async function comparePages(urls, { a = 'off', b = 'on', runs = 0, conditions, ...rest } = {}) {
+    const harness = createHarness(conditions);
+    const { settings } = harness.conditions;
     const variants = { a: await parseVariant(a, settings), b: await parseVariant(b, settings) };
-    const folder = scratchFolder();
-    const report = await compare(rig, { urls: [urls].flat(), variants, runs, folder, ...rest });
+    const folder = createTempFolder();
+    const report = await compareVariants(harness, { urls: [urls].flat(), variants, runs, folder, ...rest });
     return { report, folder, page: report.pages[0] };
   }
-  return { rigWith, comparePages };
+  return { createHarness, comparePages };
 }

@@ -2,37 +2,40 @@ import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type BrowserContext, chromium, type Page } from 'playwright-core';
 import { expect } from 'vitest';
-import { closePage } from '../../../proxy/compare/visit/tab.ts';
-import { EXTENSION_ID, PAIRING_FILE, type Pairing } from '../../../shared/control-api.ts';
-import { wholeChromeOptions } from '../../support/chromium.ts';
+import { closePage } from '../../../proxy/compare/harness/visit/tab.ts';
+import { EXTENSION_ID, PAIRING_FILE_NAME, type PairingFile } from '../../../shared/api/control.ts';
+import { fullChromeOptions } from '../../support/chromium.ts';
 import { Tab } from './tab.ts';
 
 const EXTENSION = `chrome-extension://${EXTENSION_ID}/`;
 
-/** Test hosts resolve to loopback, for the times when Chrome goes to them without Wax. Other names do not resolve. */
+/** Test hosts resolve to loopback, for requests that Chrome sends without Wax. No other name resolves. */
 const RESOLVER = '--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost';
 
-export interface Launch {
+export interface LaunchOptions {
   /** Holds the profile and the copy of the extension. */
   readonly folder: string;
-  readonly pairing: Omit<Pairing, 'version'>;
+  readonly pairing: Omit<PairingFile, 'version'>;
   readonly trusted: readonly { spki: string }[];
   readonly flags?: readonly string[];
 }
 
 /** A Chromium with the built extension, loaded as `wax open` loads it. */
-export class Chrome {
+export class ExtensionBrowser {
   context!: BrowserContext;
-  /** A document of the extension that runs no script: the tests' way to Chrome's API, whatever the worker does. */
-  #inside!: Page;
+  /**
+   * An extension page without scripts, through which tests call Chrome's APIs whether or not the service worker is
+   * running.
+   */
+  #extensionPage!: Page;
   readonly #tabs = new Map<Page, Tab>();
 
-  async launch({ folder, pairing, trusted, flags = [] }: Launch): Promise<void> {
+  async launch({ folder, pairing, trusted, flags = [] }: LaunchOptions): Promise<void> {
     const extension = join(folder, 'extension');
     cpSync('dist/extension', extension, { recursive: true });
-    writeFileSync(join(extension, PAIRING_FILE), JSON.stringify({ version: 1, ...pairing }));
+    writeFileSync(join(extension, PAIRING_FILE_NAME), JSON.stringify({ version: 1, ...pairing }));
 
-    const { executablePath, args } = wholeChromeOptions(...trusted);
+    const { executablePath, args } = fullChromeOptions(...trusted);
     this.context = await chromium.launchPersistentContext(join(folder, 'profile'), {
       executablePath,
       args: [...args, RESOLVER, '--enable-unsafe-extension-debugging', '--window-size=780,580', ...flags],
@@ -42,7 +45,7 @@ export class Chrome {
     });
     this.context.setDefaultTimeout(60_000);
     await this.load(extension);
-    this.#inside = await this.#open('icons/16.png');
+    this.#extensionPage = await this.#open('icons/16.png');
   }
 
   async load(path: string): Promise<void> {
@@ -51,10 +54,10 @@ export class Chrome {
   }
 
   inExtension<Argument, Value>(
-    act: (argument: Argument) => Value | Promise<Value>,
+    callback: (argument: Argument) => Value | Promise<Value>,
     argument?: Argument,
   ): Promise<Value> {
-    return this.#inside.evaluate(act as never, argument);
+    return this.#extensionPage.evaluate(callback as never, argument);
   }
 
   async visit(url: string): Promise<Tab> {
@@ -64,18 +67,18 @@ export class Chrome {
     ]);
     const tab = new Tab(page, id as number);
     this.#tabs.set(page, tab);
-    // The extension may load the page again, which would fail a wait for this load.
+    // The extension may reload the page, which would make a wait for this load fail.
     await page.goto(url, { waitUntil: 'commit' });
     await page.waitForLoadState();
     return tab;
   }
 
   /** The web page in a tab that the test did not open itself. */
-  async strangeTab(url = ''): Promise<Tab> {
-    const isStrange = (page: Page) => !this.#tabs.has(page) && page.url().startsWith(url || 'http');
+  async findUntrackedTab(url = ''): Promise<Tab> {
+    const isUntracked = (page: Page) => !this.#tabs.has(page) && page.url().startsWith(url || 'http');
     const known = [...this.#tabs.values()].map(({ id }) => id);
-    await expect.poll(() => this.context.pages().some(isStrange)).toBe(true);
-    const page = this.context.pages().find(isStrange) as Page;
+    await expect.poll(() => this.context.pages().some(isUntracked)).toBe(true);
+    const page = this.context.pages().find(isUntracked) as Page;
     const open = await this.inExtension(() => chrome.tabs.query({}));
     const found = open.find(({ id = 0, url }) => !known.includes(id) && url === page.url());
     const tab = new Tab(page, found?.id as number);
@@ -85,7 +88,7 @@ export class Chrome {
 
   async tabOpenedBy(action: () => Promise<unknown>): Promise<Tab> {
     await action();
-    return this.strangeTab();
+    return this.findUntrackedTab();
   }
 
   popup({ id }: Pick<Tab, 'id'>): Promise<Page> {
@@ -109,7 +112,7 @@ export class Chrome {
     return levelOfControl === 'controlled_by_this_extension' ? value.mode : 'given back';
   }
 
-  /** Keys that a test sends reach the page and never the browser, so this raises the event that Chrome would. */
+  /** Keys that a test sends reach only the page, not the browser, so this dispatches the command event directly. */
   async pressShortcut({ id }: Tab): Promise<void> {
     const worker = this.context.serviceWorkers().find((one) => one.url().startsWith(EXTENSION));
     await worker?.evaluate(async (tabId) => {
@@ -120,13 +123,13 @@ export class Chrome {
   }
 
   async copyLink(popup: Page): Promise<string> {
-    // The word shows for two seconds, which a look from outside can miss on a busy machine.
+    // "Copied" shows for only two seconds, which polling from outside can miss on a busy machine.
     const seen = await popup.evaluateHandle(() => {
       const seen = { isCopied: false };
-      const look = () => {
+      const checkText = () => {
         seen.isCopied ||= document.body.textContent.includes('Copied');
       };
-      new MutationObserver(look).observe(document.body, { subtree: true, childList: true, characterData: true });
+      new MutationObserver(checkText).observe(document.body, { subtree: true, childList: true, characterData: true });
       return seen;
     });
     await popup.getByRole('button', { name: 'Copy link' }).click();
@@ -140,18 +143,18 @@ export class Chrome {
   }
 
   async stopServiceWorker(): Promise<void> {
-    const session = await this.context.newCDPSession(this.#inside);
+    const session = await this.context.newCDPSession(this.#extensionPage);
     await session.send('ServiceWorker.enable');
     await session.send('ServiceWorker.stopAllWorkers');
     await session.detach();
   }
 
-  /** Closes all tabs, and forgets what the sites left in the profile. */
+  /** Closes all tabs, and clears cookies and the cache. */
   async clear(): Promise<void> {
-    await Promise.all(this.context.pages().map((page) => page !== this.#inside && closePage(page)));
+    await Promise.all(this.context.pages().map((page) => page !== this.#extensionPage && closePage(page)));
     this.#tabs.clear();
     await this.context.clearCookies();
-    const session = await this.context.newCDPSession(this.#inside);
+    const session = await this.context.newCDPSession(this.#extensionPage);
     await session.send('Network.clearBrowserCache');
     await session.detach();
   }

@@ -1,4 +1,4 @@
-// A site whose pages can tell what was done to them.
+// The test site. Its pages can detect how they were optimized.
 import sharp from 'sharp';
 
 export const LONG_NAME = `${'an-autumn-collection-of-hand-thrown-stoneware-'.repeat(4)}large.jpg`;

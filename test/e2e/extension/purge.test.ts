@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
-import { useRig } from './rig.ts';
+import { useExtensionHarness } from './harness.ts';
 
-const rig = useRig();
+const harness = useExtensionHarness();
 
 test('the popup purges the tab’s site, and reloads the page', async () => {
-  const { tab, popup } = await rig.withPopup(rig.url());
-  const known = () => rig.wax.engine.stores.about(new URL(rig.url('/elsewhere'))).passing;
-  await known().set('note', { meta: 1, body: Buffer.alloc(0) });
+  const { tab, popup } = await harness.openWithPopup(harness.url());
+  const siteStore = () => harness.wax.engine.stores.forUrl(new URL(harness.url('/elsewhere'))).memoryOnly;
+  await siteStore().set('note', { meta: 1, body: Buffer.alloc(0) });
   await tab.reloadedBy(() => popup.getByRole('button', { name: 'Purge' }).click());
-  expect([(await rig.ask('GET cache')).purges, await known().get('note')]).toEqual([1, undefined]);
+  expect([(await harness.callApi('GET cache')).purges, await siteStore().get('note')]).toEqual([1, undefined]);
 });

@@ -1,75 +1,75 @@
 import { expect, test } from 'vitest';
 import { freePort } from '../../support/programs.mjs';
-import { useRig } from './rig.ts';
+import { useExtensionHarness } from './harness.ts';
 import { OPTIMIZED, ORIGINAL } from './tab.ts';
 
-const rig = useRig();
+const harness = useExtensionHarness();
 const NOT_INLINED = { ...OPTIMIZED, style: 'linked' } as const;
 
-/** The site without inline_css on a throttled link, and one tab of it in the off arm. */
+/** Disables inline_css for the site, throttles the network, and switches one of its tabs to the off arm. */
 async function makeChoices() {
-  const { tab, popup } = await rig.withPopup(rig.url());
+  const { tab, popup } = await harness.openWithPopup(harness.url());
   await popup.getByRole('heading', { name: 'Filters' }).click();
   await popup.getByRole('switch', { name: 'inline_css', exact: true }).click();
-  await tab.shows(NOT_INLINED);
+  await tab.expectPage(NOT_INLINED);
   await popup.getByRole('heading', { name: 'Network' }).click();
   await tab.reloadedBy(() => popup.getByLabel('Speed').selectOption('2mbps'));
   await popup.close();
 
-  const off = await rig.visit(rig.url('/second'));
-  const offPopup = await rig.popup(off);
+  const off = await harness.visit(harness.url('/second'));
+  const offPopup = await harness.popup(off);
   await offPopup.getByRole('switch', { name: 'This tab', checked: true }).click();
-  await off.shows(ORIGINAL);
+  await off.expectPage(ORIGINAL);
   await offPopup.close();
   return { tab, off };
 }
 
-test('choices outlast the service worker and the proxy, which gets its link again', async () => {
+test('choices survive restarts of the service worker and the proxy, which is sent its link settings again', async () => {
   const { tab, off } = await makeChoices();
-  await rig.stopServiceWorker();
-  await rig.restartProxy();
+  await harness.stopServiceWorker();
+  await harness.restartProxy();
 
-  // Setting the link drops this request's connection, and the extension makes the request again.
-  await tab.page.evaluate((url) => location.assign(url), rig.url('/cached'));
+  // Sending the link settings drops this request's connection, and the extension repeats the request.
+  await tab.page.evaluate((url) => location.assign(url), harness.url('/cached'));
   await tab.page.getByRole('heading', { name: 'Cached' }).waitFor();
-  await expect.poll(async () => (await rig.ask('GET proxy')).link.network?.latencyMs).toBe(70);
-  await tab.shows(NOT_INLINED);
-  await off.page.goto(rig.url());
-  await off.shows(ORIGINAL);
-  await expect.poll(() => Promise.all([rig.badge(tab), rig.badge(off)])).toEqual(['ON', 'OFF']);
-  await (await rig.popup(off)).getByRole('switch', { name: 'This tab', checked: false }).waitFor();
+  await expect.poll(async () => (await harness.callApi('GET proxy')).link.network?.latencyMs).toBe(70);
+  await tab.expectPage(NOT_INLINED);
+  await off.page.goto(harness.url());
+  await off.expectPage(ORIGINAL);
+  await expect.poll(() => Promise.all([harness.badge(tab), harness.badge(off)])).toEqual(['ON', 'OFF']);
+  await (await harness.popup(off)).getByRole('switch', { name: 'This tab', checked: false }).waitFor();
 });
 
-test('choices outlast the browser: the site’s at once, and a tab’s when Chrome restores it', async () => {
+test('choices survive a browser restart: the site’s at once, and a tab’s when Chrome restores the tab', async () => {
   await makeChoices();
-  await rig.restartBrowser({}, ['--restore-last-session']);
-  const restored = await rig.strangeTab(rig.url('/second'));
-  await expect.poll(() => rig.badge(restored)).toBe('OFF');
-  await restored.shows(ORIGINAL);
-  await (await rig.visit(rig.url('/second'))).shows(NOT_INLINED);
+  await harness.restartBrowser({}, ['--restore-last-session']);
+  const restored = await harness.findUntrackedTab(harness.url('/second'));
+  await expect.poll(() => harness.badge(restored)).toBe('OFF');
+  await restored.expectPage(ORIGINAL);
+  await (await harness.visit(harness.url('/second'))).expectPage(NOT_INLINED);
 });
 
 test('each launch by `wax open` shows its page in the first tab, once, optimized from the first request', async () => {
-  const open = rig.url('/second', 'localhost');
-  await rig.restartProxy({}, { port: await freePort() });
-  await rig.restartBrowser({ open, launch: 'second' });
-  const tab = await rig.strangeTab(open);
-  await tab.shows(OPTIMIZED);
-  expect(await rig.inExtension(async (id) => (await chrome.tabs.get(id)).index, tab.id)).toBe(0);
-  expect((await rig.ask('GET views')).map(({ url, reason }) => [url, reason])).toEqual([[open, 'header']]);
+  const open = harness.url('/second', 'localhost');
+  await harness.restartProxy({}, { port: await freePort() });
+  await harness.restartBrowser({ open, launch: 'second' });
+  const tab = await harness.findUntrackedTab(open);
+  await tab.expectPage(OPTIMIZED);
+  expect(await harness.inExtension(async (id) => (await chrome.tabs.get(id)).index, tab.id)).toBe(0);
+  expect((await harness.callApi('GET views')).map(({ url, reason }) => [url, reason])).toEqual([[open, 'header']]);
 
-  await rig.stopServiceWorker();
-  await (await rig.popup(tab)).getByRole('switch', { name: 'This site', checked: true }).waitFor();
-  expect(rig.context.pages().filter((page) => page.url() === open)).toHaveLength(1);
+  await harness.stopServiceWorker();
+  await (await harness.popup(tab)).getByRole('switch', { name: 'This site', checked: true }).waitFor();
+  expect(harness.context.pages().filter((page) => page.url() === open)).toHaveLength(1);
 });
 
-test('settings that another release wrote are put aside, not destroyed', async () => {
-  await rig.restartBrowser();
-  await rig.command('check', {});
+test('settings that another release wrote are backed up, not destroyed', async () => {
+  await harness.restartBrowser();
+  await harness.command('checkConnection', {});
   const settings = { version: 2, sites: 'in a new form' };
-  await rig.inExtension((newer) => chrome.storage.local.set({ settings: newer }), settings);
-  await rig.stopServiceWorker();
-  await (await rig.options()).getByText('Connected and paired').waitFor();
-  const stored = await rig.inExtension(() => chrome.storage.local.get());
+  await harness.inExtension((newer) => chrome.storage.local.set({ settings: newer }), settings);
+  await harness.stopServiceWorker();
+  await (await harness.options()).getByText('Connected and paired').waitFor();
+  const stored = await harness.inExtension(() => chrome.storage.local.get());
   expect(stored['settings-version-2']).toEqual(settings);
 });

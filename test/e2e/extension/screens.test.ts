@@ -1,16 +1,17 @@
-// With WAX_SCREENSHOTS set to a folder, this also saves a picture of each screen there.
+// Layout and accessibility of the extension's pages. With WAX_SCREENSHOTS set to a folder, this also saves screenshots
+// there.
 import { join } from 'node:path';
 import type { Page } from 'playwright-core';
 import { expect, test } from 'vitest';
+import { LONG_HOST, useExtensionHarness } from './harness.ts';
 import { LONG_NAME } from './pages.ts';
-import { LONG_HOST, useRig } from './rig.ts';
 import { ORIGINAL } from './tab.ts';
 
-const rig = useRig({ split: 0.5, splitTestId: `the-${'very-'.repeat(15)}long-test` });
+const harness = useExtensionHarness({ split: 0.5, splitTestId: `the-${'very-'.repeat(15)}long-test` });
 const WIDTHS: Record<string, number> = { popup: 380, panel: 360, options: 760 };
 
-/** Checks that a screen fits its width, names all its controls, and has a light and a dark look. */
-async function inspect(page: Page, name: string): Promise<void> {
+/** Checks that a screen fits its width, gives every control an accessible name, and has a light and a dark theme. */
+async function checkScreen(page: Page, name: string): Promise<void> {
   const screen = new URL(page.url()).pathname.split('/')[1] ?? '';
   await page.setViewportSize({ width: WIDTHS[screen] ?? 0, height: 300 });
   expect(await page.evaluate(() => document.documentElement.scrollWidth - innerWidth), name).toBe(0);
@@ -29,52 +30,52 @@ async function inspect(page: Page, name: string): Promise<void> {
 }
 
 test('the empty screens say what to do', async () => {
-  const blank = await rig.visit('about:blank');
-  const direct = await rig.visit(rig.url());
+  const blank = await harness.visit('about:blank');
+  const direct = await harness.visit(harness.url());
   const screens = [
-    [await rig.popup(blank), 'no-site', 'No website in this tab'],
-    [await rig.panel(blank), 'no-site', 'No website in this tab'],
-    [await rig.popup(direct), 'off', 'Adjust for'],
-    [await rig.panel(direct), 'off', 'Optimize this page'],
-    [await rig.options(), 'empty', 'No site yet'],
+    [await harness.popup(blank), 'no-site', 'No website in this tab'],
+    [await harness.panel(blank), 'no-site', 'No website in this tab'],
+    [await harness.popup(direct), 'off', 'Adjust for'],
+    [await harness.panel(direct), 'off', 'Optimize this page'],
+    [await harness.options(), 'empty', 'No site yet'],
   ] as const;
-  for (const [page, name, words] of screens) {
-    await page.getByText(words).waitFor();
-    await inspect(page, name);
+  for (const [page, name, text] of screens) {
+    await page.getByText(text).waitFor();
+    await checkScreen(page, name);
   }
 });
 
-test('every screen holds long addresses and names', async () => {
-  const { tab, popup } = await rig.withPopup(rig.url(`/faulty?from=${LONG_NAME}`, LONG_HOST));
-  await inspect(popup, 'on');
+test('every screen fits long URLs and names', async () => {
+  const { tab, popup } = await harness.openWithPopup(harness.url(`/faulty?from=${LONG_NAME}`, LONG_HOST));
+  await checkScreen(popup, 'on');
   await popup.getByRole('heading', { name: 'Presets' }).click();
   await popup.getByLabel('Name of the preset').fill('W'.repeat(60));
   await popup.keyboard.press('Enter');
   await popup.getByText('In use').waitFor();
-  for (const section of ['Arm', 'Filters', 'Limits', 'Presets', 'Network']) {
+  for (const section of ['Optimized', 'Filters', 'Limits', 'Presets', 'Network']) {
     await popup.getByRole('heading', { name: section }).click();
-    await inspect(popup, section.toLowerCase());
+    await checkScreen(popup, section.toLowerCase());
   }
 
-  const panel = await rig.panel(tab);
+  const panel = await harness.panel(tab);
   await tab.reloadedBy(() => panel.getByRole('button', { name: 'Exclude small.css' }).click());
-  await rig.tabOpenedBy(() => popup.getByRole('button', { name: 'Open side by side' }).click());
+  await harness.tabOpenedBy(() => popup.getByRole('button', { name: 'Open side by side' }).click());
   await panel.getByText('Only when optimized').waitFor();
   await panel.locator('.resource').getByText(LONG_NAME, { exact: true }).click();
-  await inspect(panel, 'long');
-  const options = await rig.options();
+  await checkScreen(panel, 'long');
+  const options = await harness.options();
   await options.getByText(LONG_HOST, { exact: true }).waitFor();
-  await inspect(options, 'long');
+  await checkScreen(options, 'long');
 
-  await rig.wax.close();
+  await harness.wax.close();
   for (const page of [popup, panel, options]) {
     await page.getByText('The proxy is not running').waitFor();
-    await inspect(page, 'down');
+    await checkScreen(page, 'down');
   }
 });
 
-test('the popup works by keyboard alone', async () => {
-  const { tab, popup } = await rig.withPopup(rig.url('/second'));
+test('the popup works with the keyboard alone', async () => {
+  const { tab, popup } = await harness.openWithPopup(harness.url('/second'));
   const tabTo = async (text: string) => {
     const focused = () => popup.locator(':focus').ariaSnapshot();
     for (let presses = 0; presses < 20; presses++) {
@@ -84,11 +85,11 @@ test('the popup works by keyboard alone', async () => {
     throw new Error(`The Tab key does not reach ${text}.`);
   };
   await popup.getByText('Adjust for').waitFor();
-  await tabTo('Arm and test');
+  await tabTo('Optimized, Original or test');
   await popup.keyboard.press('Enter');
   await tabTo('radio "Optimized"');
   await popup.keyboard.press('ArrowRight');
-  await tab.shows(ORIGINAL);
+  await tab.expectPage(ORIGINAL);
   await tabTo('switch "Stealth mode"');
   await popup.keyboard.press('Space');
   await popup.getByRole('switch', { name: 'Stealth mode', checked: true }).waitFor();

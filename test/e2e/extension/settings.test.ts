@@ -2,17 +2,17 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadSettings } from '../../../proxy/config/load.ts';
-import { scratchFolder } from '../../support/scope.ts';
-import { useRig } from './rig.ts';
+import { createTempFolder } from '../../support/cleanup.ts';
+import { useExtensionHarness } from './harness.ts';
 
-const rig = useRig();
+const harness = useExtensionHarness();
 
-test("the options page edits the proxy's settings, with the proxy's own checks", async () => {
-  const settingsFile = join(scratchFolder(), 'wax.config.json');
+test("the options page edits the proxy's settings, and the proxy validates them", async () => {
+  const settingsFile = join(createTempFolder(), 'wax.config.json');
   writeFileSync(settingsFile, '{\n  // ours\n}\n');
   const following = { ...(await loadSettings(settingsFile, '')), adjust: (settings) => settings };
-  await rig.restartProxy({}, { settingsFile, following });
-  const options = await rig.options();
+  await harness.restartProxy({}, { settingsFile, following });
+  const options = await harness.options();
   const card = options.getByRole('region', { name: 'Settings file' });
   const editor = card.getByRole('textbox');
   const save = card.getByRole('button', { name: 'Save' });
@@ -24,13 +24,13 @@ test("the options page edits the proxy's settings, with the proxy's own checks",
   const folder = process.env.WAX_SCREENSHOTS;
   if (folder) await card.screenshot({ path: join(folder, 'options-settings.png') });
 
-  const mended = '{\n  // ours\n  "level": "max"\n}\n';
-  await editor.fill(mended);
+  const corrected = '{\n  // ours\n  "level": "max"\n}\n';
+  await editor.fill(corrected);
   await save.click();
-  await expect.poll(() => card.getByRole('status').innerText()).toBe('In force');
-  expect([readFileSync(settingsFile, 'utf8'), (await rig.ask('GET proxy')).level]).toEqual([mended, 'max']);
+  await expect.poll(() => card.getByRole('status').innerText()).toBe('In effect');
+  expect([readFileSync(settingsFile, 'utf8'), (await harness.callApi('GET proxy')).level]).toEqual([corrected, 'max']);
 
-  const opened = rig.context.waitForEvent('page');
+  const opened = harness.context.waitForEvent('page');
   await card.getByRole('button', { name: 'Open the dashboard' }).click();
   await (await opened).getByText('level max').waitFor();
 });

@@ -3,14 +3,14 @@ import { expect } from 'vitest';
 
 declare const probe: () => void;
 
-/** What the test site's page was given. */
-export interface Received {
+/** The form in which the test site's page received its script and its stylesheet. */
+export interface PageState {
   readonly script: 'original' | 'minified';
   readonly style: 'linked' | 'inlined';
 }
 
-export const OPTIMIZED: Received = { script: 'minified', style: 'inlined' };
-export const ORIGINAL: Received = { script: 'original', style: 'linked' };
+export const OPTIMIZED: PageState = { script: 'minified', style: 'inlined' };
+export const ORIGINAL: PageState = { script: 'original', style: 'linked' };
 
 /** A tab that shows the test site. */
 export class Tab {
@@ -26,14 +26,14 @@ export class Tab {
     });
   }
 
-  /** A header of the latest page. */
+  /** A response header of the latest navigation. */
   header(name: string): string | undefined {
     return this.#response?.headers()[name];
   }
 
   /** Undefined while the page is loading. */
-  received(): Promise<Received | undefined> {
-    const read = (): Received | undefined => {
+  pageState(): Promise<PageState | undefined> {
+    const read = (): PageState | undefined => {
       if (document.readyState !== 'complete') return undefined;
       return {
         script: probe.toString().includes('as written') ? 'original' : 'minified',
@@ -43,8 +43,8 @@ export class Tab {
     return this.page.evaluate(read).catch(() => undefined);
   }
 
-  async shows(expected: Received): Promise<void> {
-    await expect.poll(() => this.received()).toEqual(expected);
+  async expectPage(expected: PageState): Promise<void> {
+    await expect.poll(() => this.pageState()).toEqual(expected);
   }
 
   /** Does something that makes the extension reload the tab, and waits for the new page. */

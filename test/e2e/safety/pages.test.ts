@@ -1,5 +1,5 @@
 import { describe, test } from 'vitest';
-import { gate } from '../../support/scope.ts';
+import { createGate } from '../../support/cleanup.ts';
 import { computed, did, each, expectSamePage, left, outcome, useBothArms } from './arms.ts';
 import { icon, photo, shownName } from './pictures.ts';
 import { html, inWindows1252, link, longCss, longJs, script, short, TEAL } from './sources.ts';
@@ -70,7 +70,7 @@ describe('markup', () => {
     return expectSamePage({
       files: {
         async '/'(_request, response) {
-          firstPartRan = gate();
+          firstPartRan = createGate();
           response.writeHead(200, { 'content-type': 'text/html' });
           response.write(html(`${link('a.css')}<p>first</p><script>fetch('/ran');</script><scr`));
           await firstPartRan.opened;

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { isOfSite } from '../../../extension/model/comparison.ts';
+import { isCookieOfSite } from '../../../extension/model/comparison.ts';
 
 test.each([
   ['www.shop.example', true],
@@ -7,10 +7,10 @@ test.each([
   ['api.shop.example', true],
   ['othershop.example', false],
   ['.bank.example', false],
-])('a comparison of www.shop.example takes the cookies of %s: %s', (domain, isTaken) => {
-  expect(isOfSite({ domain, hostOnly: !domain.startsWith('.') }, 'www.shop.example')).toBe(isTaken);
+])('a comparison of www.shop.example includes the cookies of %s: %s', (domain, isIncluded) => {
+  expect(isCookieOfSite({ domain, hostOnly: !domain.startsWith('.') }, 'www.shop.example')).toBe(isIncluded);
 });
 
-test('a comparison of a staging host takes no cookie that is for the live site alone', () => {
-  expect(isOfSite({ domain: 'shop.example', hostOnly: true }, 'staging.shop.example')).toBe(false);
+test('a comparison of a staging host excludes the host-only cookies of the live site', () => {
+  expect(isCookieOfSite({ domain: 'shop.example', hostOnly: true }, 'staging.shop.example')).toBe(false);
 });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { isLoopback, parseProxyAddress, parseSite } from '../../../extension/model/hosts.ts';
+import { bypassesPacScript, parseProxyAddress, parseSite } from '../../../extension/model/hosts.ts';
 
 test.each([
   [' Shop.Example.com ', 'shop.example.com'],
@@ -7,12 +7,12 @@ test.each([
   ['localhost:3000', 'localhost'],
   ['bücher.example', 'xn--bcher-kva.example'],
   ['[::1]:3000', '[::1]'],
-])('“%s” is the site %s', (typed, host) => {
-  expect(parseSite(typed)).toBe(host);
+])('“%s” is the site %s', (input, host) => {
+  expect(parseSite(input)).toBe(host);
 });
 
-test.each(['', 'two words', '*.example.com', 'chrome://settings', 'a.test,b.test'])('“%s” is no site', (typed) => {
-  expect(() => parseSite(typed)).toThrow('is not a site');
+test.each(['', 'two words', '*.example.com', 'chrome://settings', 'a.test,b.test'])('“%s” is not a site', (input) => {
+  expect(() => parseSite(input)).toThrow('is not a site');
 });
 
 test('a proxy address may lack its scheme, but cannot be https or hold credentials', () => {
@@ -21,9 +21,9 @@ test('a proxy address may lack its scheme, but cannot be https or hold credentia
   expect(() => parseProxyAddress('me:secret@wax.test')).toThrow('is not a proxy address');
 });
 
-test('loopback is what Chrome keeps from a PAC script', () => {
+test('loopback and link-local hosts bypass the PAC script', () => {
   expect(
-    ['localhost', 'shop.localhost', '127.8.0.1', '[::1]', '[fe80::1]'].filter((host) => !isLoopback(host)),
+    ['localhost', 'shop.localhost', '127.8.0.1', '[::1]', '[fe80::1]'].filter((host) => !bypassesPacScript(host)),
   ).toEqual([]);
-  expect(['notlocalhost', 'localhost.test', '127.0.0.1.test', '10.0.0.1'].filter(isLoopback)).toEqual([]);
+  expect(['notlocalhost', 'localhost.test', '127.0.0.1.test', '10.0.0.1'].filter(bypassesPacScript)).toEqual([]);
 });

@@ -1,8 +1,13 @@
 import { expect, test } from 'vitest';
-import { mergePresets, type Preset, readPresets, writePresets } from '../../../extension/model/presets.ts';
+import { mergePresets, parsePresets, serializePresets, type TuningPreset } from '../../../extension/model/presets.ts';
 
-const SMALL: Preset = { name: 'Café', level: 'core', filters: { inline_css: false }, options: { jsInlineMaxBytes: 0 } };
-const TEXT = writePresets([SMALL]);
+const SMALL: TuningPreset = {
+  name: 'Café',
+  level: 'core',
+  filters: { inline_css: false },
+  options: { jsInlineMaxBytes: 0 },
+};
+const TEXT = serializePresets([SMALL]);
 
 function fileWith(preset: unknown): string {
   return JSON.stringify({ format: 'wax-presets', version: 1, presets: [SMALL, preset] });
@@ -15,7 +20,7 @@ test.each([
   ['in big-endian UTF-16 with no mark', Buffer.from(TEXT, 'utf16le').swap16()],
   ['with decomposed accents', Buffer.from(TEXT.normalize('NFD'))],
 ])('a file is read %s', (_form, bytes) => {
-  expect(readPresets(bytes)).toEqual([SMALL]);
+  expect(parsePresets(bytes)).toEqual([SMALL]);
 });
 
 test.each([
@@ -33,12 +38,12 @@ test.each([
   [fileWith({ name: 'B', filters: { inline_css: 'no' } }), 'must be true or false'],
   [fileWith({ name: 'B', options: { imageRecompressionQuality: 101 } }), 'from 0 to 100'],
   [fileWith({ name: 'B', options: { cssInlineMaxByte: 1 } }), 'Did you mean "cssInlineMaxBytes"?'],
-])('a bad file is refused with its cause (%#)', (text, cause) => {
-  expect(() => readPresets(Buffer.from(text))).toThrow(cause);
+])('a bad file is rejected with the cause (%#)', (text, cause) => {
+  expect(() => parsePresets(Buffer.from(text))).toThrow(cause);
 });
 
-test('a legacy code page is refused rather than misread', () => {
-  expect(() => readPresets(Buffer.from(TEXT, 'latin1'))).toThrow('Save it as UTF-8');
+test('a legacy code page is rejected rather than misread', () => {
+  expect(() => parsePresets(Buffer.from(TEXT, 'latin1'))).toThrow('Save it as UTF-8');
 });
 
 test('merging replaces nothing, and merging the same again adds nothing', () => {

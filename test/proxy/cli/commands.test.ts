@@ -3,14 +3,14 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { testAuthority } from '../../support/certificates.ts';
+import { createTempFolder } from '../../support/cleanup.ts';
 import { send } from '../../support/client.ts';
 import { html, links } from '../../support/content.ts';
 import { startOrigin } from '../../support/origin.ts';
-import { scratchFolder } from '../../support/scope.ts';
 import { runWax, spawnWax } from '../../support/wax.ts';
 
 function configFile(settings) {
-  const folder = scratchFolder();
+  const folder = createTempFolder();
   writeFileSync(join(folder, 'origins.pem'), testAuthority.cert);
   writeFileSync(
     join(folder, 'settings.json'),
@@ -19,8 +19,8 @@ function configFile(settings) {
   return ['--config', join(folder, 'settings.json')];
 }
 
-async function started(args, options) {
-  const home = scratchFolder();
+async function startCommand(args, options) {
+  const home = createTempFolder();
   const run = spawnWax([...args, '--port', '0', '--home', home], options);
   await expect.poll(() => run.stdout).toMatch(/http:\/\/\S+/);
   const [address] = /https?:\/\/[\w.:]+/.exec(run.stdout);
@@ -30,8 +30,8 @@ async function started(args, options) {
 const PAGE = html(links('a.css'));
 const site = await startOrigin({ '/': PAGE, '/a.css': 'p  { top : 0 }' });
 
-test('wax proxy prints its own address first, optimizes, and stops when told', async () => {
-  const wax = await started(['proxy', ...configFile()]);
+test('wax proxy prints its own address first, optimizes, and stops on a signal', async () => {
+  const wax = await startCommand(['proxy', ...configFile()]);
   expect(wax.address).toMatch(/^http:\/\/127\.0\.0\.1:\d+$/);
   expect((await send(wax, site.url, { as: 'page' })).text).toContain('<style>p{top:0}</style>');
 
@@ -43,14 +43,22 @@ test('wax proxy prints its own address first, optimizes, and stops when told', a
 });
 
 test('--origin, --stealth and --level take effect', async () => {
-  const wax = await started(['proxy', '--origin', site.url, '--stealth', '--level', 'passthrough', ...configFile()]);
+  const wax = await startCommand([
+    'proxy',
+    '--origin',
+    site.url,
+    '--stealth',
+    '--level',
+    'passthrough',
+    ...configFile(),
+  ]);
   expect((await send(wax, wax.address, { as: 'page' })).headers['x-wax-arm']).toBeUndefined();
   const on = await send(wax, wax.address, { as: 'page', headers: { 'x-wax': 'on' } });
   expect([on.headers['x-wax-arm'], on.text]).toEqual(['on; reason=header', PAGE]);
 });
 
 test('wax open without a Chrome keeps the proxy and the demo shop running, and says what to do', async () => {
-  const wax = await started(['open'], { env: { CHROME_PATH: join(scratchFolder(), 'none') } });
+  const wax = await startCommand(['open'], { env: { CHROME_PATH: join(createTempFolder(), 'none') } });
   await expect.poll(() => wax.run.stdout).toMatch(/no such file.*Wax keeps running.*curl --proxy/s);
   const [shop] = /https:\/\/localhost:\d+\//.exec(wax.run.stdout);
   expect(await send(wax, `${shop}about`, { as: 'page' })).toMatchObject({
@@ -60,7 +68,7 @@ test('wax open without a Chrome keeps the proxy and the demo shop running, and s
 });
 
 test('wax ca prints the path, the fingerprint, and how to trust and untrust on each system', async () => {
-  const home = scratchFolder();
+  const home = createTempFolder();
   const { stdout } = await runWax(['ca'], { env: { WAX_HOME: home } });
   const path = join(home, 'ca.pem');
   expect(stdout).toContain(path);
@@ -69,7 +77,7 @@ test('wax ca prints the path, the fingerprint, and how to trust and untrust on e
     expect(stdout).toMatch(new RegExp(`${system}.*\n  trust .+\n  untrust .+`));
 });
 
-test('wax extension gives a folder that is paired', async () => {
+test('wax extension creates a paired extension folder', async () => {
   const { folder, token } = JSON.parse((await runWax(['extension', '--port', '4000', '--json'])).stdout);
   expect(existsSync(join(folder, 'manifest.json'))).toBe(true);
   expect(JSON.parse(readFileSync(join(folder, 'pairing.json'), 'utf8'))).toEqual({
@@ -79,7 +87,7 @@ test('wax extension gives a folder that is paired', async () => {
   });
 });
 
-test('wax config prints settings that load again as the same', async () => {
+test('the output of wax config loads back as the same settings', async () => {
   const settings = {
     blacklist: [{ url: { regex: 'a', flags: 'i' } }],
     canonicalization: '(?<url>.*)',
@@ -125,7 +133,7 @@ test.each([
   [['open', 'ftp://shop.test'], 'not a web address'],
   [['purge', '/app.css'], 'not a web address'],
   [['proxi'], 'Did you mean proxy?'],
-])('wax %j ends with status 2 and a clear message', async (args, message) => {
+])('wax %j exits with status 2 and a clear message', async (args, message) => {
   const { status, stderr } = await runWax(args);
   expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
   expect(stderr).not.toContain('    at ');

@@ -1,14 +1,14 @@
 import sharp from 'sharp';
-import { parseNetwork } from '../../../proxy/cli/compare-flags.ts';
-import { Rig } from '../../../proxy/compare/rig/rig.ts';
+import { parseNetwork } from '../../../proxy/cli/flags/compare.ts';
+import { Harness } from '../../../proxy/compare/harness/harness.ts';
 import { parseSettings } from '../../../proxy/config/load.ts';
 import { FILTERS } from '../../../proxy/optimize/filters/index.ts';
 import { testAuthority } from '../../support/certificates.ts';
-import { seeded } from '../../support/random.ts';
-import { later } from '../../support/scope.ts';
+import { onCleanup } from '../../support/cleanup.ts';
+import { seededRandom } from '../../support/random.ts';
 
-/** Conditions for tiny pages on this machine: nothing is throttled, and no other host can be reached. */
-export function testBrief(changes = {}) {
+/** Test conditions for tiny local pages: no throttling, and no other host is reachable. */
+export function createTestConditions(changes = {}) {
   return {
     settings: parseSettings({}),
     devices: ['desktop'],
@@ -27,15 +27,15 @@ export function testBrief(changes = {}) {
   };
 }
 
-export function testRig(lab, changes) {
-  const rig = new Rig(lab, testBrief(changes));
-  later(() => rig.close());
-  return rig;
+export function createTestHarness(browserSession, changes) {
+  const harness = new Harness(browserSession, createTestConditions(changes));
+  onCleanup(() => harness.close());
+  return harness;
 }
 
-/** A JPEG with what a photo has: gradients, edges and grain. */
+/** A JPEG with the features of a photo: gradients, edges and grain. */
 export async function photo(seed = 1, width = 320, height = 208) {
-  const random = seeded(seed);
+  const random = seededRandom(seed);
   const colour = () => `hsl(${Math.floor(random() * 360)},45%,${Math.floor(20 + random() * 60)}%)`;
   const discs = Array.from(
     { length: 60 },

@@ -1,13 +1,13 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { parseNetwork } from '../../../proxy/cli/compare-flags.ts';
-import { describeVariant, excluding, parseVariant } from '../../../proxy/compare/variants.ts';
+import { parseNetwork } from '../../../proxy/cli/flags/compare.ts';
+import { describeVariant, excludeUrlsFromVariant, parseVariant } from '../../../proxy/compare/variants.ts';
 import { parseSettings } from '../../../proxy/config/load.ts';
 import { CATALOGUE } from '../../../proxy/optimize/filters/index.ts';
-import { filtersOfLevel, LEVELS } from '../../../shared/catalogue.ts';
-import { compileRules } from '../../../shared/rules.ts';
-import { scratchFolder } from '../../support/scope.ts';
+import { filtersOfLevel, LEVELS } from '../../../shared/filters/catalogue.ts';
+import { compileRules } from '../../../shared/rules/evaluate.ts';
+import { createTempFolder } from '../../support/cleanup.ts';
 
 const described = async (spec, settings = {}) => describeVariant(await parseVariant(spec, parseSettings(settings)));
 
@@ -24,15 +24,15 @@ describe('a variant', () => {
     });
   });
 
-  test('adjusts the settings when all its names are signed, even against them', async () => {
+  test("adjusts the settings' filters when every name has a sign, and overrides them on conflict", async () => {
     const settings = { filters: ['-extend_cache'] };
     const { filters } = await described('+extend_cache_css,-inline_css', settings);
     const expected = (await described('on', settings)).filters.filter((name) => name !== 'inline_css');
     expect(filters.toSorted()).toEqual([...expected, 'extend_cache_css'].toSorted());
   });
 
-  test('can be a settings file, but reaches the site as the other does', async () => {
-    const file = join(scratchFolder(), 'b.json');
+  test("can be a settings file, but shares the other variant's origin settings", async () => {
+    const file = join(createTempFolder(), 'b.json');
     writeFileSync(file, JSON.stringify({ filters: ['inline_css'], originTimeoutMs: 5, split: 0.5 }));
     const variant = await parseVariant(file, parseSettings({ originTimeoutMs: 9 }));
 
@@ -40,9 +40,9 @@ describe('a variant', () => {
     expect(variant.warnings).toEqual([expect.stringContaining('split'), expect.stringContaining('originTimeoutMs')]);
   });
 
-  test('can exclude a file, ahead of every rule', async () => {
+  test('can exclude a resource, ahead of every rule', async () => {
     const variant = await parseVariant('on', parseSettings({ rules: [{ path: '.css' }] }));
-    const { settings } = excluding(variant, [new URL('https://shop.example/*.css')]);
+    const { settings } = excludeUrlsFromVariant(variant, [new URL('https://shop.example/*.css')]);
     const actionFor = (path) =>
       compileRules(settings)({ url: new URL(path, 'https://shop.example'), kind: 'style' }).action;
 
@@ -55,7 +55,7 @@ describe('a variant', () => {
     ['webpRecompressionQuality=500', /from -1 to 100/],
     ['', /cannot be empty/],
     ['missing.json', /cannot be read/],
-  ])('"%s" is refused', async (spec, message) => {
+  ])('"%s" is rejected', async (spec, message) => {
     await expect(described(spec)).rejects.toThrow(message);
   });
 });

@@ -2,14 +2,14 @@ import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadSettings, parseSettings } from '../../../proxy/config/load.ts';
-import { scratchFolder } from '../../support/scope.ts';
+import { createTempFolder } from '../../support/cleanup.ts';
 
-function saved(content, name = 'wax.config.json') {
-  const file = join(scratchFolder(), name);
+function saveFile(content, name = 'wax.config.json') {
+  const file = join(createTempFolder(), name);
   writeFileSync(file, content);
   return file;
 }
-const load = async (file) => (await loadSettings(file, scratchFolder())).settings;
+const load = async (file) => (await loadSettings(file, createTempFolder())).settings;
 
 const TEXT = '// QA\n{\n  "split": 0.5,\n  "splitTestId": "café",\n}\n';
 
@@ -17,51 +17,53 @@ test.each([
   ['with comments and a trailing comma', TEXT],
   ['with a byte-order mark', `\uFEFF${TEXT}`],
   ['with CRLF', TEXT.replaceAll('\n', '\r\n')],
-  ['with curly quotes and spaces that do not break', TEXT.replace(/"(.*?)"/g, '“$1”').replaceAll('  ', '\u00a0 ')],
+  ['with curly quotes and non-breaking spaces', TEXT.replace(/"(.*?)"/g, '“$1”').replaceAll('  ', '\u00a0 ')],
   ['as UTF-16', Buffer.from(`\uFEFF${TEXT}`, 'utf16le')],
   ['as UTF-16 without a mark', Buffer.from(TEXT, 'utf16le').swap16()],
   ['as Windows-1252', Buffer.from(TEXT, 'latin1')],
 ])('a file saved %s gives the same settings', async (_, content) => {
-  expect(await load(saved(content))).toEqual(parseSettings({ split: 0.5, splitTestId: 'café' }));
+  expect(await load(saveFile(content))).toEqual(parseSettings({ split: 0.5, splitTestId: 'café' }));
 });
 
-test('UTF-8 survives a stray byte, XML may name its encoding, and another code page gets a warning', async () => {
+test('UTF-8 survives a stray byte, XML may declare its encoding, and another code page gets a warning', async () => {
   const stray = Buffer.concat([Buffer.from(TEXT), Buffer.from('// \x96', 'latin1')]);
-  expect((await load(saved(stray))).splitTestId).toBe('café');
+  expect((await load(saveFile(stray))).splitTestId).toBe('café');
   const xml = '<?xml version="1.0" encoding="windows-1251"?><configuration groupName="\xe4\xe0"/>';
-  expect((await load(saved(Buffer.from(xml, 'latin1')))).groupName).toBe('да');
-  const { warnings } = await loadSettings(saved(Buffer.from(TEXT.replace('café', '\xe4\xe0'), 'latin1')), '');
+  expect((await load(saveFile(Buffer.from(xml, 'latin1')))).groupName).toBe('да');
+  const { warnings } = await loadSettings(saveFile(Buffer.from(TEXT.replace('café', '\xe4\xe0'), 'latin1')), '');
   expect(warnings).toEqual([expect.stringContaining(':4: this is read as Windows-1252')]);
 });
 
-test('True is true, and text in quotes stays as it is', async () => {
-  const { stealthMode, splitTestId } = await load(saved('{ "stealthMode": True, "splitTestId": "“True” // a" }'));
+test('True is read as true, and quoted text is unchanged', async () => {
+  const { stealthMode, splitTestId } = await load(saveFile('{ "stealthMode": True, "splitTestId": "“True” // a" }'));
   expect([stealthMode, splitTestId]).toEqual([true, '“True” // a']);
 });
 
-test('a module that was edited is read afresh', async () => {
-  const file = saved('export default { split: 0.1 };', 'wax.config.mjs');
+test('a module that was edited is imported again', async () => {
+  const file = saveFile('export default { split: 0.1 };', 'wax.config.mjs');
   await load(file);
   writeFileSync(file, 'export default { split: 0.2 };');
   expect((await load(file)).split).toBe(0.2);
 });
 
-test('UTF-16 that was cut short is refused', async () => {
+test('truncated UTF-16 is rejected', async () => {
   const cut = Buffer.from(`\uFEFF${TEXT}`, 'utf16le').subarray(0, -1);
-  await expect(load(saved(cut))).rejects.toThrow('cannot be read (it is not valid utf-16le)');
+  await expect(load(saveFile(cut))).rejects.toThrow('cannot be read (it is not valid utf-16le)');
 });
 
-test('an empty file is not taken for the defaults', async () => {
-  await expect(load(saved(''))).rejects.toThrow('holds no settings');
+test('an empty file is an error, not the defaults', async () => {
+  await expect(load(saveFile(''))).rejects.toThrow('holds no settings');
 });
 
 test('the deadline is 2000 ms, or 20 in production, unless it is set', () => {
-  const given = [{}, { runMode: 'production' }, { runMode: 'production', rewriteDeadlineMs: 0 }];
-  expect(given.map((settings) => parseSettings(settings).rewriteDeadlineMs)).toEqual([2000, 20, 0]);
+  const inputs = [{}, { runMode: 'production' }, { runMode: 'production', rewriteDeadlineMs: 0 }];
+  expect(inputs.map((settings) => parseSettings(settings).rewriteDeadlineMs)).toEqual([2000, 20, 0]);
 });
 
 test('paths are relative to the file, and the home is searched when no file is named', async () => {
-  const file = saved('{ "sslCertFile": "ca.pem", "loadFromFile": [{ "url": "https://a.test", "directory": "www" }] }');
+  const file = saveFile(
+    '{ "sslCertFile": "ca.pem", "loadFromFile": [{ "url": "https://a.test", "directory": "www" }] }',
+  );
   const { settings } = await loadSettings(undefined, dirname(file));
   expect([settings.sslCertFile, settings.loadFromFile[0].directory]).toEqual(
     ['ca.pem', 'www'].map((name) => join(dirname(file), name)),
@@ -70,7 +72,7 @@ test('paths are relative to the file, and the home is searched when no file is n
 
 test('a module can hold regular expressions and functions', async () => {
   const { blacklist } = await load(
-    saved('export default { blacklist: [{ url: /a/i, when: () => 7 }] };', 'wax.config.mjs'),
+    saveFile('export default { blacklist: [{ url: /a/i, when: () => 7 }] };', 'wax.config.mjs'),
   );
   expect([blacklist[0].url, blacklist[0].when()]).toEqual([[/a/i], 7]);
 });
@@ -93,13 +95,16 @@ test.each([
   ['"blacklist": [{ "url": { "regex": "(" } }]', 'blacklist[0].url: Invalid regular expression'],
   ['"blacklist": [{ "contentType": "images" }]', 'blacklist[0].contentType: must be "navigate"'],
   ['"blacklist": [{ "pathname": "https://a.test/cart" }]', 'blacklist[0].pathname: must start with /'],
-  ['"blacklist": [{ "url": "https://a.test/cart" }]', 'blacklist[0].url: is held against the URL without its scheme'],
+  [
+    '"blacklist": [{ "url": "https://a.test/cart" }]',
+    'blacklist[0].url: is matched against the URL without its scheme',
+  ],
   ['"experiments": [{ "id": 1, "percent": 60 }, { "id": 2, "percent": 60 }]', 'more than 100 percent'],
   ['"disabledSites": [{}]', 'would match everything'],
   ['"version": 2', 'version: must be 1'],
   ['"stealthMode": yes', ':2: this is not JSON: invalid symbol at "yes"'],
-])('the mistake in { %s } is named', async (line, message) => {
-  await expect(load(saved(`{\n${line}\n}`))).rejects.toThrow(message);
+])('the error in { %s } is reported', async (line, message) => {
+  await expect(load(saveFile(`{\n${line}\n}`))).rejects.toThrow(message);
 });
 
 test.each([
@@ -116,13 +121,13 @@ test.each([
   ['"monitoring": false, "probeMaxDelay": 1, "trustedForwarders": ["10.0.0.1"]', 'probeMaxDelay: does nothing'],
   ['"rules": [{ "path": "^/cart", "action": "Exclude" }]', 'rules[0].path: looks like a regular expression'],
   ['"splitTestId": "a"', 'splitTestId: does nothing without split'],
-  ['"level": "core", "filters": ["inline_css"]', 'level: does nothing beside a bare name in filters'],
+  ['"level": "core", "filters": ["inline_css"]', 'level: does nothing when filters has a name without + or -'],
   [
     '"rules": [{ "path": "a", "action": "Exclude", "level": "core" }]',
     'rules[0]: changes settings for URLs that it does not include',
   ],
 ])('the setting without effect in { %s } gets a warning', async (line, message) => {
-  expect((await loadSettings(saved(`{\n${line}\n}`), scratchFolder())).warnings).toEqual([
+  expect((await loadSettings(saveFile(`{\n${line}\n}`), createTempFolder())).warnings).toEqual([
     expect.stringContaining(message),
   ]);
 });

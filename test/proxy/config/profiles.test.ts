@@ -1,25 +1,25 @@
 import { expect, test } from 'vitest';
-import { writeSettingsFile } from '../../../proxy/compare/tune/settings-file.ts';
-import { adjustmentOf } from '../../../proxy/config/adjustments.ts';
-import { checkSettingsText, loadSettings, parseSettings } from '../../../proxy/config/load.ts';
+import { writeTunedSettings } from '../../../proxy/compare/tune/settings-file.ts';
+import { loadSettings, parseSettings, validateSettingsText } from '../../../proxy/config/load.ts';
 import { CATALOGUE } from '../../../proxy/optimize/filters/index.ts';
-import { Recipes } from '../../../proxy/plan/recipes.ts';
+import { FilterConfigResolver } from '../../../proxy/plan/rewrite/filter-config-resolver.ts';
+import { toFilterAdjustment } from '../../../proxy/settings/adjustments.ts';
 import { PROFILE_NAMES } from '../../../shared/profiles.ts';
-import { compileRules } from '../../../shared/rules.ts';
-import { scratchFolder } from '../../support/scope.ts';
-import { saved } from './import/files.ts';
+import { compileRules } from '../../../shared/rules/evaluate.ts';
+import { createTempFolder } from '../../support/cleanup.ts';
+import { saveFile } from './import/settings-files.ts';
 
-const filtersOf = (given) => new Recipes(CATALOGUE, parseSettings(given)).resolve(true).filters;
+const filtersOf = (input) => new FilterConfigResolver(CATALOGUE, parseSettings(input)).resolve(true).filters;
 
-function verdictOn(given, address, cookies = []) {
-  const settings = parseSettings(given);
-  const rules = settings.rules.map((rule) => ({ ...rule, adjustment: adjustmentOf(rule) }));
+function evaluateRules(input, address, cookies = []) {
+  const settings = parseSettings(input);
+  const rules = settings.rules.map((rule) => ({ ...rule, adjustment: toFilterAdjustment(rule) }));
   const url = new URL(address, 'https://a.test');
   return compileRules({ ...settings, rules })({ url, kind: 'page', cookies, userAgent: '' }, url);
 }
 
 test.each(PROFILE_NAMES)('%s has no setting without effect', async (profile) => {
-  expect((await checkSettingsText('f', JSON.stringify({ profile }))).warnings).toEqual([]);
+  expect((await validateSettingsText('f', JSON.stringify({ profile }))).warnings).toEqual([]);
 });
 
 test.each([
@@ -38,41 +38,41 @@ test.each([
     ['/', '/cartridges/', '/products/bag'],
     ['/cart', '/de/checkout/pay', '/account.php', 'https://js.stripe.com/v3/'],
   ],
-])('%s optimizes %j and leaves %j alone', (profile, optimized, others) => {
-  const included = [...optimized, ...others].filter((url) => verdictOn({ profile }, url).action === 'Include');
+])('%s optimizes %j and excludes %j', (profile, optimized, others) => {
+  const included = [...optimized, ...others].filter((url) => evaluateRules({ profile }, url).action === 'Include');
   expect(included).toEqual(optimized);
 });
 
-test('WordPress leaves those who are logged in alone', () => {
-  expect(verdictOn({ profile: 'wordpress' }, '/', ['wordpress_logged_in_1f=a']).action).toBe('Exclude');
+test('the WordPress profile excludes logged-in users', () => {
+  expect(evaluateRules({ profile: 'wordpress' }, '/', ['wordpress_logged_in_1f=a']).action).toBe('Exclude');
 });
 
 test("SharePoint's own scripts keep their names", () => {
-  expect(verdictOn({ profile: 'sharepoint' }, '/_layouts/15/core.js').rule.adjustment.disable).toContain(
+  expect(evaluateRules({ profile: 'sharepoint' }, '/_layouts/15/core.js').rule.adjustment.disable).toContain(
     'combine_javascript',
   );
 });
 
-test('Safe mode joins stylesheets, and touches the order of no script', () => {
+test('Safe mode combines stylesheets, and does not reorder scripts', () => {
   const filters = filtersOf({ profile: 'safe' });
   expect(filters).toEqual(expect.arrayContaining(['combine_css', 'rewrite_css', 'strip_missing_resources']));
   expect(filters.filter((name) => /^(?:combine|inline|defer)_javascript|sprite/.test(name))).toEqual([]);
 });
 
-test('the file that tuning writes from a wax.config has the filters of its trials, not those of the profile', async () => {
-  const { settings, file } = await loadSettings(saved('<wax:configuration siteVersion="3"/>'), '');
+test('the file that wax tune writes from a wax.config has the tuned filters, not those of the profile', async () => {
+  const { settings, file } = await loadSettings(saveFile('<wax:configuration siteVersion="3"/>'), '');
   const tuning = { level: 'core', options: {} };
   const tuned = await loadSettings(
-    await writeSettingsFile(scratchFolder(), { settings, settingsFile: file }, tuning, []),
+    await writeTunedSettings(createTempFolder(), { settings, settingsFile: file }, tuning, []),
     '',
   );
   expect([tuned.settings.siteVersion, filtersOf(tuned.written)]).toEqual([3, filtersOf({})]);
 });
 
-test("the user's own settings come first", () => {
-  const own = { path: '/wp-includes/', action: 'Exclude' };
-  const settings = parseSettings({ profile: ['wordpress', 'safe'], rules: [own], combineStyleSheets: 'None' });
-  expect(settings).toMatchObject({ rules: [own, {}], combineStyleSheets: 'None', level: 'passthrough' });
+test("the user's settings take precedence over a profile", () => {
+  const userRule = { path: '/wp-includes/', action: 'Exclude' };
+  const settings = parseSettings({ profile: ['wordpress', 'safe'], rules: [userRule], combineStyleSheets: 'None' });
+  expect(settings).toMatchObject({ rules: [userRule, {}], combineStyleSheets: 'None', level: 'passthrough' });
   expect(filtersOf({ profile: 'safe', filters: ['-combine_css'] })).not.toContain('combine_css');
   expect(filtersOf({ profile: 'safe', filters: ['inline_css'] })).toEqual(['inline_css']);
 });

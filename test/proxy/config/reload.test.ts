@@ -3,13 +3,13 @@ import { join } from 'node:path';
 import { text as textOf } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
 import { loadSettings } from '../../../proxy/config/load.ts';
+import { createGate, createTempFolder } from '../../support/cleanup.ts';
 import { openRequest } from '../../support/client.ts';
 import { bigCss, html, links } from '../../support/content.ts';
 import { startOrigin } from '../../support/origin.ts';
-import { gate, scratchFolder } from '../../support/scope.ts';
 import { spawnWax, startWax } from '../../support/wax.ts';
 
-const held = gate();
+const held = createGate();
 const site = await startOrigin(
   {
     '/': html(links('a.css')),
@@ -23,13 +23,13 @@ const site = await startOrigin(
 );
 const armOf = async (wax) => (await wax.visit(site.url)).headers['x-wax-arm'];
 
-/** A Wax with the default settings, which follows a file that says nothing yet. */
-async function following(name = 'wax.config.json', text = '{}') {
-  const file = join(scratchFolder(), name);
+/** Starts a Wax that watches a settings file, which is empty by default. */
+async function startWatching(name = 'wax.config.json', text = '{}') {
+  const file = join(createTempFolder(), name);
   writeFileSync(file, text);
   const adjust = (settings) => ({ ...settings, rewriteDeadlineMs: 30_000 });
   const wax = await startWax({}, { settingsFile: file, following: { ...(await loadSettings(file, '')), adjust } });
-  /** Gives what Wax says to a change of the file. */
+  /** Changes the file, and returns the messages that Wax logs for the change. */
   async function edit(content) {
     wax.warnings.length = 0;
     if (content === undefined) rmSync(file);
@@ -44,7 +44,7 @@ async function following(name = 'wax.config.json', text = '{}') {
 }
 
 test('a change takes effect, and no request is dropped', async () => {
-  const { wax, edit } = await following();
+  const { wax, edit } = await startWatching();
   const { outgoing, response } = await openRequest(wax, `${site.url}/held`, { as: 'fetch' });
   outgoing.end();
   const { stream } = await response;
@@ -65,8 +65,8 @@ test('a change takes effect, and no request is dropped', async () => {
   ]);
 });
 
-test('a broken edit keeps the last good settings, and says so until it is mended', async () => {
-  const { wax, edit } = await following();
+test('an invalid edit keeps the last valid settings, and is reported until it is fixed', async () => {
+  const { wax, edit } = await startWatching();
   await edit('{ "disabled": true }');
   expect(await edit('{\n "disabeld": false }')).toMatch(/wax\.config\.json:2: .*"disabled".*keeps the last good/s);
   expect(await edit('{ "sslCertFile": "none.pem" }')).toMatch(/none\.pem.*keeps the last good/s);
@@ -82,8 +82,8 @@ test('a broken edit keeps the last good settings, and says so until it is mended
   ]);
 });
 
-test('a setting that needs a restart says so, and the others and unsaved exclusions hold', async () => {
-  const { wax, edit } = await following();
+test('a setting that needs a restart is reported, while other changes apply and unsaved exclusions remain', async () => {
+  const { wax, edit } = await startWatching();
   await wax.api('POST exclusions', { url: `${site.url}/a.css` });
   expect(await edit('{ "caCertFile": "a.pem", "caKeyFile": "b.pem", "level": "max" }')).toMatch(
     /Changed: level\.\nRestart Wax .*: caCertFile, caKeyFile\./,
@@ -96,7 +96,7 @@ test.each([
   ['wax.config.mjs', 'export default {};', 'export default { disabled: true };'],
   ['pagespeed.conf', 'ModPagespeed on\n', 'ModPagespeed on\nModPagespeedDisallow "*"\n'],
 ])('%s is reloaded too, but not edited', async (name, before, after) => {
-  const { wax, edit, file } = await following(name, before);
+  const { wax, edit, file } = await startWatching(name, before);
   await edit(after);
   expect(await armOf(wax)).toMatch(/^off/);
   const { revision, text } = (await wax.api('GET settings/file')).json;
@@ -105,8 +105,8 @@ test.each([
   expect([text, saved.status, excluded.status, readFileSync(file, 'utf8')]).toEqual([undefined, 409, 409, after]);
 });
 
-test('wax proxy takes up a file that is made in its home later, and its flags still outrank it', async () => {
-  const home = scratchFolder();
+test('wax proxy loads a file that is created in its home folder later, and its flags still take precedence', async () => {
+  const home = createTempFolder();
   const run = spawnWax(['proxy', '--port', '0', '--home', home, '--level', 'passthrough']);
   await expect.poll(() => run.stdout).toContain('The dashboard is at');
   writeFileSync(join(home, 'wax.config.json'), '{ "level": "max", "accessLog": false }');
@@ -114,15 +114,15 @@ test('wax proxy takes up a file that is made in its home later, and its flags st
 });
 
 describe('saving through the API', () => {
-  test('puts the text in the file and in force', async () => {
-    const { wax, file } = await following();
+  test('writes the text to the file and applies it', async () => {
+    const { wax, file } = await startWatching();
     const text = '{\n  // for now\n  "disabled": true\n}\n';
     await wax.api('PUT settings/file', { text, revision: (await wax.api('GET settings/file')).json.revision });
     expect([readFileSync(file, 'utf8'), await armOf(wax)]).toEqual([text, 'off; reason=disabled']);
   });
 
-  test("refuses a mistake in the loader's words, and overwrites nobody else's edit", async () => {
-    const { wax, file, edit } = await following();
+  test("rejects an error with the loader's message, and never overwrites someone else's edit", async () => {
+    const { wax, file, edit } = await startWatching();
     const { revision } = (await wax.api('GET settings/file')).json;
     const text = '{\n"levl": "max" }';
     const { problem } = (await wax.api('POST settings/check', { text })).json;

@@ -2,10 +2,10 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loadSettings } from '../../../proxy/config/load.ts';
-import { API_PATH, EXTENSION_ID } from '../../../shared/control-api.ts';
+import { API_PATH, EXTENSION_ID } from '../../../shared/api/control.ts';
+import { createTempFolder } from '../../support/cleanup.ts';
 import { bigCss, html, links } from '../../support/content.ts';
 import { startOrigin } from '../../support/origin.ts';
-import { scratchFolder } from '../../support/scope.ts';
 import { startWax } from '../../support/wax.ts';
 
 const wax = await startWax({
@@ -20,7 +20,7 @@ const statusOf = async (route, headers) => (await wax.send(wax.address + API_PAT
 const pair = (proxy, origin) =>
   proxy.send(`${proxy.address}${API_PATH}pair`, { method: 'POST', headers: origin && { origin } });
 
-describe('the control API refuses', () => {
+describe('the control API rejects', () => {
   test('a missing or wrong token', async () => {
     const statuses = [
       await statusOf('proxy'),
@@ -66,7 +66,7 @@ describe('the control API refuses', () => {
   });
 });
 
-test("it pairs with Wax's own extension alone, and not in production or in front of a site", async () => {
+test("the API pairs only with Wax's own extension, and not in production or as a reverse proxy", async () => {
   const own = `chrome-extension://${EXTENSION_ID}`;
   expect(JSON.parse((await pair(wax, own)).text)).toEqual({ token: wax.token });
   const refused = [
@@ -100,7 +100,7 @@ describe('an exclusion', () => {
   const url = `${site.url}/a.css?v=*`;
   const isOptimized = async (proxy) => (await proxy.visit(site.url)).text.includes('wax-srv');
 
-  test('acts at once, and can be taken back', async () => {
+  test('takes effect immediately, and can be removed', async () => {
     const own = await startWax();
     expect((await own.api('POST exclusions', { url, save: false })).json).toEqual([{ url, saved: false }]);
     expect(await isOptimized(own)).toBe(false);
@@ -108,8 +108,8 @@ describe('an exclusion', () => {
     expect(await isOptimized(own)).toBe(true);
   });
 
-  test('is saved as the first rule, and the rest of the file stays', async () => {
-    const settingsFile = join(scratchFolder(), 'wax.config.json');
+  test('is saved as the first rule, leaving the rest of the file unchanged', async () => {
+    const settingsFile = join(createTempFolder(), 'wax.config.json');
     writeFileSync(settingsFile, '{\n  // ours\n  "rules": [{ "path": ".css" }]\n}\n');
     const started = async () =>
       startWax({ rules: (await loadSettings(settingsFile, '')).settings.rules }, { settingsFile });
@@ -125,7 +125,7 @@ describe('an exclusion', () => {
     expect((await loadSettings(settingsFile, '')).settings.rules).toMatchObject([{ path: '.css' }]);
   });
 
-  test('makes a settings file in the home when there is none, and leaves a module alone', async () => {
+  test('creates a settings file in the home folder if there is none, and never edits a settings module', async () => {
     const own = await startWax();
     await own.api('POST exclusions', { url: `${site.url}/b.js`, save: true });
     expect((await loadSettings(undefined, own.home)).settings.rules).toMatchObject([

@@ -19,7 +19,7 @@ test.each([
   { 'sec-fetch-dest': 'iframe' },
   { 'user-agent': 'Mozilla/5.0 HeadlessChrome/156' },
   { 'user-agent': 'curl/8' },
-])('a request with %j gets none', async (headers) => expect(await hasBadge(wax, headers)).toBe(false));
+])('a request with %j gets no badge', async (headers) => expect(await hasBadge(wax, headers)).toBe(false));
 
 test.each([
   { developmentBadge: false },
@@ -27,11 +27,11 @@ test.each([
   { stealthMode: true },
   { rumTracking: true },
   { split: 1 },
-])('there is none with %j', async (settings) =>
+])('there is no badge with %j', async (settings) =>
   expect(await hasBadge(await startWax({ ...settings, filters: ['compress_text'] }), { cookie: 'wax=on' })).toBe(false),
 );
 
-test("the record opens as a page of the view's own site, and no script can read it", async () => {
+test("the record opens only as a page on the view's own site, and no script can read it", async () => {
   const path = `/wax.axd/view/${(await wax.visit(site.url, PERSON)).headers['x-wax-view']}`;
   const { text, headers } = await wax.visit(site.url + path);
   expect([text, headers['content-security-policy']]).toEqual([
@@ -46,7 +46,7 @@ test("the record opens as a page of the view's own site, and no script can read 
   expect(refused.map(({ status }) => status)).toEqual([404, 404, 404]);
 });
 
-test("in production its paths are the site's", async () => {
+test("in production the badge's paths belong to the site", async () => {
   await (await startWax({ runMode: 'production' })).send(`${site.url}/wax.axd/badge.js`, { as: 'script' });
   expect(site.requestsFor('/wax.axd/badge.js')).toHaveLength(1);
 });

@@ -6,14 +6,14 @@ import { LogReader } from '../../../proxy/control/logs/log-reader.ts';
 import { cacheStateOf } from '../../../proxy/control/traffic/cache-state.ts';
 import { FILTERS } from '../../../proxy/optimize/filters/index.ts';
 import { ERROR_CODES } from '../../../shared/logs.ts';
+import { createGate, createTempFolder } from '../../support/cleanup.ts';
 import { openRequest } from '../../support/client.ts';
 import { bigCss, html, links, urlsIn } from '../../support/content.ts';
 import { startOrigin } from '../../support/origin.ts';
-import { gate, scratchFolder } from '../../support/scope.ts';
 import { runWax, spawnWax, startWax } from '../../support/wax.ts';
 
 const SECRET = 'hunter2hunter2';
-const asked = gate();
+const requested = createGate();
 const site = await startOrigin({
   '/': html(links('a.css')),
   '/a.css': bigCss(),
@@ -25,11 +25,11 @@ const site = await startOrigin({
   '/500': { body: 'no', status: 500 },
   '/reset': (request) => void request.socket.destroy(),
   '/cut': (_request, response) => void response.writeHead(200).write('half', () => response.socket.end()),
-  '/never': () => asked.open(),
+  '/never': () => requested.open(),
 });
 
-/** The lines of a log, once it has that many. */
-async function linesOf(wax, log, count = 1, folder = join(wax.home, 'logs')) {
+/** Returns the lines of a log, once it has `count` of them. */
+async function waitForLines(wax, log, count = 1, folder = join(wax.home, 'logs')) {
   const read = async () => {
     await wax.idle();
     return new LogReader(log, folder).lines(1000, () => true);
@@ -38,8 +38,8 @@ async function linesOf(wax, log, count = 1, folder = join(wax.home, 'logs')) {
   return read();
 }
 const codesOf = async (wax, requests) => {
-  await linesOf(wax, 'access', requests);
-  return (await linesOf(wax, 'error', 0)).map(({ code }) => code);
+  await waitForLines(wax, 'access', requests);
+  return (await waitForLines(wax, 'error', 0)).map(({ code }) => code);
 };
 
 test('the access log has each request, with its arm and its sizes', async () => {
@@ -48,7 +48,7 @@ test('the access log has each request, with its arm and its sizes', async () => 
   const sheet = await wax.send(urlsIn(page.text, site.url)[0], { as: 'style' });
   await wax.send(`${site.url}/a.css`, { method: 'HEAD', headers: { 'x-wax': 'off' }, http1: true });
   await wax.send(`${site.url}/a.css`, { as: 'style' });
-  expect(await linesOf(wax, 'access', 4)).toMatchObject([
+  expect(await waitForLines(wax, 'access', 4)).toMatchObject([
     {
       client: '127.0.0.1',
       url: `${site.url}/`,
@@ -63,7 +63,7 @@ test('the access log has each request, with its arm and its sizes', async () => 
   ]);
 });
 
-test('cache hits are logged, also in stealth, where no header tells of them', async () => {
+test('cache hits are logged even in stealth mode, where no header reports them', async () => {
   const wax = await startWax({ stealthMode: true, split: 1, filters: ['compress_text'] });
   const cookie = (await wax.visit(site.url)).headers['set-cookie'].map((line) => line.split(';')[0]).join('; ');
   const ask = async () => {
@@ -72,7 +72,7 @@ test('cache hits are logged, also in stealth, where no header tells of them', as
     return headers['cache-status'];
   };
   expect([await ask(), await ask()]).toEqual([undefined, undefined]);
-  const [, first, second] = await linesOf(wax, 'access', 3);
+  const [, first, second] = await waitForLines(wax, 'access', 3);
   expect([first.cache, second.cache, second.originMs]).toEqual(['miss', 'hit', undefined]);
 });
 
@@ -87,22 +87,22 @@ test.each([
   expect(cacheStateOf(header)).toBe(state);
 });
 
-test("the performance log keeps the origin's time apart from the optimizer's", async () => {
-  const dawdler = {
+test('the performance log separates origin time from optimizer time', async () => {
+  const slowFilter = {
     name: 'dawdle',
     levels: ['core'],
     element: ({ name }) => (name === 'body' ? sleep(60) : undefined),
   };
-  const wax = await startWax({}, { filters: [...FILTERS, dawdler] });
+  const wax = await startWax({}, { filters: [...FILTERS, slowFilter] });
   await wax.visit(`${site.url}/slow`, { 'x-wax': 'off' });
   await wax.visit(`${site.url}/slow`);
-  const [line, ...others] = await linesOf(wax, 'performance');
+  const [line, ...others] = await waitForLines(wax, 'performance');
   expect([line.originMs > 90, line.optimizerMs > 50, others]).toEqual([true, true, []]);
   expect(line.originMs + line.optimizerMs).toBeCloseTo(line.firstByteMs, 0);
 });
 
 describe('the error log', () => {
-  async function provoke(wax) {
+  async function causeErrors(wax) {
     await wax.visit(`${site.url}/reset`);
     await wax.visit(`${site.url}/500`);
     await wax.send(`${site.url}/cut`, { as: 'fetch' }).catch(() => {});
@@ -119,10 +119,10 @@ describe('the error log', () => {
       [1005, 4001],
     ],
   ])('with %j has the codes %j', async (settings, codes) => {
-    expect(await provoke(await startWax(settings))).toEqual(codes);
+    expect(await causeErrors(await startWax(settings))).toEqual(codes);
   });
 
-  test("tells of a filter that fails and a rule's function that throws", async () => {
+  test('reports a failing filter, and a rule function that throws', async () => {
     const fail = () => {
       throw new Error('oops');
     };
@@ -133,12 +133,12 @@ describe('the error log', () => {
     expect(await codesOf(wax, 2)).toEqual([4002, 5001]);
   });
 
-  test('blames nobody for a client that leaves', async () => {
+  test('reports nothing when a client disconnects', async () => {
     const wax = await startWax({ logInfoLevel: 'Warning' });
     const { outgoing } = await openRequest(wax, `${site.url}/never`, { as: 'page' });
-    await asked.opened;
+    await requested.opened;
     outgoing.close(8);
-    expect([await linesOf(wax, 'access'), await codesOf(wax, 1)]).toMatchObject([[{ status: 0 }], []]);
+    expect([await waitForLines(wax, 'access'), await codesOf(wax, 1)]).toMatchObject([[{ status: 0 }], []]);
   });
 
   test('has its codes in the manual', () => {
@@ -147,7 +147,7 @@ describe('the error log', () => {
   });
 });
 
-test('no log, trace or HAR holds a cookie or a credential', async () => {
+test('no log, trace or HAR contains a cookie or a credential', async () => {
   const wax = await startWax({ logInfoLevel: 'Trace', traceKeys: [SECRET], blockingRewriteKey: SECRET });
   const query = `?page=2&password=${SECRET}&waxtrace=${SECRET}&next=${encodeURIComponent(`/?api_key=${SECRET}`)}`;
   const headers = {
@@ -159,7 +159,7 @@ test('no log, trace or HAR holds a cookie or a credential', async () => {
   };
   for (const path of ['/login', `/reset;jsessionid=${SECRET}`, '/reset'])
     await wax.visit(site.url + path + query, headers);
-  await linesOf(wax, 'access', 3);
+  await waitForLines(wax, 'access', 3);
 
   const folder = join(wax.home, 'logs');
   const names = readdirSync(folder);
@@ -179,18 +179,18 @@ test('no log, trace or HAR holds a cookie or a credential', async () => {
   });
 });
 
-describe('the files', () => {
-  test('are begun anew at their size and each hour, and lose no line', async () => {
-    const logPath = scratchFolder();
+describe('log files', () => {
+  test('are rotated at their size limit and every hour, without losing a line', async () => {
+    const logPath = createTempFolder();
     const plain = await startOrigin({}, { tls: false });
     let now = Date.parse('2099-01-01T10:30:00Z');
     const wax = await startWax({ logPath, maxLogFileBytes: 4096, performanceLog: false }, { now: () => now });
     const send = (index) => wax.send(`${plain.url}/?${index}-${'x'.repeat(1200)}`, { as: 'style' });
     for (const index of [1, 2, 3, 4]) await send(index);
-    await linesOf(wax, 'access', 4, logPath);
+    await waitForLines(wax, 'access', 4, logPath);
     now += 30 * 60_000;
     await send(5);
-    expect((await linesOf(wax, 'access', 5, logPath)).map(({ serial }) => serial)).toEqual([1, 2, 3, 4, 5]);
+    expect((await waitForLines(wax, 'access', 5, logPath)).map(({ serial }) => serial)).toEqual([1, 2, 3, 4, 5]);
 
     const files = readdirSync(logPath).filter((name) => !name.startsWith('error'));
     expect(files.map((name) => name.slice(0, 20))).toEqual([
@@ -204,8 +204,8 @@ describe('the files', () => {
     }
   });
 
-  test("are removed at their log's age, and the user's own stay", async () => {
-    const logPath = scratchFolder();
+  test("are deleted after their log's retention time, while the user's own files stay", async () => {
+    const logPath = createTempFolder();
     const names = ['access', 'error', 'performance', 'trace'].map((log) => `${log}-20260101T100000000-a.log`);
     const sixHoursAgo = new Date(Date.now() - 6 * 3_600_000);
     for (const name of [...names, 'error-notes.log']) {
@@ -216,8 +216,8 @@ describe('the files', () => {
     expect(readdirSync(logPath)).toEqual(['error-notes.log', names[2]]);
   });
 
-  test('cost a warning, and no request, when they cannot be written', async () => {
-    const logPath = join(scratchFolder(), 'a-file');
+  test('cause a warning, but no failed request, when they cannot be written', async () => {
+    const logPath = join(createTempFolder(), 'a-file');
     writeFileSync(logPath, '');
     const wax = await startWax({ logPath });
     expect((await wax.visit(site.url)).status).toBe(200);
@@ -229,7 +229,7 @@ describe('the files', () => {
 test('wax logs reads, filters and follows, and wax har saves', async () => {
   const wax = await startWax({ traceKeys: ['k'] });
   for (const path of ['/?waxtrace=k', '/500', '/reset']) await wax.visit(site.url + path);
-  await linesOf(wax, 'access', 3);
+  await waitForLines(wax, 'access', 3);
   const run = async (...args) => (await runWax([...args, '--home', wax.home])).stdout;
   const [last, errors, trace, har] = await Promise.all([
     run('logs', '-n', '2', '--json'),

@@ -1,7 +1,7 @@
 import { XMLParser } from 'fast-xml-parser';
 import { describe, expect, test } from 'vitest';
 import { parseSettings } from '../../../proxy/config/load.ts';
-import { probeDelay } from '../../../proxy/control/monitoring/load.ts';
+import { computeProbeDelay } from '../../../proxy/control/monitoring/system-load.ts';
 import { bigCss, html, links } from '../../support/content.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { startWax } from '../../support/wax.ts';
@@ -23,7 +23,7 @@ test('the status is XML, or the same in JSON', async () => {
   expect((await get(wax, `${PATHS[0]}?format=yaml`)).status).toBe(400);
 });
 
-test("the metrics are in Prometheus's form, and the statistics in PageSpeed's", async () => {
+test("the metrics are in Prometheus's format, and the statistics in PageSpeed's", async () => {
   const lines = (await get(wax, PATHS[1])).text.trimEnd().split('\n');
   expect(
     lines.filter((line) => !/^(?:# (?:HELP|TYPE) wax_\w+ .+|wax_\w+(?:{(?:\w+="[^"]*",?)+})? [\d.e-]+)$/.test(line)),
@@ -48,10 +48,10 @@ test.each([
   [{ cpuPercent: 0, freeMemoryMb: 99 }, 5],
   [{ cpuPercent: 0, freeMemoryMb: 49 }, 10],
 ])('at %j a probe waits %d ms', (load, delay) => {
-  expect(probeDelay(load, parseSettings({}))).toBe(delay);
+  expect(computeProbeDelay(load, parseSettings({}))).toBe(delay);
 });
 
-test('the probe does wait', async () => {
+test("the probe's response is really delayed", async () => {
   const short = await startWax({ probeLowMemThreshold: 1_000_000, probeLowMemOffset: 500, probeMaxDelay: 120 });
   const startedAt = performance.now();
   const { probeDelayMs } = JSON.parse((await get(short, `${PATHS[0]}?format=json`)).text);
@@ -64,18 +64,18 @@ describe('a forward proxy', () => {
     { 'sec-fetch-dest': 'script' },
     { 'sec-fetch-dest': 'iframe' },
     { host: 'rebound.test' },
-  ])('gives none of them to a page: %j', async (headers) =>
+  ])('serves no monitoring path to a web page: %j', async (headers) =>
     expect(await statuses(wax, headers)).toEqual([403, 403, 403]),
   );
 
-  test('leaves those paths of a site to the site, and does not fetch its own', async () => {
+  test("passes a site's monitoring paths to the site, and does not proxy requests to its own", async () => {
     for (const path of [...PATHS, '/ca.pem', '/dashboard.js']) {
       expect((await wax.visit(site.url + path)).status).toBe(404);
       expect((await wax.visit(`http://localhost:${wax.port}${path}`)).status).toBe(508);
     }
   });
 
-  test('answers the token from anywhere, and nothing that is turned off', async () => {
+  test('accepts the token from any address, but serves no path that is disabled', async () => {
     const elsewhere = await startWax({ trustedClients: ['10.10.0.0/16'] });
     expect(await statuses(elsewhere)).toEqual([403, 403, 403]);
     expect(await statuses(elsewhere, { authorization: `Bearer ${elsewhere.token}` })).toEqual([200, 200, 200]);
@@ -97,7 +97,7 @@ test.each([
   expect(await statuses(await startWax(settings, { origin: site.url }), headers)).toEqual(expected);
 });
 
-test("the dashboard's key reads and purges, but opens no secret and changes no setting", async () => {
+test('the dashboard key can read and purge, but cannot see secrets or change settings', async () => {
   const authorization = `Bearer ${wax.dashboard.split('#key=')[1]}`;
   const ask = async (route, headers) => {
     const [method, path] = route.split(' ');
@@ -109,7 +109,7 @@ test("the dashboard's key reads and purges, but opens no secret and changes no s
     expect(await ask(route)).toBe(401);
 });
 
-test("a reverse proxy has its dashboard on another port than the site's", async () => {
+test('a reverse proxy serves its dashboard on a different port from the site', async () => {
   const reverse = await startWax({}, { origin: site.url });
   const [address, key] = reverse.dashboard.split('/#key=');
   const headers = { authorization: `Bearer ${key}` };

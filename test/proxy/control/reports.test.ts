@@ -2,14 +2,14 @@ import { existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'nod
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { writeOutputs } from '../../../proxy/compare/output/write.ts';
-import { MAX_REPORTS } from '../../../proxy/control/report-shelf.ts';
+import { MAX_REPORTS } from '../../../proxy/control/reports/report-store.ts';
+import { createGate, createTempFolder } from '../../support/cleanup.ts';
 import { photo } from '../../support/content.ts';
 import { startOrigin } from '../../support/origin.ts';
-import { gate, scratchFolder } from '../../support/scope.ts';
 import { startWax } from '../../support/wax.ts';
 import { OUTPUTS, readOutput, SITE, samplePage, sampleReport } from '../compare/output/sample.ts';
 
-const QUICKLY = { device: 'desktop', runs: 0, network: null };
+const QUICK_RUN = { device: 'desktop', runs: 0, network: null };
 const COOKIE = {
   name: 'session',
   value: 'hush0001',
@@ -21,9 +21,9 @@ const COOKIE = {
   sameSite: 'Lax',
 };
 
-const shelfOf = (wax) => join(wax.home, 'reports');
+const reportsFolderOf = (wax) => join(wax.home, 'reports');
 
-async function outcomeOf(wax) {
+async function waitForOutcome(wax) {
   const latest = async () => (await wax.api('GET comparison')).json;
   await expect.poll(async () => (await latest()).state, { timeout: 100_000, interval: 200 }).not.toBe('running');
   return latest();
@@ -32,9 +32,12 @@ async function outcomeOf(wax) {
 describe('past reports', () => {
   async function withReports() {
     const wax = await startWax();
-    await writeOutputs(sampleReport([samplePage({ url: `${SITE}/<b>private` })]), join(shelfOf(wax), 'first'));
-    await writeOutputs({ ...sampleReport(), startedAt: '2026-03-02T10:00:00.000Z' }, join(shelfOf(wax), 'second'));
-    mkdirSync(join(shelfOf(wax), 'unfinished'));
+    await writeOutputs(sampleReport([samplePage({ url: `${SITE}/<b>private` })]), join(reportsFolderOf(wax), 'first'));
+    await writeOutputs(
+      { ...sampleReport(), startedAt: '2026-03-02T10:00:00.000Z' },
+      join(reportsFolderOf(wax), 'second'),
+    );
+    mkdirSync(join(reportsFolderOf(wax), 'unfinished'));
     const { reports } = (await wax.api('GET reports')).json;
     return { wax, reports, link: wax.address + reports[1].link };
   }
@@ -49,7 +52,7 @@ describe('past reports', () => {
     for (const link of links) expect((await wax.visit(link)).status).toBe(200);
   });
 
-  test('are served in a sandbox, with no origin and no referrer', async () => {
+  test('are served in a sandbox, with an opaque origin and no referrer', async () => {
     const { wax, link } = await withReports();
     const { headers, text } = await wax.visit(link);
     expect(text).toContain('private');
@@ -84,7 +87,7 @@ describe('past reports', () => {
     }
   });
 
-  test("are not kept by a reverse proxy, whose address is the site's", async () => {
+  test('are not available from a reverse proxy, whose address belongs to the site', async () => {
     const wax = await startWax({}, { origin: (await startOrigin({})).url });
     expect(wax.reports).toBeUndefined();
     expect((await wax.api('POST comparison', { url: wax.address })).json.error).toContain('wax compare');
@@ -98,20 +101,25 @@ describe('a comparison', () => {
       { '/': '<title>Shop</title><img src=a.jpg><img src=b.jpg>', '/a.jpg': jpeg, '/b.jpg': jpeg },
       { tls: false },
     );
-    const settingsFile = join(scratchFolder(), 'settings.json');
+    const settingsFile = join(createTempFolder(), 'settings.json');
     writeFileSync(settingsFile, '{ "cssInlineMaxBytes": 123 }');
     const wax = await startWax({ level: 'passthrough' }, { settingsFile, env: process.env });
     await wax.api('POST exclusions', { url: `${site.url}/b.jpg` });
     const older = Array.from({ length: MAX_REPORTS }, (_, index) => `20200101T0000000${10 + index}-00000000`);
-    for (const name of [...older, 'mine']) mkdirSync(join(shelfOf(wax), name), { recursive: true });
+    for (const name of [...older, 'mine']) mkdirSync(join(reportsFolderOf(wax), name), { recursive: true });
 
     const choices = { filters: ['+recompress_jpeg'], options: { imageRecompressionQuality: 77 } };
-    await wax.api('POST comparison', { ...QUICKLY, ...choices, url: `${site.url}/?token=hush0002`, cookies: [COOKIE] });
-    const outcome = await outcomeOf(wax);
+    await wax.api('POST comparison', {
+      ...QUICK_RUN,
+      ...choices,
+      url: `${site.url}/?token=hush0002`,
+      cookies: [COOKIE],
+    });
+    const outcome = await waitForOutcome(wax);
 
     expect(outcome).toMatchObject({ state: 'done', report: { url: `${site.url}/?token=REDACTED` } });
     expect(site.requestsFor('/')[0].headers.cookie).toBe('session=hush0001');
-    const folder = join(shelfOf(wax), outcome.id);
+    const folder = join(reportsFolderOf(wax), outcome.id);
     const { variants, pages } = JSON.parse(readOutput(folder, 'report.json'));
     expect(variants.b).toMatchObject({
       filters: ['recompress_jpeg'],
@@ -120,14 +128,14 @@ describe('a comparison', () => {
     expect(pages[0].savings[0].urls).toEqual([`${site.url}/a.jpg`]);
     expect(readdirSync(folder).sort()).toEqual([...OUTPUTS, 'images'].sort());
     for (const name of OUTPUTS) expect(readOutput(folder, name), name).not.toContain('hush000');
-    expect(readdirSync(shelfOf(wax)).sort()).toEqual([...older.slice(1), outcome.id, 'mine']);
+    expect(readdirSync(reportsFolderOf(wax)).sort()).toEqual([...older.slice(1), outcome.id, 'mine']);
   });
 
-  test('runs alone, tells its progress, and leaves nothing when it is cancelled', async () => {
-    const asked = gate();
+  test('runs one at a time, reports its progress, and leaves no files when cancelled', async () => {
+    const asked = createGate();
     const site = await startOrigin(() => asked.open(), { tls: false });
     const wax = await startWax({}, { env: process.env });
-    const request = { ...QUICKLY, url: site.url, cookies: [COOKIE] };
+    const request = { ...QUICK_RUN, url: site.url, cookies: [COOKIE] };
     await wax.api('POST comparison', request);
     await asked.opened;
 
@@ -137,30 +145,30 @@ describe('a comparison', () => {
       json: { error: expect.stringContaining('Another') },
     });
     expect((await wax.api('DELETE comparison')).json.state).toBe('cancelled');
-    expect(readdirSync(shelfOf(wax))).toEqual([]);
+    expect(readdirSync(reportsFolderOf(wax))).toEqual([]);
   });
 
-  test("keeps its cookies in a file for the owner's eyes alone, and ends when the proxy closes", async () => {
-    const settingsFile = join(scratchFolder(), 'slow.mjs');
+  test('keeps its cookies in a file that only the owner can read, and ends when the proxy closes', async () => {
+    const settingsFile = join(createTempFolder(), 'slow.mjs');
     writeFileSync(settingsFile, 'await new Promise((resolve) => setTimeout(resolve, 600_000));');
     const wax = await startWax({}, { settingsFile, env: process.env });
     const { id } = (await wax.api('POST comparison', { url: (await startOrigin({})).url, cookies: [COOKIE] })).json;
-    const file = join(shelfOf(wax), id, 'cookies.json');
+    const file = join(reportsFolderOf(wax), id, 'cookies.json');
     await expect.poll(() => existsSync(file)).toBe(true);
     if (process.platform !== 'win32') expect(statSync(file).mode & 0o077).toBe(0);
 
     await wax.close();
-    expect(readdirSync(shelfOf(wax))).toEqual([]);
+    expect(readdirSync(reportsFolderOf(wax))).toEqual([]);
   });
 
-  test("fails in the command's own words", async () => {
-    const wax = await startWax({}, { env: { ...process.env, CHROME_PATH: join(scratchFolder(), 'none') } });
+  test("fails with the command's own error message", async () => {
+    const wax = await startWax({}, { env: { ...process.env, CHROME_PATH: join(createTempFolder(), 'none') } });
     await wax.api('POST comparison', { url: (await startOrigin({})).url });
-    expect(await outcomeOf(wax)).toMatchObject({ state: 'failed', error: expect.stringContaining('CHROME_PATH') });
-    expect(readdirSync(shelfOf(wax))).toEqual([]);
+    expect(await waitForOutcome(wax)).toMatchObject({ state: 'failed', error: expect.stringContaining('CHROME_PATH') });
+    expect(readdirSync(reportsFolderOf(wax))).toEqual([]);
   });
 
-  test('takes a web address and names of filters, and no file', async () => {
+  test('accepts a web URL and filter names, but no file path', async () => {
     const wax = await startWax();
     const url = (await startOrigin({})).url;
     for (const request of [{ url: 'about:blank' }, { url, filters: ['settings.mjs'] }, { url, runs: -1 }])

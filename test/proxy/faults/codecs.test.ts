@@ -1,14 +1,14 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { Pool } from '../../../proxy/optimize/codecs/pool.ts';
+import { CodecProcessPool } from '../../../proxy/optimize/codecs/process-pool.ts';
 import { photo } from '../../support/content.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { startWax } from '../../support/wax.ts';
-import { HAS_SHELL, MIB } from './confined.ts';
+import { HAS_SHELL, MIB } from './limited-process.ts';
 
 afterEach(() => vi.useRealTimers());
 
 test.skipIf(!HAS_SHELL)(
-  'a codec that is killed in a job costs that image its optimization, and stores nothing',
+  'when a codec is killed during a job, that image is served unoptimized and nothing is stored',
   async () => {
     const [first, second] = [await photo(100, 100, 3), await photo(100, 100, 4)];
     const site = await startOrigin({ '/a.jpg': first, '/b.jpg': second });
@@ -16,7 +16,7 @@ test.skipIf(!HAS_SHELL)(
     const { codecs } = wax.engine;
     await wax.send(`${site.url}/a.jpg`, { as: 'image' });
 
-    // A process that is stopped takes the job, and cannot finish it.
+    // A suspended process is given the job, but cannot finish it.
     const [stopped, jobsBefore] = [codecs.processIds, codecs.jobsRun];
     const remaining = () => codecs.processIds.filter((id) => stopped.includes(id));
     for (const id of stopped) process.kill(id, 'SIGSTOP');
@@ -34,8 +34,8 @@ test.skipIf(!HAS_SHELL)(
   },
 );
 
-test('a job is ended after a minute, and the next gets a new process', async () => {
-  const pool = new Pool('text');
+test('a job times out after a minute, and the next job gets a new process', async () => {
+  const pool = new CodecProcessPool('text');
   const job = { name: 'minifyCss', input: Buffer.from('p { top : 0 }') };
   await pool.run(job);
   vi.useFakeTimers({ toFake: ['setTimeout'] });
@@ -47,7 +47,7 @@ test('a job is ended after a minute, and the next gets a new process', async () 
   pool.close();
 });
 
-test('jobs whose inputs are over 256 MiB together are turned away, until there is room again', async () => {
+test('jobs are rejected while their inputs exceed 256 MiB in total', async () => {
   const { shared } = (await startWax()).engine.codecs;
   const input = Buffer.alloc(130 * MIB);
   const reasonFor = (maxPixels) => shared.run('measureImage', input, maxPixels).catch(({ message }) => message);

@@ -1,42 +1,46 @@
-// Origins and clients that misbehave. Each test goes on to ask the same proxy for the right bytes.
+// Origins and clients that misbehave. Each test then checks that the same proxy still serves the right bytes.
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { text as textOf } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
+import { createGate } from '../../support/cleanup.ts';
 import { openRequest } from '../../support/client.ts';
 import { bigCss, bigJs, html, links, photo, picture, urlsIn } from '../../support/content.ts';
-import { listening, startOrigin } from '../../support/origin.ts';
-import { gate } from '../../support/scope.ts';
-import { confinedWax, trustingHome } from './confined.ts';
+import { listenOnFreePort, startOrigin } from '../../support/origin.ts';
+import { createTrustingHome, startLimitedWax } from './limited-process.ts';
 
-const wax = await confinedWax();
+const wax = await startLimitedWax();
 const FILE = 'const first = 1;\n'.repeat(2000);
 const HALF = FILE.slice(0, FILE.length / 2);
-const LASTING = { 'content-type': 'text/javascript', 'cache-control': 'max-age=600' };
+const CACHEABLE = { 'content-type': 'text/javascript', 'cache-control': 'max-age=600' };
 const head = (...lines) =>
   ['HTTP/1.1 200 OK', 'Content-Type: text/javascript', 'Cache-Control: max-age=600', ...lines, '', ''].join('\r\n');
-const WHOLE = head(`Content-Length: ${FILE.length}`, 'Connection: close') + FILE;
+const COMPLETE_RESPONSE = head(`Content-Length: ${FILE.length}`, 'Connection: close') + FILE;
 
-/** An origin that gives its first request to `misbehave`, and answers the later ones with the whole file. */
-async function onceFaulty(misbehave) {
+/** Starts an origin that passes its first request to `misbehave`, and responds to later ones with the complete file. */
+async function startOriginThatFailsOnce(misbehave) {
   let requests = 0;
   const server = createServer((socket) => {
-    socket.on('error', () => {}).on('data', () => (requests++ === 0 ? misbehave(socket) : socket.end(WHOLE)));
+    socket
+      .on('error', () => {})
+      .on('data', () => (requests++ === 0 ? misbehave(socket) : socket.end(COMPLETE_RESPONSE)));
   });
-  return `http://127.0.0.1:${await listening(server)}/a.js`;
+  return `http://127.0.0.1:${await listenOnFreePort(server)}/a.js`;
 }
 
-describe('an origin that breaks off', () => {
+describe('an origin that drops the connection', () => {
   const chunk = `${HALF.length.toString(16)}\r\n${HALF}\r\n`;
   test.each([
     ['resets before its length', head(`Content-Length: ${FILE.length}`) + HALF, 'resetAndDestroy'],
     ['ends before its length', head(`Content-Length: ${FILE.length}`) + HALF, 'end'],
     ['ends before its last chunk', head('Transfer-Encoding: chunked') + chunk, 'end'],
     ['resets a body that only the end of the connection delimits', head('Connection: close') + HALF, 'resetAndDestroy'],
-  ])('%s: the client can tell, and the part is not stored', async (_, start, ending) => {
-    const hasAll = gate();
-    const url = await onceFaulty((socket) => socket.write(start, () => hasAll.opened.then(() => socket[ending]())));
+  ])('%s: the client can detect it, and the partial body is not stored', async (_, start, ending) => {
+    const hasAll = createGate();
+    const url = await startOriginThatFailsOnce((socket) =>
+      socket.write(start, () => hasAll.opened.then(() => socket[ending]())),
+    );
     const { outgoing, response } = await openRequest(wax, url, { as: 'fetch', headers: { 'accept-encoding': '' } });
     outgoing.end();
     const { stream } = await response;
@@ -49,8 +53,8 @@ describe('an origin that breaks off', () => {
     expect((await wax.send(url, { as: 'fetch' })).text).toBe(FILE);
   });
 
-  test('before its head gets a 502, which is not stored', async () => {
-    const url = await onceFaulty((socket) => socket.resetAndDestroy());
+  test('before its headers causes a 502, which is not stored', async () => {
+    const url = await startOriginThatFailsOnce((socket) => socket.resetAndDestroy());
     expect(await wax.send(url, { as: 'script' })).toMatchObject({
       status: 502,
       text: expect.stringContaining('closed the connection'),
@@ -60,9 +64,9 @@ describe('an origin that breaks off', () => {
 });
 
 describe('an origin that lies', () => {
-  test('with bytes beyond its length does not answer the next request with them', async () => {
+  test('with bytes beyond its Content-Length does not get them served as the next response', async () => {
     const forged = `${head('Content-Length: 6')}forged`;
-    const url = await onceFaulty((socket) => socket.write(`${head('Content-Length: 4')}real${forged}`));
+    const url = await startOriginThatFailsOnce((socket) => socket.write(`${head('Content-Length: 4')}real${forged}`));
     expect((await wax.send(url, { as: 'script' })).text).toBe('real');
     expect((await wax.send(`${url}?next`, { as: 'script' })).text).toBe(FILE);
   });
@@ -81,7 +85,7 @@ describe('an origin that lies', () => {
   });
   const TAGS = { style: links('file'), script: '<script src="file"></script>', image: '<img src="file">' };
 
-  test('about type or coding has its own bytes delivered, now and from the cache', async () => {
+  test('about the content type or coding has its bytes delivered unchanged, also from the cache', async () => {
     for (const [name, [as, type, body, coding]] of Object.entries(await files())) {
       const file = { body, type, headers: { 'content-encoding': coding } };
       const site = await startOrigin({ '/': html('', TAGS[as]), '/file': file });
@@ -94,7 +98,7 @@ describe('an origin that lies', () => {
     }
   });
 
-  test('about a page, which is a photo, has it delivered as it is', async () => {
+  test('by labelling a photo as a page has it delivered unchanged', async () => {
     const body = await photo();
     const site = await startOrigin({ '/': { body, type: 'text/html' } });
     expect((await wax.visit(site.url)).body.equals(body)).toBe(true);
@@ -102,10 +106,10 @@ describe('an origin that lies', () => {
 });
 
 describe('a slow origin', () => {
-  /** Sends a byte every few milliseconds, and the rest when `finish` opens. */
+  /** Sends a byte every few milliseconds, and the rest when the `finish` gate opens. */
   const trickling = (finish) => (_, response) => {
     let sent = 0;
-    response.writeHead(200, { ...LASTING, 'content-length': FILE.length });
+    response.writeHead(200, { ...CACHEABLE, 'content-length': FILE.length });
     const timer = setInterval(() => sent < HALF.length && response.write(FILE[sent++]), 5);
     response.on('close', () => clearInterval(timer));
     finish.opened.then(() => {
@@ -114,21 +118,24 @@ describe('a slow origin', () => {
     });
   };
 
-  test("that trickles a file outlasts neither Wax's own fetch nor its page", async () => {
-    const [impatient, finish] = [await confinedWax(trustingHome({ fetchTimeoutMs: 200 })), gate()];
+  test("that trickles a resource blocks neither Wax's own fetch nor the page beyond their timeouts", async () => {
+    const [waxWithShortTimeout, finish] = [
+      await startLimitedWax(createTrustingHome({ fetchTimeoutMs: 200 })),
+      createGate(),
+    ];
     const page = html('<script src="a.js"></script>');
     const site = await startOrigin({ '/': page, '/a.js': trickling(finish) });
-    const response = await impatient.visit(site.url);
+    const response = await waxWithShortTimeout.visit(site.url);
     expect(response.text).toBe(page);
-    expect(await impatient.recordOf(response)).toContain('fetchTimeoutMs');
+    expect(await waxWithShortTimeout.recordOf(response)).toContain('fetchTimeoutMs');
     finish.open();
-    expect((await impatient.send(`${site.url}/a.js`, { as: 'script' })).text).toBe(FILE);
+    expect((await waxWithShortTimeout.send(`${site.url}/a.js`, { as: 'script' })).text).toBe(FILE);
   });
 
-  test('that holds back the end of a file has its start passed on', async () => {
-    const finish = gate();
+  test('that delays the end of a resource has its start forwarded', async () => {
+    const finish = createGate();
     const site = await startOrigin(async (_, response) => {
-      response.writeHead(200, { ...LASTING, 'content-type': 'image/png', 'content-length': FILE.length }).write(HALF);
+      response.writeHead(200, { ...CACHEABLE, 'content-type': 'image/png', 'content-length': FILE.length }).write(HALF);
       await finish.opened;
       response.end(FILE.slice(HALF.length));
     });
@@ -137,7 +144,7 @@ describe('a slow origin', () => {
     expect(await textOf(stream)).toBe(FILE);
   });
 
-  test('that trickles a page, cut anywhere, has it delivered whole', async () => {
+  test('that trickles a page, split at any byte, has it delivered complete', async () => {
     const page = html('<title>é</title>', '<p class="a">one<!-- two --><textarea>three</textarea>');
     const site = await startOrigin(async (_, response) => {
       response.writeHead(200, { 'content-type': 'text/html; charset=utf-8', 'content-encoding': 'gzip' });
@@ -151,12 +158,12 @@ describe('a slow origin', () => {
   test.each(['page', 'script', 'image', 'fetch'])(
     'that stalls (%s) is let go when the client leaves, and the part is not stored',
     async (as) => {
-      const [stalled, closed] = [gate(), gate()];
+      const [stalled, closed] = [createGate(), createGate()];
       const type = { page: 'text/html', image: 'image/png' }[as] ?? 'text/javascript';
       const site = await startOrigin((_, response) => {
         // Only the end of the connection delimits the body, which is the hardest case.
         response.removeHeader('transfer-encoding');
-        response.writeHead(200, { ...LASTING, 'content-type': type, connection: 'close' });
+        response.writeHead(200, { ...CACHEABLE, 'content-type': type, connection: 'close' });
         if (site.requests.length > 1) return response.end(FILE);
         response.on('close', closed.open).write(HALF, stalled.open);
       });

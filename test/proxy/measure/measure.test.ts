@@ -2,12 +2,12 @@ import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { resultsCsv } from '../../../proxy/measure/csv.ts';
-import { resultsOf } from '../../../proxy/measure/results.ts';
-import { Samples } from '../../../proxy/measure/samples.ts';
+import { computeResults } from '../../../proxy/measure/results.ts';
+import { SampleStore } from '../../../proxy/measure/samples.ts';
+import { createTempFolder } from '../../support/cleanup.ts';
 import { html, links } from '../../support/content.ts';
 import { startOrigin } from '../../support/origin.ts';
-import { seeded } from '../../support/random.ts';
-import { scratchFolder } from '../../support/scope.ts';
+import { seededRandom } from '../../support/random.ts';
 import { runWax, startWax } from '../../support/wax.ts';
 
 const PAGE = html(links('a.css'), '<p>x</p>');
@@ -78,40 +78,40 @@ const sample = (view, more) => ({
 
 describe('the file of measurements', () => {
   test('keeps the newest, within a bounded size, and survives a line that was cut short', async () => {
-    const home = scratchFolder();
+    const home = createTempFolder();
     const file = join(home, 'measurements.ndjson');
-    const samples = new Samples(home, 5);
+    const samples = new SampleStore(home, 5);
     for (let view = 0; view < 40; view++) await samples.add(sample(view));
     expect(readFileSync(file, 'utf8').split('\n').length).toBeLessThanOrEqual(12);
 
     appendFileSync(file, '{"view":"cut');
-    const reopened = new Samples(home, 5);
+    const reopened = new SampleStore(home, 5);
     await reopened.add(sample(40));
     expect((await reopened.all()).map(({ view }) => view)).toEqual(['v36', 'v37', 'v38', 'v39', 'v40']);
   });
 
   test('loses nothing when several workers begin to write at once', async () => {
-    const home = scratchFolder();
-    await Promise.all(Array.from({ length: 20 }, (_, view) => new Samples(home).add(sample(view))));
-    expect(await new Samples(home).all()).toHaveLength(20);
+    const home = createTempFolder();
+    await Promise.all(Array.from({ length: 20 }, (_, view) => new SampleStore(home).add(sample(view))));
+    expect(await new SampleStore(home).all()).toHaveLength(20);
   });
 
   test('of a newer format is left as it is', async () => {
-    const home = scratchFolder();
+    const home = createTempFolder();
     const newer = '{"format":"wax-measurements","version":2}\n';
     writeFileSync(join(home, 'measurements.ndjson'), newer);
-    await expect(new Samples(home).add(sample(1))).rejects.toThrow(/newer Wax/);
+    await expect(new SampleStore(home).add(sample(1))).rejects.toThrow(/newer Wax/);
     expect(readFileSync(join(home, 'measurements.ndjson'), 'utf8')).toBe(newer);
   });
 });
 
 describe('results', () => {
-  const random = seeded(5);
+  const random = seededRandom(5);
   const group = (name, count, base, more) =>
     Array.from({ length: count }, (_, index) =>
       sample(name + index, { group: name, vitals: { lcp: base + 400 * random() }, ...more }),
     );
-  const resultFor = (...groups) => resultsOf(groups.flat()).tests[0];
+  const resultFor = (...groups) => computeResults(groups.flat()).tests[0];
 
   test.each([
     [1000, 'better'],
@@ -148,6 +148,6 @@ describe('results', () => {
   });
 
   test("a test's name cannot break the CSV, or run in a spreadsheet", () => {
-    expect(resultsCsv(resultsOf([sample(1, { test: '=A1,"x"' })]))).toContain('\r\n"\'=A1,""x""",on,');
+    expect(resultsCsv(computeResults([sample(1, { test: '=A1,"x"' })]))).toContain('\r\n"\'=A1,""x""",on,');
   });
 });

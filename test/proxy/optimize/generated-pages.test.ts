@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
 import { bigCss, bigJs, photo } from '../../support/content.ts';
 import { startOrigin } from '../../support/origin.ts';
-import { SEEDED } from '../../support/random.ts';
+import { FAST_CHECK_OPTIONS } from '../../support/random.ts';
 import { startWax } from '../../support/wax.ts';
 
 const FILES = {
@@ -61,7 +61,7 @@ test.each(['max', 'testing', 'max,remove_comments,collapse_whitespace,remove_quo
         const { text } = await wax.visit(site.url, { PageSpeedFilters: filters });
         expect(textOf(text)).toBe(textOf(chunks[0]));
       }),
-      { ...SEEDED, numRuns: 120, endOnFailure: true },
+      { ...FAST_CHECK_OPTIONS, numRuns: 120, endOnFailure: true },
     ),
 );
 
@@ -77,7 +77,7 @@ test.each(['passthrough', 'compress_text'])(
         );
         expect((await wax.visit(site.url, { PageSpeedFilters: filters })).body).toEqual(page);
       }),
-      { ...SEEDED, numRuns: 40 },
+      { ...FAST_CHECK_OPTIONS, numRuns: 40 },
     );
   },
 );

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { photo } from '../../support/content.ts';
-import { filtered } from '../../support/filters.ts';
+import { visitWithFilters } from '../../support/filters.ts';
 import { startWax } from '../../support/wax.ts';
 
 test('a script at the end of a page in parts keeps the URLs at its start, for as long as it is there', async () => {
@@ -12,7 +12,7 @@ test('a script at the end of a page in parts keeps the URLs at its start, for as
     setTimeout(() => response.end('<script src="end.js"></script>'), 100);
   };
   const script = () => ({ body: code, headers: { 'cache-control': 'public, max-age=600' } });
-  const { site } = await filtered(wax, filters, { '/': page, '/a.jpg': await photo(), '/end.js': script });
+  const { site } = await visitWithFilters(wax, filters, { '/': page, '/a.jpg': await photo(), '/end.js': script });
   const next = async (headers) => {
     await wax.idle();
     return (await wax.visit(site.url, { PageSpeedFilters: filters, ...headers })).text;

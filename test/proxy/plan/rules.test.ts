@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { CHROME } from '../../support/client.ts';
+import { CHROME_USER_AGENT } from '../../support/client.ts';
 import { bigCss, bigJs, html, links, photo, urlsIn } from '../../support/content.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { startWax } from '../../support/wax.ts';
@@ -19,8 +19,8 @@ const site = await startOrigin({
   '/a.jpg': await photo(400, 300),
 });
 
-/** The files of a page that Wax gave a versioned URL. */
-async function versioned(wax, path = '/', headers = {}) {
+/** The resources of a page that Wax gave a versioned URL. */
+async function versionedPaths(wax, path = '/', headers = {}) {
   const urls = urlsIn((await wax.visit(site.url + path, headers)).text, site.url).map((url) => new URL(url));
   return urls.filter((url) => url.searchParams.has('wax-srv')).map((url) => url.pathname);
 }
@@ -46,20 +46,20 @@ test.each([
   [{ rules: [{ path: '.css', level: 'passthrough' }] }, ['/lib/a.js', '/a.jpg']],
   [{ rules: [{ path: '.css', action: 'Exclude', when: ({ kind }) => kind === 'script' }] }, ALL],
 ])('%j leaves %j to be optimized', async (settings, expected) => {
-  expect(await versioned(await startWax(settings))).toEqual(expected);
+  expect(await versionedPaths(await startWax(settings))).toEqual(expected);
 });
 
-test('a disabled page takes its resources with it; a blacklisted page does not', async () => {
+test('disabling a page also disables its resources; blacklisting it does not', async () => {
   const disabled = await startWax({ disabledSites: [{ pathname: '/cart' }], whitelist: [{ host: '127.' }] });
-  expect([await versioned(disabled, '/cart'), await versioned(disabled, '/')]).toEqual([[], ALL]);
+  expect([await versionedPaths(disabled, '/cart'), await versionedPaths(disabled, '/')]).toEqual([[], ALL]);
   expect((await imageFrom(disabled, '/cart')).headers['x-wax-arm']).toBe('off; reason=rule');
 
   const blacklisted = await startWax({ enabledSites: [{ pathname: '/cart' }], blacklist: [{ pathname: '/cart' }] });
-  expect([await versioned(blacklisted, '/cart'), await versioned(blacklisted, '/')]).toEqual([[], []]);
+  expect([await versionedPaths(blacklisted, '/cart'), await versionedPaths(blacklisted, '/')]).toEqual([[], []]);
   expect((await imageFrom(blacklisted, '/cart')).headers['content-type']).toBe('image/webp');
 });
 
-test("an excluded file still counts towards its page's weight", async () => {
+test("an excluded resource still counts towards its page's weight", async () => {
   const wax = await startWax({ blacklist: [{ contentType: 'image' }] });
   const response = await wax.visit(site.url);
   const { length } = (await imageFrom(wax, '/')).wire;
@@ -71,11 +71,11 @@ test("an excluded file still counts towards its page's weight", async () => {
   });
 });
 
-test('a cookie can keep a visitor out', async () => {
+test('a cookie can exclude a visitor', async () => {
   const wax = await startWax({ disabledSites: [{ cookie: 'logged_in=1' }] });
   expect([
-    await versioned(wax, '/', { cookie: 'logged_in=1' }),
-    await versioned(wax, '/', { cookie: 'logged_in=10' }),
+    await versionedPaths(wax, '/', { cookie: 'logged_in=1' }),
+    await versionedPaths(wax, '/', { cookie: 'logged_in=10' }),
   ]).toEqual([[], ALL]);
 });
 
@@ -86,7 +86,7 @@ test('Strip removes the element, and the record names the rule', async () => {
   expect(JSON.stringify(wax.recordOf(response))).toContain('removed: rules[0]');
 });
 
-test("a page's rule reaches its resources, and a resource's own rule outranks it", async () => {
+test("a page's rule applies to its resources, and a resource's own rule overrides it", async () => {
   const wax = await startWax({
     rules: [
       { path: '/cart', imageRecompressionQuality: 5, filters: ['-rewrite_css'] },
@@ -101,9 +101,9 @@ test("a page's rule reaches its resources, and a resource's own rule outranks it
   expect((await imageFrom(wax, '/cart')).wire).toEqual(low.wire);
 });
 
-test('contentType puts a wrong media type right, also when the file is built again', async () => {
+test('contentType corrects a wrong media type, also when the resource is rebuilt', async () => {
   const settings = { rules: [{ path: 'b.js', contentType: 'text/javascript' }] };
-  expect(await versioned(await startWax(), '/mislabelled')).toEqual([]);
+  expect(await versionedPaths(await startWax(), '/mislabelled')).toEqual([]);
   const [url] = urlsIn((await (await startWax(settings)).visit(`${site.url}/mislabelled`)).text, site.url);
   const { headers, text } = await (await startWax(settings)).send(url, { as: 'script' });
   expect([headers['content-type'], headers['cache-control'], text.includes('value1=1')]).toEqual([
@@ -113,18 +113,23 @@ test('contentType puts a wrong media type right, also when the file is built aga
   ]);
 });
 
-test("PageSpeed's opt-out attributes keep a file's URL, and an image's bytes", async () => {
+test("PageSpeed's opt-out attributes preserve a resource's URL, and an image's bytes", async () => {
   const wax = await startWax();
-  expect(await versioned(wax, '/opt-out')).toEqual([]);
+  expect(await versionedPaths(wax, '/opt-out')).toEqual([]);
   expect((await imageFrom(wax, '/opt-out')).headers['content-type']).toBe('image/jpeg');
   expect((await imageFrom(wax, '/cart')).headers['content-type']).toBe('image/webp');
 });
 
-test('browsersOnly lets browsers and listed crawlers in', async () => {
+test('browsersOnly allows browsers and listed crawlers', async () => {
   const wax = await startWax({ browsersOnly: true, searchEngineCrawlers: ['GoogleBot'] });
   const armFor = async (agent) =>
     (await wax.visit(site.url, { 'user-agent': agent })).headers['x-wax-arm'].split(';')[0];
-  const agents = [CHROME, `${CHROME} (compatible; Googlebot/2.1)`, `${CHROME} (compatible; bingbot/2.0)`, 'curl/8.0'];
+  const agents = [
+    CHROME_USER_AGENT,
+    `${CHROME_USER_AGENT} (compatible; Googlebot/2.1)`,
+    `${CHROME_USER_AGENT} (compatible; bingbot/2.0)`,
+    'curl/8.0',
+  ];
   expect(await Promise.all(agents.map(armFor))).toEqual(['on', 'on', 'off', 'off']);
 });
 

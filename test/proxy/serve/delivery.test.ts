@@ -1,7 +1,7 @@
 import { inflateSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { bigCss, bigJs, html, links, photo, urlsIn } from '../../support/content.ts';
-import { expectRewrite, filtered } from '../../support/filters.ts';
+import { expectRewrite, visitWithFilters } from '../../support/filters.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { startWax } from '../../support/wax.ts';
 
@@ -29,7 +29,7 @@ describe('URLs', () => {
     ]);
     expect(urls[1]).not.toContain(new URL(before[1]).searchParams.get('wax-srv'));
 
-    other.engine.versions.forget();
+    other.engine.versions.clearCache();
     for (const url of urls) expect((await other.send(url)).headers['cache-control']).toContain('immutable');
     expect(site.requests.filter(({ url }) => url.includes('wax'))).toEqual([]);
   });
@@ -37,7 +37,7 @@ describe('URLs', () => {
   test('a file is built again where rules go by its kind', async () => {
     const choosy = await startWax({ whitelist: [{ contentType: ['navigate', 'script'] }] });
     const url = (await urlsThrough(choosy)).find((address) => address.includes('a.js'));
-    choosy.engine.versions.forget();
+    choosy.engine.versions.clearCache();
     expect((await choosy.send(url, { as: 'script' })).headers['cache-control']).toContain('immutable');
   });
 
@@ -175,7 +175,7 @@ test('extend_cache_pdfs versions linked PDFs that anyone may have', async () => 
     fetch,
     notes,
     site: origin,
-  } = await filtered(wax, 'extend_cache_pdfs', {
+  } = await visitWithFilters(wax, 'extend_cache_pdfs', {
     '/': '<a href="a.pdf#page=2"></a><a href="mine.pdf"></a>',
     '/a.pdf': '%PDF',
     '/mine.pdf': { body: '%PDF', headers: { 'cache-control': 'private' } },

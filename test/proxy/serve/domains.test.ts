@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { parseSettings } from '../../../proxy/config/load.ts';
-import { compileDomains } from '../../../proxy/plan/domains.ts';
+import { compileAuthorizedDomains } from '../../../proxy/plan/rewrite/authorized-domains.ts';
 import { bigCss, bigJs, html, links, photo, urlsIn } from '../../support/content.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { startWax } from '../../support/wax.ts';
@@ -36,7 +36,7 @@ describe('authorizing', () => {
     [{ includeFromDomains: 'AllDomains' }, 'https://wiki/a.js', false],
     [{ shardDomain: [{ from: 'img.example', to: ['s1.example'] }] }, 'https://s1.example/a.js', true],
   ])('%j and %s: %s', (settings, url, expected) => {
-    expect(compileDomains(parseSettings(settings))(new URL(url), 'https://www.shop.example')).toBe(expected);
+    expect(compileAuthorizedDomains(parseSettings(settings))(new URL(url), 'https://www.shop.example')).toBe(expected);
   });
 
   test("another origin's files are optimized without the visitor's cookies, and keep their URLs' meaning", async () => {
@@ -54,7 +54,7 @@ describe('authorizing', () => {
     expect(stranger.requests).toEqual([]);
     expect(other.requests.filter(({ headers }) => headers.cookie || headers.authorization)).toEqual([]);
 
-    wax.engine.versions.forget();
+    wax.engine.versions.clearCache();
     const { text } = await wax.send(urlsIn(page.text, site.url)[0], { as: 'style' });
     expect(text).toContain(`${other.url}/css/x.cur`);
     expect(text).toContain(`${other.url}/y.cur`);
@@ -131,7 +131,7 @@ describe('rewriteToCdn', async () => {
     const site = await startOrigin(changing);
     const [url] = urlsIn((await wax.visit(site.url)).text, site.url);
     changing['/a.js'] = { body: 'a()', headers: { 'cache-control': 'private' } };
-    wax.engine.versions.forget();
+    wax.engine.versions.clearCache();
     const { status, headers } = await wax.send(url, { as: 'script', headers: { 'cache-control': 'no-cache' } });
     expect([status, headers.location]).toEqual([307, `${site.url}/a.js`]);
   });
@@ -166,7 +166,7 @@ describe('rewriteToCdn', async () => {
     const site = await startOrigin({ ...files, '/': html(links('css/a.css', 'css/b.css')) });
     const reverse = await startWax(settings, { origin: site.url });
     const [url] = urlsIn((await reverse.visit(reverse.address)).text, reverse.address);
-    reverse.engine.versions.forget();
+    reverse.engine.versions.clearCache();
     const path = url.slice('http://cdn.localhost/static'.length);
     const { text } = await reverse.send(reverse.address + path, { as: 'style', headers: { host: 'pull.localhost' } });
     expect(text).toContain(`${reverse.address}/css/f.woff2`);

@@ -3,12 +3,12 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { FILTERS } from '../../../proxy/optimize/filters/index.ts';
-import { Scanner } from '../../../proxy/optimize/html/scanner.ts';
+import { HtmlScanner } from '../../../proxy/optimize/html/scanner.ts';
+import { createGate } from '../../support/cleanup.ts';
 import { openRequest } from '../../support/client.ts';
 import { bigCss, bigJs, html, links, photo, urlsIn } from '../../support/content.ts';
 import { startOrigin } from '../../support/origin.ts';
-import { SEEDED } from '../../support/random.ts';
-import { gate } from '../../support/scope.ts';
+import { FAST_CHECK_OPTIONS } from '../../support/random.ts';
 import { startWax } from '../../support/wax.ts';
 
 const wax = await startWax();
@@ -51,7 +51,7 @@ test('the scanner gives back every byte, and finds the same tags wherever the ch
     `</${name}>`,
   ]);
   const scan = (chunks) => {
-    const scanner = new Scanner();
+    const scanner = new HtmlScanner();
     return [...chunks.flatMap((chunk) => scanner.write(chunk, false)), ...scanner.write('', true)];
   };
   const source = (piece) =>
@@ -69,7 +69,7 @@ test('the scanner gives back every byte, and finds the same tags wherever the ch
         expect(elements(cut)).toEqual(elements(scan([page])));
       },
     ),
-    SEEDED,
+    FAST_CHECK_OPTIONS,
   );
 });
 
@@ -83,7 +83,7 @@ test('a long page with long text and deep nesting comes through whole', async ()
 });
 
 test('what the origin has flushed goes out, rewritten, while the origin is still working', async () => {
-  const seen = gate();
+  const seen = createGate();
   const site = await startOrigin({
     '/': async (_, response) => {
       response.writeHead(200, { 'content-type': 'text/html' }).write(`${links('a.css')}<h1>first`);
@@ -102,7 +102,7 @@ test('what the origin has flushed goes out, rewritten, while the origin is still
 
 describe('the deadline', () => {
   async function withSlowSheet(settings) {
-    const slow = gate();
+    const slow = createGate();
     const site = await startOrigin({
       '/': html(links('slow.css')),
       '/slow.css': () => slow.opened.then(() => bigCss()),

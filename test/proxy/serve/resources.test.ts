@@ -3,9 +3,9 @@ import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
+import { createGate } from '../../support/cleanup.ts';
 import { bigCss, bigJs, html, links, photo, picture, urlsIn } from '../../support/content.ts';
 import { startOrigin } from '../../support/origin.ts';
-import { gate } from '../../support/scope.ts';
 import { startWax } from '../../support/wax.ts';
 
 const wax = await startWax();
@@ -180,7 +180,7 @@ describe('text', () => {
 
 describe('work is done once', () => {
   test('for any number of simultaneous page views and image requests', async () => {
-    const held = gate();
+    const held = createGate();
     const hold = (body) => () => held.opened.then(() => body);
     const site = await startOrigin({
       '/': html('<script src="a.js"></script>'),

@@ -180,7 +180,7 @@ describe('files', () => {
     const view = (filters) => send('/', { as: 'page', headers: { PageSpeedFilters: filters } });
     const joined = await view('combine_css');
     expect(notes(joined, site.url + path)).toContain('done: replace (number 1): applied at 1 place');
-    wax.engine.versions.forget();
+    wax.engine.versions.clearCache();
     expect((await send(/href="(.*?)"/.exec(joined.text)[1], { as: 'style' })).text).toMatch(/^p{margin:0}\s*b{top:0}/);
     expect((await view('inline_css')).text).toContain('<style>p{margin:0}</style>');
   });
@@ -193,7 +193,7 @@ describe('autoUrlVersion', () => {
     const { text, send, notes } = await embeds(page, { files: { '/a.swf': film } });
     const [, url] = /^<embed hidden src="(\/a\.swf\?wax-srv=[\w-]+)"><embed src="\/gone\.swf">$/.exec(text);
     expect(notes()).toContain('left: autoUrlVersion (number 1): /gone.swf: the origin answered 404');
-    wax.engine.versions.forget();
+    wax.engine.versions.clearCache();
     expect(await send(url)).toMatchObject({
       text: 'FWS',
       headers: { 'cache-control': expect.stringContaining('immutable') },

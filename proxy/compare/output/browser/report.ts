@@ -1,42 +1,45 @@
-// All that a report does beyond its markup: the sliders, and opening what a link or the printer needs.
+// The script in report.html. It drives the screenshot sliders, and expands sections for links and for printing.
 
 function connectSlider(viewer: HTMLElement): void {
   const input = viewer.querySelector('input');
   const slider = viewer.querySelector<HTMLElement>('.slider');
   if (!input || !slider) return;
-  const show = (): void => {
+  const updateSplit = (): void => {
     viewer.style.setProperty('--split', `${input.value}%`);
     input.ariaValueText = `${input.value}%`;
   };
-  const follow = ({ clientX }: PointerEvent): void => {
+  const followPointer = ({ clientX }: PointerEvent): void => {
     const { left, width } = slider.getBoundingClientRect();
     input.valueAsNumber = (100 * (clientX - left)) / width;
-    show();
+    updateSplit();
   };
-  input.addEventListener('input', show);
+  input.addEventListener('input', updateSplit);
   slider.addEventListener('pointerdown', (event) => {
     slider.setPointerCapture(event.pointerId);
-    follow(event);
+    followPointer(event);
   });
   slider.addEventListener('pointermove', (event) => {
-    if (slider.hasPointerCapture(event.pointerId)) follow(event);
+    if (slider.hasPointerCapture(event.pointerId)) followPointer(event);
   });
-  show();
+  updateSplit();
 }
 
-/** A difference may lie far down a long page. Nothing has a size until the section around it is open. */
-function showFirstDifference(shots: HTMLElement): void {
-  const marker = shots.querySelector<HTMLElement>('.marker');
+/**
+ * Scrolls to the first difference, which may be far down a long page. Waits until the section is open, because nothing
+ * in it has a size before that.
+ */
+function scrollToFirstDifference(screenshots: HTMLElement): void {
+  const marker = screenshots.querySelector<HTMLElement>('.marker');
   if (!marker) return;
   const observer = new IntersectionObserver((entries) => {
     if (!entries.some(({ isIntersecting }) => isIntersecting)) return;
-    shots.scrollTop = marker.offsetTop - shots.clientHeight / 2;
+    screenshots.scrollTop = marker.offsetTop - screenshots.clientHeight / 2;
     observer.disconnect();
   });
-  observer.observe(shots);
+  observer.observe(screenshots);
 }
 
-function reveal(hash: string): void {
+function openSection(hash: string): void {
   const target = document.getElementById(hash.slice(1));
   if (!(target instanceof HTMLDetailsElement)) return;
   target.open = true;
@@ -54,15 +57,15 @@ function openForPrinting(): void {
 }
 
 for (const viewer of document.querySelectorAll<HTMLElement>('.viewer')) connectSlider(viewer);
-for (const shots of document.querySelectorAll<HTMLElement>('.shots')) showFirstDifference(shots);
-// A second click on one link changes no hash.
+for (const screenshots of document.querySelectorAll<HTMLElement>('.shots')) scrollToFirstDifference(screenshots);
+// Clicking the same link twice fires no `hashchange`, so handle the click itself.
 for (const link of document.querySelectorAll('a')) {
   link.addEventListener('click', (event) => {
     event.preventDefault();
-    reveal(link.hash);
+    openSection(link.hash);
   });
 }
-addEventListener('hashchange', () => reveal(location.hash));
+addEventListener('hashchange', () => openSection(location.hash));
 addEventListener('beforeprint', openForPrinting);
 document.documentElement.classList.add('scripted');
-reveal(location.hash);
+openSection(location.hash);

@@ -1,10 +1,11 @@
-import { type Place, problemAt } from '../../reading.ts';
-import { sameName } from '../values.ts';
-import { MAX_DEPTH, QUOTED, type Statement, startsWithQuote, unquoted } from './statements.ts';
+// Parses Apache's configuration syntax into a tree of statements.
+import { problemAt, type SourcePosition } from '../../parsed-settings.ts';
+import { equalsIgnoreCase } from '../values.ts';
+import { type ConfigStatement, MAX_SECTION_DEPTH, QUOTED_ARGUMENT, startsWithQuote, unquote } from './statements.ts';
 
-const WORD = new RegExp(String.raw`(${QUOTED})|\S+`, 'g');
+const WORD = new RegExp(String.raw`(${QUOTED_ARGUMENT})|\S+`, 'g');
 
-/** A backslash at the end of a line joins the next one to it. */
+/** A backslash at the end of a line continues it on the next line. */
 function* logicalLines(text: string): Generator<{ content: string; line: number }> {
   let content = '';
   let line = 1;
@@ -18,41 +19,47 @@ function* logicalLines(text: string): Generator<{ content: string; line: number 
   }
 }
 
-function wordsOf(content: string, place: Place): string[] {
+function splitWords(content: string, position: SourcePosition): string[] {
   const words: string[] = [];
   for (const [word, inQuotes] of content.matchAll(WORD)) {
-    // Apache has no comment at the end of a line, and no semicolon there, but manuals show both.
+    // Apache allows neither a comment nor a semicolon at the end of a line, but manuals show both.
     if (word.startsWith('#') || word === ';') break;
     if (!inQuotes && startsWithQuote(word) && /^ModPagespeed/i.test(content))
-      throw problemAt(place, `the quotation mark in ${word} is not closed.`);
-    words.push(inQuotes ? unquoted(word) : word);
+      throw problemAt(position, `the quotation mark in ${word} is not closed.`);
+    words.push(inQuotes ? unquote(word) : word);
   }
   return words;
 }
 
-export function parseApache(text: string, file: string): Statement[] {
-  const top: Statement[] = [];
-  const open: Statement[] = [];
+export function parseApache(text: string, file: string): ConfigStatement[] {
+  const topLevel: ConfigStatement[] = [];
+  const openSections: ConfigStatement[] = [];
   for (const { content, line } of logicalLines(text)) {
     if (content === '' || content.startsWith('#')) continue;
-    const place = { file, line };
+    const position = { file, line };
     const isTag = content.startsWith('<');
     const tag = /^<(\/?)(.*)>(?:\s*#.*)?$/.exec(content);
-    if (isTag && !tag) throw problemAt(place, `${content.split(/\s/)[0]} lacks its closing ">".`);
-    const [name = '', ...args] = wordsOf(tag?.[2] ?? content.replace(/(?<=\w);$/, ''), place);
+    if (isTag && !tag) throw problemAt(position, `${content.split(/\s/)[0]} lacks its closing ">".`);
+    const [name = '', ...args] = splitWords(tag?.[2] ?? content.replace(/(?<=\w);$/, ''), position);
 
     if (tag?.[1]) {
-      const closed = open.pop();
-      if (!closed) throw problemAt(place, `</${name}> closes nothing.`);
-      if (!sameName(closed.name, name))
-        throw problemAt(place, `</${name}> does not close the <${closed.name}> of line ${closed.place.line}.`);
+      const closed = openSections.pop();
+      if (!closed) throw problemAt(position, `</${name}> closes nothing.`);
+      if (!equalsIgnoreCase(closed.name, name))
+        throw problemAt(position, `</${name}> does not close the <${closed.name}> of line ${closed.position.line}.`);
       continue;
     }
-    const statement = { name, args, place: { ...place, name: tag ? `<${name}>` : name }, block: tag ? [] : undefined };
-    (open.at(-1)?.block ?? top).push(statement);
-    if (tag && open.push(statement) > MAX_DEPTH) throw problemAt(place, 'the sections are nested too deeply.');
+    const statement = {
+      name,
+      args,
+      position: { ...position, name: tag ? `<${name}>` : name },
+      block: tag ? [] : undefined,
+    };
+    (openSections.at(-1)?.block ?? topLevel).push(statement);
+    if (tag && openSections.push(statement) > MAX_SECTION_DEPTH)
+      throw problemAt(position, 'the sections are nested too deeply.');
   }
-  const unclosed = open.at(-1);
-  if (unclosed) throw problemAt(unclosed.place, `is never closed. Add </${unclosed.name}>.`);
-  return top;
+  const unclosed = openSections.at(-1);
+  if (unclosed) throw problemAt(unclosed.position, `is never closed. Add </${unclosed.name}>.`);
+  return topLevel;
 }

@@ -1,154 +1,183 @@
-// What each of PageSpeed's directives becomes. The names are without `ModPagespeed` or `pagespeed`.
-import { OPTION_NAMES, OPTIONS, type OptionName } from '../../../../shared/options.ts';
-import { Invalid, NotApplied } from '../draft.ts';
-import { adds, fixed, kept, type Mapping, type Table, type Target, to, writableFolder } from '../mapping.ts';
-import { booleanOf, entryOf, listOf, numberOf, sameName, unknownName } from '../values.ts';
-import { experimentSpec } from './experiment-spec.ts';
-import { FETCHING } from './fetching.ts';
-import { ANY_NUMBER, filterList, filtersIn, levelOf } from './filter-names.ts';
-import { FLEET } from './fleet.ts';
-import { UNUSED } from './unused.ts';
+// Maps each PageSpeed directive to Wax's settings. The names omit the `ModPagespeed` or `pagespeed` prefix.
+import { OPTION_NAMES, OPTION_SPECS, type OptionName } from '../../../../shared/filters/options.ts';
+import { InvalidSettingError, UnsupportedSettingError } from '../draft.ts';
+import {
+  alwaysSet,
+  appendTo,
+  type MappingTable,
+  type MappingTarget,
+  mapTo,
+  mapToSameName,
+  type SettingMapping,
+  writableFolder,
+} from '../mapping.ts';
+import {
+  equalsIgnoreCase,
+  lookUpIgnoreCase,
+  parseBooleanText,
+  parseListText,
+  parseNumberText,
+  unknownNameError,
+} from '../values.ts';
+import { CLUSTER_DIRECTIVES } from './cluster.ts';
+import { experimentSpecMapping } from './experiment-spec.ts';
+import { FETCH_DIRECTIVES } from './fetching.ts';
+import { filterListMapping, ONE_OR_MORE_ARGS, parseFilterNames, parsePageSpeedLevel } from './filter-names.ts';
+import { UNSUPPORTED_DIRECTIVES } from './unsupported.ts';
 
-/** Switches that act on other settings. They stay in a layer until the whole file is read. */
-export const SWITCH = 'switch';
-export const RUN_EXPERIMENT = 'runExperiment';
-export const FORBID_DISABLED = 'forbidAllDisabledFilters';
-export const STATISTICS = 'statistics';
+/**
+ * Temporary keys for directives that affect other settings. They stay in a layer until the whole file has been read.
+ */
+export const STATE_KEY = 'switch';
+export const RUN_EXPERIMENT_KEY = 'runExperiment';
+export const FORBID_DISABLED_KEY = 'forbidAllDisabledFilters';
+export const STATISTICS_KEY = 'statistics';
 
 const MEGABYTE = 1024 * 1024;
 
-function held(name: string, becomes: string): Mapping {
-  return { becomes, apply: ({ layer, place }, text) => layer.set(name, booleanOf(text), place) };
+function deferredFlag(name: string, becomes: string): SettingMapping {
+  return { becomes, apply: ({ layer, position }, text) => layer.set(name, parseBooleanText(text), position) };
 }
 
-function kilobytes(text: string, { notice }: Target): number {
-  const bytes = numberOf(text) * 1024;
-  if (bytes < MEGABYTE) notice("Wax's smallest cache is 1 MB, and it takes that.");
+function kilobytes(text: string, { notice }: MappingTarget): number {
+  const bytes = parseNumberText(text) * 1024;
+  if (bytes < MEGABYTE) notice("Wax's minimum cache size is 1 MB, which is used instead.");
   return Math.max(bytes, MEGABYTE);
 }
 
-/** Where PageSpeed takes -1 for no limit. */
-const limit = (most: number) => (text: string) => (numberOf(text) < 0 ? most : numberOf(text));
+/** For directives in which -1 means no limit. */
+const unlimitedAs = (maximum: number) => (text: string) =>
+  parseNumberText(text) < 0 ? maximum : parseNumberText(text);
 
 const capitalized = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
 
-/** PageSpeed takes any size, and people write a huge one for no limit. */
-function option(name: OptionName): Mapping {
-  const { unit, max } = OPTIONS[name];
-  return to(name, (text, { notice }) => {
-    if (unit !== 'bytes' || numberOf(text) <= max) return numberOf(text);
-    notice(`Wax goes up to ${max}, and takes that.`);
+/** PageSpeed accepts any size, and users write a huge one to mean no limit, so sizes are clamped. */
+function mapOption(name: OptionName): SettingMapping {
+  const { unit, max } = OPTION_SPECS[name];
+  return mapTo(name, (text, { notice }) => {
+    if (unit !== 'bytes' || parseNumberText(text) <= max) return parseNumberText(text);
+    notice(`Wax's maximum is ${max}, which is used instead.`);
     return max;
   });
 }
 
 function generalQuality(text: string): number {
-  if (numberOf(text) < 0)
-    throw new NotApplied('Wax has no quality that means lossless. Disable recompress_jpeg for that');
-  return numberOf(text);
+  if (parseNumberText(text) < 0)
+    throw new UnsupportedSettingError('Wax has no quality that means lossless. Disable recompress_jpeg for that');
+  return parseNumberText(text);
 }
 
-const preserveUrls: Mapping = {
+const preserveUrls: SettingMapping = {
   becomes: '`preserve_urls` and `in_place_text` in `filters`',
-  apply({ layer, place, notice }, text) {
-    if (!booleanOf(text)) return;
-    notice('Wax keeps the URLs of stylesheets, scripts and images alike.');
-    for (const name of ['preserve_urls', 'in_place_text']) layer.switch(name, true, place);
+  apply({ layer, position, notice }, text) {
+    if (!parseBooleanText(text)) return;
+    notice('Wax preserves the URLs of stylesheets, scripts and images together, not separately.');
+    for (const name of ['preserve_urls', 'in_place_text']) layer.setFilter(name, true, position);
   },
 };
 
-const FILTERS: Table = {
-  RewriteLevel: to('level', levelOf),
-  EnableFilters: filterList(true),
-  DisableFilters: filterList(false),
-  ForbidFilters: adds('forbidFilters', ANY_NUMBER, (...args) => filtersIn(args)),
-  ForbidAllDisabledFilters: held(FORBID_DISABLED, '`forbidFilters`'),
-  Allow: adds('allowDisallow', [1, 1], (allow) => [{ allow }]),
-  Disallow: adds('allowDisallow', [1, 1], (disallow) => [{ disallow }]),
-  AddResourceHeader: adds('addResourceHeader', [2, 2], (name, value) => [{ name, value }]),
-  UrlValuedAttribute: adds('urlValuedAttribute', [3, 3], (element, attribute = '', category = '') => {
-    if (!sameName(category, 'Image'))
-      throw new NotApplied('outside the standard attributes, Wax optimizes images alone');
+const FILTER_DIRECTIVES: MappingTable = {
+  RewriteLevel: mapTo('level', parsePageSpeedLevel),
+  EnableFilters: filterListMapping(true),
+  DisableFilters: filterListMapping(false),
+  ForbidFilters: appendTo('forbidFilters', ONE_OR_MORE_ARGS, (...args) => parseFilterNames(args)),
+  ForbidAllDisabledFilters: deferredFlag(FORBID_DISABLED_KEY, '`forbidFilters`'),
+  Allow: appendTo('allowDisallow', [1, 1], (allow) => [{ allow }]),
+  Disallow: appendTo('allowDisallow', [1, 1], (disallow) => [{ disallow }]),
+  AddResourceHeader: appendTo('addResourceHeader', [2, 2], (name, value) => [{ name, value }]),
+  UrlValuedAttribute: appendTo('urlValuedAttribute', [3, 3], (element, attribute = '', category = '') => {
+    if (!equalsIgnoreCase(category, 'Image'))
+      throw new UnsupportedSettingError('outside the standard attributes, Wax optimizes only images');
     return [{ element: element.toLowerCase(), attribute: attribute.toLowerCase() }];
   }),
-  RetainComment: adds('retainComment', [1, 1], (wildcard) => [wildcard]),
+  RetainComment: appendTo('retainComment', [1, 1], (wildcard) => [wildcard]),
   CssPreserveURLs: preserveUrls,
   JsPreserveURLs: preserveUrls,
   ImagePreserveURLs: preserveUrls,
-  RewriteDeadlinePerFlushMs: to('rewriteDeadlineMs', limit(2 ** 31 - 1)),
-  ...kept('InPlaceResourceOptimization', booleanOf),
-  ...Object.fromEntries(OPTION_NAMES.map((name) => [capitalized(name), option(name)])),
-  ImageRecompressionQuality: to('imageRecompressionQuality', generalQuality),
-  ImgInlineMaxBytes: option('imageInlineMaxBytes'),
-  ImageWebpRecompressionQuality: to('webpRecompressionQuality', numberOf),
-  ImageWebpRecompressionQualityForSmallScreens: to('webpRecompressionQualityForSmallScreens', numberOf),
-  ResponsiveImageDensities: to('responsiveImageDensities', (text) => listOf(text).map(numberOf)),
+  RewriteDeadlinePerFlushMs: mapTo('rewriteDeadlineMs', unlimitedAs(2 ** 31 - 1)),
+  ...mapToSameName('InPlaceResourceOptimization', parseBooleanText),
+  ...Object.fromEntries(OPTION_NAMES.map((name) => [capitalized(name), mapOption(name)])),
+  ImageRecompressionQuality: mapTo('imageRecompressionQuality', generalQuality),
+  ImgInlineMaxBytes: mapOption('imageInlineMaxBytes'),
+  ImageWebpRecompressionQuality: mapTo('webpRecompressionQuality', parseNumberText),
+  ImageWebpRecompressionQualityForSmallScreens: mapTo('webpRecompressionQualityForSmallScreens', parseNumberText),
+  ResponsiveImageDensities: mapTo('responsiveImageDensities', (text) => parseListText(text).map(parseNumberText)),
   OutlineThreshold: {
     becomes: '`cssOutlineMinBytes` and `jsOutlineMinBytes`',
-    apply({ layer, place }, text) {
-      for (const name of ['cssOutlineMinBytes', 'jsOutlineMinBytes']) layer.set(name, numberOf(text), place);
+    apply({ layer, position }, text) {
+      for (const name of ['cssOutlineMinBytes', 'jsOutlineMinBytes']) layer.set(name, parseNumberText(text), position);
     },
   },
 };
 
-const CACHE: Table = {
-  FileCachePath: to('cachePath', writableFolder),
-  FileCacheSizeKb: to('maxDiskCacheBytes', kilobytes),
-  FileCacheCleanIntervalMs: to('diskCacheCleanupInterval', (text) => Math.ceil(limit(2e9)(text) / 1000) || 1),
-  LRUCacheKbPerProcess: to('maxMemoryCacheBytes', kilobytes),
-  MaxCacheableContentLength: to('maxCacheableContentLength', limit(1024 * MEGABYTE)),
-  IproMaxConcurrentRecordings: to('maxConcurrentRecordings', (text) => numberOf(text) || 1_000_000),
-  ForceCaching: to('forceCachingTtlMs', (text) => (booleanOf(text) ? 300_000 : 0), ', five minutes'),
-  ...kept('ImplicitCacheTtlMs', numberOf),
-  ...kept('CacheFragment'),
-  ...kept('EnableCachePurge ServeStaleIfFetchError', booleanOf),
+const CACHE_DIRECTIVES: MappingTable = {
+  FileCachePath: mapTo('cachePath', writableFolder),
+  FileCacheSizeKb: mapTo('maxDiskCacheBytes', kilobytes),
+  FileCacheCleanIntervalMs: mapTo('diskCacheCleanupInterval', (text) => Math.ceil(unlimitedAs(2e9)(text) / 1000) || 1),
+  LRUCacheKbPerProcess: mapTo('maxMemoryCacheBytes', kilobytes),
+  MaxCacheableContentLength: mapTo('maxCacheableContentLength', unlimitedAs(1024 * MEGABYTE)),
+  IproMaxConcurrentRecordings: mapTo('maxConcurrentRecordings', (text) => parseNumberText(text) || 1_000_000),
+  ForceCaching: mapTo('forceCachingTtlMs', (text) => (parseBooleanText(text) ? 300_000 : 0), ', five minutes'),
+  ...mapToSameName('ImplicitCacheTtlMs', parseNumberText),
+  ...mapToSameName('CacheFragment'),
+  ...mapToSameName('EnableCachePurge ServeStaleIfFetchError', parseBooleanText),
   PurgeMethod: {
     becomes: 'Always `PURGE`',
     apply(_, method) {
-      if (!sameName(method, 'PURGE')) throw new NotApplied('the method is always PURGE');
+      if (!equalsIgnoreCase(method, 'PURGE')) throw new UnsupportedSettingError('the method is always PURGE');
     },
   },
 };
 
-const REQUESTS: Table = {
-  ...kept('StickyQueryParameters RequestOptionOverride BlockingRewriteKey'),
-  ...kept('OptionCookiesDurationMs', numberOf),
-  ...kept('AllowOptionsToBeSetByCookies', booleanOf),
-  RunExperiment: held(RUN_EXPERIMENT, 'Whether `experiments` are taken'),
-  ExperimentSpec: experimentSpec(applyDirective),
-  LogDir: to('logPath', writableFolder),
-  Statistics: held(STATISTICS, 'Off empties `statisticsPaths`'),
-  StatisticsPath: adds('statisticsPaths', [1, 1], (path) => [path]),
-  GlobalStatisticsPath: adds('statisticsPaths', [1, 1], (path) => [path]),
-  AdminPath: adds('statisticsPaths', [1, 1], (path) => [`${path.replace(/\/$/, '')}/statistics`]),
-  GlobalAdminPath: adds('statisticsPaths', [1, 1], (path) => [`${path.replace(/\/$/, '')}/statistics`]),
+const REQUEST_DIRECTIVES: MappingTable = {
+  ...mapToSameName('StickyQueryParameters RequestOptionOverride BlockingRewriteKey'),
+  ...mapToSameName('OptionCookiesDurationMs', parseNumberText),
+  ...mapToSameName('AllowOptionsToBeSetByCookies', parseBooleanText),
+  RunExperiment: deferredFlag(RUN_EXPERIMENT_KEY, 'Whether `experiments` are imported'),
+  ExperimentSpec: experimentSpecMapping(applyDirective),
+  LogDir: mapTo('logPath', writableFolder),
+  Statistics: deferredFlag(STATISTICS_KEY, 'Off empties `statisticsPaths`'),
+  StatisticsPath: appendTo('statisticsPaths', [1, 1], (path) => [path]),
+  GlobalStatisticsPath: appendTo('statisticsPaths', [1, 1], (path) => [path]),
+  AdminPath: appendTo('statisticsPaths', [1, 1], (path) => [`${path.replace(/\/$/, '')}/statistics`]),
+  GlobalAdminPath: appendTo('statisticsPaths', [1, 1], (path) => [`${path.replace(/\/$/, '')}/statistics`]),
 };
 
-const SETTLED: Table = {
-  HonorCsp: fixed(true, "Wax keeps to a page's Content-Security-Policy"),
-  RespectVary: fixed(true, 'the cache follows Vary'),
-  DisableRewriteOnNoTransform: fixed(true, 'what is marked no-transform is left alone'),
-  PreserveSubresourceHints: fixed(true, "a page's preloads are kept"),
-  InheritVHostConfig: fixed(true, 'a virtual host inherits the general settings'),
-  LowercaseHtmlNames: fixed(false, 'markup that no filter changes stays as it is'),
-  ProcessScriptVariables: { becomes: 'Always on: variables from `set` are filled in', apply() {} },
+const FIXED_DIRECTIVES: MappingTable = {
+  HonorCsp: alwaysSet(true, "Wax respects a page's Content-Security-Policy"),
+  RespectVary: alwaysSet(true, 'the cache follows Vary'),
+  DisableRewriteOnNoTransform: alwaysSet(true, 'responses marked no-transform are never changed'),
+  PreserveSubresourceHints: alwaysSet(true, "a page's preloads are kept"),
+  InheritVHostConfig: alwaysSet(true, 'a virtual host inherits the general settings'),
+  LowercaseHtmlNames: alwaysSet(false, 'markup that no filter changes stays as it is'),
+  ProcessScriptVariables: { becomes: 'Always on: variables from `set` are expanded', apply() {} },
 };
 
-export const DIRECTIVES: Table = { ...FILTERS, ...FETCHING, ...CACHE, ...FLEET, ...REQUESTS, ...SETTLED, ...UNUSED };
+export const PAGESPEED_DIRECTIVES: MappingTable = {
+  ...FILTER_DIRECTIVES,
+  ...FETCH_DIRECTIVES,
+  ...CACHE_DIRECTIVES,
+  ...CLUSTER_DIRECTIVES,
+  ...REQUEST_DIRECTIVES,
+  ...FIXED_DIRECTIVES,
+  ...UNSUPPORTED_DIRECTIVES,
+};
 
-/** `prefix` is what the file has in front of each name, for the sake of a hint. */
-export function applyDirective(target: Target, name: string, args: readonly string[], prefix = ''): void {
-  const mapping = entryOf(DIRECTIVES, name);
+/** `prefix` is what precedes each directive's name in the file. It is used in "Did you mean" hints. */
+export function applyDirective(target: MappingTarget, name: string, args: readonly string[], prefix = ''): void {
+  const mapping = lookUpIgnoreCase(PAGESPEED_DIRECTIVES, name);
   if (!mapping) {
-    const known = Object.keys(DIRECTIVES);
-    throw unknownName(name, known, 'a directive of PageSpeed', prefix);
+    const known = Object.keys(PAGESPEED_DIRECTIVES);
+    throw unknownNameError(name, known, 'a directive of PageSpeed', prefix);
   }
-  const [least, most] = mapping.takes ?? [1, 1];
-  if (args.length < least || args.length > most) {
-    const count = most === least || most > 9 ? least : `${least} or ${most}`;
-    throw new Invalid(`takes ${count} ${most === 1 || most > 9 ? 'value' : 'values'}, and has ${args.length}.`);
+  const [minArgs, maxArgs] = mapping.arity ?? [1, 1];
+  if (args.length < minArgs || args.length > maxArgs) {
+    const count = maxArgs === minArgs || maxArgs > 9 ? minArgs : `${minArgs} or ${maxArgs}`;
+    throw new InvalidSettingError(
+      `takes ${count} ${maxArgs === 1 || maxArgs > 9 ? 'value' : 'values'}, and has ${args.length}.`,
+    );
   }
   const [first = '', ...rest] = args;
-  // An empty value is the way to leave a setting unset.
+  // An empty value leaves a setting unset.
   if (first !== '' || rest.length > 0 || mapping.reason) mapping.apply(target, first, ...rest);
 }

@@ -1,12 +1,13 @@
-// Reads PageSpeed's levels and its lists of filters.
-import { expandName, isLevel, type Level, namesIn } from '../../../../shared/catalogue.ts';
-import { didYouMean } from '../../../../shared/spelling.ts';
-import { CATALOGUE } from '../../../optimize/filters/index.ts';
-import { Invalid } from '../draft.ts';
-import type { Mapping, Target } from '../mapping.ts';
-import { choiceOf, listOf } from '../values.ts';
+// Parses PageSpeed's rewrite levels and filter lists.
 
-const LEVELS: Readonly<Record<string, Level>> = {
+import { didYouMean } from '../../../../shared/did-you-mean.ts';
+import { allFilterNames, expandFilterName, isLevel, type Level } from '../../../../shared/filters/catalogue.ts';
+import { CATALOGUE } from '../../../optimize/filters/index.ts';
+import { InvalidSettingError } from '../draft.ts';
+import type { MappingTarget, SettingMapping } from '../mapping.ts';
+import { parseChoice, parseListText } from '../values.ts';
+
+const PAGESPEED_LEVELS: Readonly<Record<string, Level>> = {
   CoreFilters: 'core',
   PassThrough: 'passthrough',
   OptimizeForBandwidth: 'bandwidth',
@@ -15,28 +16,30 @@ const LEVELS: Readonly<Record<string, Level>> = {
   MobilizeFilters: 'core',
 };
 
-export function levelOf(text: string, { notice }: Target): Level {
-  const level = isLevel(text) ? text : choiceOf(text, LEVELS);
-  if (/^(?:All|Mobilize)Filters$/i.test(text)) notice(`Wax has no level ${text}, and takes ${level}.`);
+export function parsePageSpeedLevel(text: string, { notice }: MappingTarget): Level {
+  const level = isLevel(text) ? text : parseChoice(text, PAGESPEED_LEVELS);
+  if (/^(?:All|Mobilize)Filters$/i.test(text)) notice(`Wax has no level ${text}, and uses ${level}.`);
   return level;
 }
 
-export function filtersIn(args: readonly string[]): string[] {
-  const names = listOf(args.join(',').toLowerCase());
-  const unknown = names.find((name) => !expandName(CATALOGUE, name));
-  if (unknown) throw new Invalid(`there is no filter "${unknown}".${didYouMean(unknown, namesIn(CATALOGUE))}`);
+export function parseFilterNames(args: readonly string[]): string[] {
+  const names = parseListText(args.join(',').toLowerCase());
+  const unknown = names.find((name) => !expandFilterName(CATALOGUE, name));
+  if (unknown)
+    throw new InvalidSettingError(`there is no filter "${unknown}".${didYouMean(unknown, allFilterNames(CATALOGUE))}`);
   return names;
 }
 
-export const ANY_NUMBER = [1, Number.POSITIVE_INFINITY] as const;
+export const ONE_OR_MORE_ARGS = [1, Number.POSITIVE_INFINITY] as const;
 
-/** Within one scope, a filter that is disabled stays so. */
-export function filterList(isOn: boolean): Mapping {
+/** Within one scope, disabling a filter wins over enabling it. */
+export function filterListMapping(isOn: boolean): SettingMapping {
   return {
     becomes: `\`filters\`, each with \`${isOn ? '+' : '-'}\``,
-    takes: ANY_NUMBER,
-    apply({ layer, place }, ...args) {
-      for (const name of filtersIn(args)) if (!isOn || !layer.filters.has(name)) layer.switch(name, isOn, place);
+    arity: ONE_OR_MORE_ARGS,
+    apply({ layer, position }, ...args) {
+      for (const name of parseFilterNames(args))
+        if (!isOn || !layer.filters.has(name)) layer.setFilter(name, isOn, position);
     },
   };
 }

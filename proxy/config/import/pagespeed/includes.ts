@@ -1,55 +1,56 @@
-// Puts the files that `Include` and `include` name in the place of those directives.
+// Replaces `Include` and `include` directives with the statements of the files that they name.
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { fitsWildcard } from '../../../../shared/wildcard.ts';
-import { textOfFile } from '../../file-text.ts';
-import { type Draft, Invalid, NotApplied } from '../draft.ts';
-import type { Statement } from './statements.ts';
+import { matchesWildcard } from '../../../../shared/rules/wildcard.ts';
+import { decodeSettingsFile } from '../../file-text.ts';
+import { type ImportDraft, InvalidSettingError, UnsupportedSettingError } from '../draft.ts';
+import type { ConfigStatement } from './statements.ts';
 
 const MAX_INCLUDES = 500;
 
-type Parse = (text: string, file: string) => Statement[];
+type Parse = (text: string, file: string) => ConfigStatement[];
 
-function filesAt(path: string): string[] {
+function listFiles(path: string): string[] {
   try {
     const isFolder = statSync(path, { throwIfNoEntry: false })?.isDirectory();
     const [folder, pattern] = isFolder ? [path, '*'] : [dirname(path), basename(path)];
-    const names = readdirSync(folder).filter((name) => fitsWildcard(pattern, name, true));
+    const names = readdirSync(folder).filter((name) => matchesWildcard(pattern, name, true));
     return names.map((name) => join(folder, name)).filter((file) => statSync(file).isFile());
   } catch {
     return [];
   }
 }
 
-function textOf(file: string): string {
+function readIncludedFile(file: string): string {
   try {
-    return textOfFile(readFileSync(file));
+    return decodeSettingsFile(readFileSync(file));
   } catch {
-    throw new NotApplied(`${file} cannot be read`);
+    throw new UnsupportedSettingError(`${file} cannot be read`);
   }
 }
 
-export function withIncludes(text: string, main: string, parse: Parse, draft: Draft): Statement[] {
+export function parseWithIncludes(text: string, mainFile: string, parse: Parse, draft: ImportDraft): ConfigStatement[] {
   let count = 0;
-  const include = (path: string, within: readonly string[]): Statement[] => {
-    // A relative path starts at the server's root, which holds the main file or the folder of that file.
-    const roots = [dirname(main), dirname(dirname(main))];
-    const files = roots.map((root) => filesAt(resolve(root, path))).find((found) => found.length > 0);
-    if (!files) throw new NotApplied(`there is no ${path} here, so whatever it says of PageSpeed is missing`);
+  const include = (path: string, includeChain: readonly string[]): ConfigStatement[] => {
+    // A relative path starts at the server root, which is the main file's folder or the parent of that folder.
+    const roots = [dirname(mainFile), dirname(dirname(mainFile))];
+    const files = roots.map((root) => listFiles(resolve(root, path))).find((found) => found.length > 0);
+    if (!files)
+      throw new UnsupportedSettingError(`there is no ${path} here, so any PageSpeed directives in it are missing`);
     return files.sort().flatMap((file) => {
-      if (within.includes(file)) throw new Invalid(`${file} includes itself.`);
-      if (++count > MAX_INCLUDES) throw new Invalid(`more than ${MAX_INCLUDES} files are included.`);
-      const content = textOf(file);
+      if (includeChain.includes(file)) throw new InvalidSettingError(`${file} includes itself.`);
+      if (++count > MAX_INCLUDES) throw new InvalidSettingError(`more than ${MAX_INCLUDES} files are included.`);
+      const content = readIncludedFile(file);
       if (!draft.included.includes(file)) draft.included.push(file);
-      return expand(parse(content, file), [...within, file]);
+      return expand(parse(content, file), [...includeChain, file]);
     });
   };
-  const expand = (statements: readonly Statement[], within: readonly string[]): Statement[] =>
+  const expand = (statements: readonly ConfigStatement[], includeChain: readonly string[]): ConfigStatement[] =>
     statements.flatMap((statement) => {
-      const { name, args, place, block } = statement;
-      if (block) return [{ ...statement, block: expand(block, within) }];
+      const { name, args, position, block } = statement;
+      if (block) return [{ ...statement, block: expand(block, includeChain) }];
       if (!/^include(?:optional)?$/i.test(name)) return [statement];
-      return draft.attempt(place, () => include(args[0] ?? '', within)) ?? [];
+      return draft.attempt(position, () => include(args[0] ?? '', includeChain)) ?? [];
     });
-  return expand(parse(text, main), [main]);
+  return expand(parse(text, mainFile), [mainFile]);
 }

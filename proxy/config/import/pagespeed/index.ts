@@ -1,54 +1,59 @@
-// Imports pagespeed.conf, in Apache's form or nginx's.
-import type { Reading } from '../../reading.ts';
-import { Draft, type Layer } from '../draft.ts';
-import { walkApache } from './apache.ts';
+// Imports a pagespeed.conf in Apache's or nginx's syntax.
+import type { ParsedSettings } from '../../parsed-settings.ts';
+import { ImportDraft, type SettingsLayer } from '../draft.ts';
+import { visitApache } from './apache.ts';
 import { parseApache } from './apache-syntax.ts';
-import { allSections, combinationsOf, oneLocation } from './combinations.ts';
-import { FORBID_DISABLED, RUN_EXPERIMENT, STATISTICS, SWITCH } from './directives.ts';
-import { withIncludes } from './includes.ts';
-import { narrow } from './narrowing.ts';
-import { walkNginx } from './nginx.ts';
+import { DirectiveCollector } from './collector.ts';
+import { combineApacheSections, combineNginxLocations, listCombinations } from './combinations.ts';
+import { FORBID_DISABLED_KEY, RUN_EXPERIMENT_KEY, STATE_KEY, STATISTICS_KEY } from './directives.ts';
+import { fitScopes } from './fit-scopes.ts';
+import { parseWithIncludes } from './includes.ts';
+import { visitNginx } from './nginx.ts';
 import { parseNginx } from './nginx-syntax.ts';
-import { addRules } from './rules.ts';
-import { Walk } from './walk.ts';
+import { addSectionRules } from './rules.ts';
 
-const SERVERS = {
-  apache: { parse: parseApache, take: walkApache, combine: allSections, startsOff: false },
-  nginx: { parse: parseNginx, take: walkNginx, combine: oneLocation, startsOff: true },
+const SERVER_FORMATS = {
+  apache: { parse: parseApache, visit: visitApache, combine: combineApacheSections, isOffByDefault: false },
+  nginx: { parse: parseNginx, visit: visitNginx, combine: combineNginxLocations, isOffByDefault: true },
 };
 
-/** Turns the switches that act on other settings into Wax's own. */
-function settle(general: Layer, draft: Draft): void {
-  const [state, runs, forbids, counts] = [SWITCH, RUN_EXPERIMENT, FORBID_DISABLED, STATISTICS].map((name) => {
-    const placed = general.values.get(name);
-    general.values.delete(name);
-    return placed;
+/** Converts the directives that affect other settings, once the whole file has been read. */
+function applyDeferredDirectives(topLevel: SettingsLayer, draft: ImportDraft): void {
+  const [state, runExperiment, forbidDisabled, statistics] = [
+    STATE_KEY,
+    RUN_EXPERIMENT_KEY,
+    FORBID_DISABLED_KEY,
+    STATISTICS_KEY,
+  ].map((name) => {
+    const entry = topLevel.values.get(name);
+    topLevel.values.delete(name);
+    return entry;
   });
-  if (state?.value === 'standby') general.set('stealthMode', true, state.place);
-  if (state?.value === 'off' && !general.lists.has('enabledSites')) general.set('disabled', true, state.place);
-  if (!runs?.value) {
-    for (const { place } of general.lists.get('experiments') ?? []) draft.skip(place, 'RunExperiment is not on');
-    general.lists.delete('experiments');
+  if (state?.value === 'standby') topLevel.set('stealthMode', true, state.position);
+  if (state?.value === 'off' && !topLevel.lists.has('enabledSites')) topLevel.set('disabled', true, state.position);
+  if (!runExperiment?.value) {
+    for (const { position } of topLevel.lists.get('experiments') ?? []) draft.skip(position, 'RunExperiment is not on');
+    topLevel.lists.delete('experiments');
   }
-  for (const [name, { value: isOn }] of general.filters)
-    if (forbids?.value && !isOn) general.add('forbidFilters', name, forbids.place);
-  if (counts?.value === false) {
-    general.lists.delete('statisticsPaths');
-    general.set('statisticsPaths', [], counts.place);
+  for (const [name, { value: isOn }] of topLevel.filters)
+    if (forbidDisabled?.value && !isOn) topLevel.add('forbidFilters', name, forbidDisabled.position);
+  if (statistics?.value === false) {
+    topLevel.lists.delete('statisticsPaths');
+    topLevel.set('statisticsPaths', [], statistics.position);
   }
 }
 
-export function readPageSpeed(text: string, file: string, format: keyof typeof SERVERS): Reading {
-  const { parse, take, combine, startsOff } = SERVERS[format];
-  const draft = new Draft(file);
-  const walk = new Walk(draft, file);
-  take(withIncludes(text, file, parse, draft), walk);
-  walk.reportLeft();
-  narrow(walk, startsOff);
+export function importPageSpeed(text: string, file: string, format: keyof typeof SERVER_FORMATS): ParsedSettings {
+  const { parse, visit, combine, isOffByDefault } = SERVER_FORMATS[format];
+  const draft = new ImportDraft(file);
+  const collector = new DirectiveCollector(draft, file);
+  visit(parseWithIncludes(text, file, parse, draft), collector);
+  collector.reportServerDirectives();
+  fitScopes(collector, isOffByDefault);
 
-  const general = walk.root.layer;
-  draft.attempt({ file }, () => addRules(combinationsOf(walk.root, combine, draft), general, draft));
-  settle(general, draft);
-  draft.settings.cover(general);
+  const topLevel = collector.root.layer;
+  draft.attempt({ file }, () => addSectionRules(listCombinations(collector.root, combine, draft), topLevel, draft));
+  applyDeferredDirectives(topLevel, draft);
+  draft.settings.merge(topLevel);
   return draft.finish();
 }

@@ -1,86 +1,102 @@
-// Makes rules of a file's sections.
-import { expandName } from '../../../../shared/catalogue.ts';
+// Converts a file's sections into Wax's rules.
+import { expandFilterName } from '../../../../shared/filters/catalogue.ts';
 import { CATALOGUE } from '../../../optimize/filters/index.ts';
-import type { Place } from '../../reading.ts';
-import { type Draft, Layer } from '../draft.ts';
-import { type Combination, sourceOf } from './combinations.ts';
-import { SWITCH } from './directives.ts';
+import type { SourcePosition } from '../../parsed-settings.ts';
+import { type ImportDraft, SettingsLayer } from '../draft.ts';
+import { combinationRegex, type SectionCombination } from './combinations.ts';
+import { STATE_KEY } from './directives.ts';
 
-interface Region {
-  /** An expression for what follows the scheme in its URLs. */
+interface UrlRegion {
+  /** The source of a regular expression for its URLs, without the scheme. */
   readonly source: string;
-  readonly layer: Layer;
+  readonly layer: SettingsLayer;
   readonly isOn: boolean;
-  readonly place: Place;
+  readonly position: SourcePosition;
 }
 
-/** A later scope can enable one part of a compound that an earlier one disabled, which one list cannot say by name. */
-export function merged(layers: readonly Layer[]): Layer {
-  const all = new Layer();
+/**
+ * A later layer can enable one filter of a compound that an earlier one disabled. One list cannot express that, so the
+ * compound is expanded.
+ */
+export function mergeLayers(layers: readonly SettingsLayer[]): SettingsLayer {
+  const result = new SettingsLayer();
   for (const layer of layers) {
-    const disabled = [...all.filters].filter(([, { value }]) => !value);
+    const disabled = [...result.filters].filter(([, { value }]) => !value);
     const enabled = [...layer.filters].flatMap(([name, { value }]) =>
-      value ? (expandName(CATALOGUE, name) ?? []) : [],
+      value ? (expandFilterName(CATALOGUE, name) ?? []) : [],
     );
-    for (const [name, { place }] of disabled) {
-      const parts = expandName(CATALOGUE, name) ?? [];
+    for (const [name, { position }] of disabled) {
+      const parts = expandFilterName(CATALOGUE, name) ?? [];
       if (!parts.some((part) => enabled.includes(part))) continue;
-      all.filters.delete(name);
-      for (const part of parts) if (!enabled.includes(part)) all.switch(part, false, place);
+      result.filters.delete(name);
+      for (const part of parts) if (!enabled.includes(part)) result.setFilter(part, false, position);
     }
-    all.cover(layer);
+    result.merge(layer);
   }
-  return all;
+  return result;
 }
 
-/** In Wax a level starts afresh. In PageSpeed the filters that were enabled by name stay. */
-export function withInheritedFilters(layer: Layer, general: Layer): Layer {
+/** In Wax, setting a level resets the filters. In PageSpeed, filters that were enabled by name stay enabled. */
+export function withInheritedFilters(layer: SettingsLayer, topLevel: SettingsLayer): SettingsLayer {
   if (layer.values.has('level')) {
-    for (const [name, placed] of general.filters)
-      if (placed.value && !layer.filters.has(name)) layer.filters.set(name, placed);
+    for (const [name, entry] of topLevel.filters)
+      if (entry.value && !layer.filters.has(name)) layer.filters.set(name, entry);
   }
   return layer;
 }
 
-function regionOf(combination: Combination, general: Layer, draft: Draft): Region {
+function toRegion(combination: SectionCombination, topLevel: SettingsLayer, draft: ImportDraft): UrlRegion {
   const { scopes } = combination;
-  const layer = withInheritedFilters(merged(scopes.map((scope) => scope.layer)), general);
-  const state = layer.values.get(SWITCH);
-  const usual = general.get(SWITCH);
-  layer.values.delete(SWITCH);
-  const isStandby = state?.value === 'standby' && usual !== 'standby';
-  if (isStandby) draft.notice(state.place, 'stealthMode is for the whole proxy, so this is taken as off.');
-  if (state?.value === 'on' && usual === 'standby') draft.skip(state.place, 'stealthMode is for the whole proxy');
-  const { place } = state ?? scopes.reduce((_, inner) => inner);
-  return { source: sourceOf(combination), layer, place, isOn: !isStandby && (state?.value ?? usual) !== 'off' };
+  const layer = withInheritedFilters(mergeLayers(scopes.map((scope) => scope.layer)), topLevel);
+  const state = layer.values.get(STATE_KEY);
+  const defaultState = topLevel.get(STATE_KEY);
+  layer.values.delete(STATE_KEY);
+  const isStandby = state?.value === 'standby' && defaultState !== 'standby';
+  if (isStandby) draft.notice(state.position, 'stealthMode is for the whole proxy, so this is treated as off.');
+  if (state?.value === 'on' && defaultState === 'standby')
+    draft.skip(state.position, 'stealthMode is for the whole proxy');
+  const { position } = state ?? scopes.reduce((_, inner) => inner);
+  return {
+    source: combinationRegex(combination),
+    layer,
+    position,
+    isOn: !isStandby && (state?.value ?? defaultState) !== 'off',
+  };
 }
 
-/** Where PageSpeed is off in general, the pages are chosen, and they take their resources with them. */
-function enableSites(regions: readonly Region[], general: Layer): void {
-  for (const [index, { source, isOn, place }] of regions.entries()) {
+/**
+ * If PageSpeed is off at the top level, the regions where it is on become `enabledSites`, which selects pages together
+ * with their resources.
+ */
+function enableSites(regions: readonly UrlRegion[], topLevel: SettingsLayer): void {
+  for (const [index, { source, isOn, position }] of regions.entries()) {
     if (!isOn) continue;
     const exceptions = regions.slice(0, index).flatMap((earlier) => (earlier.isOn ? [] : `(?!${earlier.source})`));
     const regex = `^${exceptions.join('')}${source}`.replaceAll('^https?://', '^');
-    general.add('enabledSites', { url: { regex, flags: 'i' } }, place);
+    topLevel.add('enabledSites', { url: { regex, flags: 'i' } }, position);
   }
 }
 
-export function addRules(combinations: readonly Combination[], general: Layer, draft: Draft): void {
-  const distinct = new Map<string, Region>();
-  for (const region of combinations.map((combination) => regionOf(combination, general, draft))) {
+export function addSectionRules(
+  combinations: readonly SectionCombination[],
+  topLevel: SettingsLayer,
+  draft: ImportDraft,
+): void {
+  const distinct = new Map<string, UrlRegion>();
+  for (const region of combinations.map((combination) => toRegion(combination, topLevel, draft))) {
     if (!distinct.has(region.source)) distinct.set(region.source, region);
     else if (!region.layer.isEmpty)
-      draft.notice(region.place, 'an earlier section is for the same URLs, and decides for them.');
+      draft.notice(region.position, 'an earlier section matches the same URLs, and takes precedence.');
   }
   const regions = [...distinct.values()];
-  const isOn = general.get(SWITCH) !== 'off';
-  if (!isOn) enableSites(regions, general);
+  const isOn = topLevel.get(STATE_KEY) !== 'off';
+  if (!isOn) enableSites(regions, topLevel);
 
-  const excludes = (region: Region): boolean => isOn && !region.isOn;
-  // A rule that says nothing is there only to keep its URLs from a later one.
+  const excludes = (region: UrlRegion): boolean => isOn && !region.isOn;
+  // An empty rule is needed only to keep its URLs from matching a later rule, so trailing ones are dropped.
   const last = regions.findLastIndex((region) => excludes(region) || !region.layer.isEmpty);
   for (const region of regions.slice(0, last + 1)) {
-    const says = excludes(region) ? { action: 'Exclude' } : region.layer.fields();
-    general.add('rules', { path: `^https?://${region.source}`, matchType: 'Regex', ...says }, region.place);
+    const ruleFields = excludes(region) ? { action: 'Exclude' } : region.layer.fields();
+    topLevel.add('rules', { path: `^https?://${region.source}`, matchType: 'Regex', ...ruleFields }, region.position);
   }
 }

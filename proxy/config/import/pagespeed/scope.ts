@@ -1,45 +1,48 @@
-// The part of a site that a section of a server's file speaks of.
+// A section of a server's configuration, and the hosts and paths that it applies to.
 
-import { escapeRegex } from '../../../../shared/wildcard.ts';
-import type { Place } from '../../reading.ts';
-import { Layer } from '../draft.ts';
-import { tokensOf, translateRegex, withoutGroups } from '../patterns.ts';
+import { escapeRegex } from '../../../../shared/rules/wildcard.ts';
+import type { SourcePosition } from '../../parsed-settings.ts';
+import { SettingsLayer } from '../draft.ts';
+import { removeCapturingGroups, tokenizeRegex, translateRegex } from '../regex.ts';
 
-export type Protocol = 'http1' | 'http2';
+export type HttpProtocol = 'http1' | 'http2';
 
 export interface PathTest {
-  /** Matches from the first slash of a URL's path. */
+  /** The source of a regular expression that matches from the first slash of a URL's path. */
   readonly source: string;
-  /** What every matching path starts with, if the section is for a prefix. */
+  /** The prefix of every matching path, if the section matches by prefix. */
   readonly prefix?: string;
 }
 
-export class Scope {
-  readonly layer = new Layer();
-  readonly children: Scope[] = [];
-  readonly place: Place;
+export class ServerScope {
+  readonly layer = new SettingsLayer();
+  readonly children: ServerScope[] = [];
+  readonly position: SourcePosition;
   readonly path?: PathTest;
-  /** Its place among its neighbours. In nginx the lowest that matches is chosen; in Apache the highest is applied last. */
+  /** Its precedence among its siblings. nginx selects the lowest that matches; Apache applies the highest last. */
   readonly rank: number;
-  /** For a server: expressions for its names. Without any, it answers for every host. */
+  /** For a server: regular expressions for its names. If empty, it serves every host. */
   readonly hosts?: string[];
 
-  constructor(place: Place, { path, rank = 0, hosts }: { path?: PathTest; rank?: number; hosts?: string[] } = {}) {
-    this.place = place;
+  constructor(
+    position: SourcePosition,
+    { path, rank = 0, hosts }: { path?: PathTest; rank?: number; hosts?: string[] } = {},
+  ) {
+    this.position = position;
     this.path = path;
     this.rank = rank;
     this.hosts = hosts;
   }
 
-  add(child: Scope): Scope {
+  add(child: ServerScope): ServerScope {
     this.children.push(child);
     return child;
   }
 
-  /** Takes over what another scope says. */
-  absorb(other: Scope): void {
-    this.layer.cover(other.layer);
-    // Of two sections for one path the first counts, so those that speak of PageSpeed lead.
+  /** Takes over another scope's settings and children. */
+  merge(other: ServerScope): void {
+    this.layer.merge(other.layer);
+    // Of two sections for the same path the first wins, so those with PageSpeed directives go first.
     this.children.push(...other.children);
     this.children.sort((a, b) => Number(a.isEmpty) - Number(b.isEmpty));
   }
@@ -51,7 +54,7 @@ export class Scope {
 
 const END_OF_PATH = String.raw`(?:\?|$)`;
 
-/** A server compares decoded paths, and a rule those of URLs. */
+/** A server matches decoded paths, whereas a rule matches percent-encoded ones. */
 const escapePath = (path: string): string => escapeRegex(path.replace(/[^!-~\p{Surrogate}]+/gu, encodeURI));
 
 export function prefixTest(prefix: string): PathTest {
@@ -62,33 +65,33 @@ export function exactTest(path: string): PathTest {
   return { source: escapePath(path) + END_OF_PATH };
 }
 
-const globOf = (text: string): string => escapePath(text).replaceAll('\\*', '[^/?]*').replaceAll('\\?', '[^/?]');
+const globToRegex = (text: string): string => escapePath(text).replaceAll('\\*', '[^/?]*').replaceAll('\\?', '[^/?]');
 
-/** `/shop` is that path and all below it, but not `/shopping`. */
+/** `/shop` matches that path and everything below it, but not `/shopping`. */
 export function folderTest(path: string): PathTest {
   if (path.endsWith('/') && !/[*?]/.test(path)) return prefixTest(path);
-  const source = globOf(path) + (path.endsWith('/') ? '' : '(?:[/?]|$)');
+  const source = globToRegex(path) + (path.endsWith('/') ? '' : '(?:[/?]|$)');
   return { source, prefix: /[*?]/.test(path) ? undefined : `${path}/` };
 }
 
 export function fileNameTest(wildcard: string): PathTest {
-  return { source: `[^?]*/${globOf(wildcard)}${END_OF_PATH}` };
+  return { source: `[^?]*/${globToRegex(wildcard)}${END_OF_PATH}` };
 }
 
-/** For an expression that a server holds against the whole path, or against its last segment. */
-export function regexTest(written: string, of: 'path' | 'file name'): PathTest {
-  const isPath = of === 'path';
+/** For a regular expression that the server matches against the whole path, or against its last segment. */
+export function regexTest(pattern: string, subject: 'path' | 'file name'): PathTest {
+  const isPath = subject === 'path';
   const anchors: Record<string, string> = {
     '^': isPath ? '(?<=^https?://[^/]+)' : '(?<=/)',
     $: END_OF_PATH,
     '.': isPath ? '[^?]' : '[^/?]',
   };
-  const tokens = tokensOf(withoutGroups(translateRegex(written, true)));
+  const tokens = tokenizeRegex(removeCapturingGroups(translateRegex(pattern, true)));
   const source = tokens.map((token) => anchors[token] ?? token).join('');
   return { source: isPath ? `[^?]*?(?:${source})` : `[^?]*/(?![^?]*/)[^/?]*?(?:${source})` };
 }
 
-/** For a name such as `shop.example` or `*.shop.example`. */
-export function hostSource(name: string): string {
+/** The source of a regular expression for a name such as `shop.example` or `*.shop.example`. */
+export function hostRegex(name: string): string {
   return escapeRegex(name.replace(/^\w+:\/\/|:\d+$/g, '')).replaceAll('\\*', '[^/]*');
 }

@@ -1,21 +1,21 @@
-// What Apache's and nginx's files have in common: directives with arguments, some of them with a block.
+// The syntax that Apache and nginx share: directives with arguments, some of them with a block.
 import { CURLY_DOUBLE, CURLY_SINGLE } from '../../file-text.ts';
-import type { Place } from '../../reading.ts';
+import type { SourcePosition } from '../../parsed-settings.ts';
 
-export interface Statement {
+export interface ConfigStatement {
   readonly name: string;
   readonly args: readonly string[];
-  readonly place: Place;
-  readonly block?: Statement[];
+  readonly position: SourcePosition;
+  readonly block?: ConfigStatement[];
 }
 
-export const MAX_DEPTH = 40;
+export const MAX_SECTION_DEPTH = 40;
 
-const quoted = (straight: string, curly: string): string =>
+const quotedPattern = (straight: string, curly: string): string =>
   String.raw`${straight}(?:[^${straight}\\]|\\[^])*${straight}|[${straight}${curly}][^${straight}${curly}]*[${straight}${curly}]`;
 
-/** The source of an expression for an argument in quotes, straight or curly. */
-export const QUOTED = `${quoted('"', CURLY_DOUBLE)}|${quoted("'", CURLY_SINGLE)}`;
+/** The source of a regular expression for an argument in straight or curly quotes. */
+export const QUOTED_ARGUMENT = `${quotedPattern('"', CURLY_DOUBLE)}|${quotedPattern("'", CURLY_SINGLE)}`;
 
 const QUOTES = `"'${CURLY_DOUBLE}${CURLY_SINGLE}`;
 
@@ -23,7 +23,7 @@ export function startsWithQuote(word: string): boolean {
   return QUOTES.includes(word.charAt(0));
 }
 
-/** Takes the quotes off an argument that `QUOTED` matched. */
-export function unquoted(word: string): string {
+/** Removes the quotes and escapes from an argument that `QUOTED_ARGUMENT` matched. */
+export function unquote(word: string): string {
   return word.slice(1, -1).replace(/\\(["'\\])/g, '$1');
 }

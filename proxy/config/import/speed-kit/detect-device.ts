@@ -1,116 +1,127 @@
-// Speed Kit's `detectDevice` looks at a page and names a device. This turns its questions into CSS selectors.
-import { type Ask, outcomesOf } from './outcomes.ts';
+// Speed Kit's `detectDevice` function inspects a page and returns a device name. This converts its DOM queries into CSS
+// selectors.
+import { type BranchDecider, explorePaths } from './execution-paths.ts';
 import {
-  Amount,
-  Bag,
   browserObject,
-  call,
-  primitive,
-  type Relation,
-  textOf,
-  Unknowable,
-  type Value,
-  Wording,
+  CannotEvaluateError,
+  callFunction,
+  ScriptObject,
+  type ScriptValue,
+  type StringRelation,
+  SymbolicInteger,
+  SymbolicString,
+  toPrimitive,
+  toText,
 } from './script-values.ts';
 
 const DEVICES = ['mobile', 'tablet', 'tv', 'desktop'];
-const OPERATORS: Readonly<Record<Relation, string>> = { equals: '=', includes: '*=', startsWith: '^=', endsWith: '$=' };
+const OPERATORS: Readonly<Record<StringRelation, string>> = {
+  equals: '=',
+  includes: '*=',
+  startsWith: '^=',
+  endsWith: '$=',
+};
 
-const condition = (name: string, operator: string, value: Value, flag = ''): string =>
-  `[${name}${operator}${JSON.stringify(textOf(value))}${flag}]`;
+const attributeSelector = (name: string, operator: string, value: ScriptValue, flag = ''): string =>
+  `[${name}${operator}${JSON.stringify(toText(value))}${flag}]`;
 
-class AttributeValue extends Wording {
-  readonly #has: Ask;
+class AttributeValue extends SymbolicString {
+  readonly #has: BranchDecider;
   readonly #name: string;
   readonly #flag: string;
 
-  constructor(has: Ask, name: string, flag = '') {
+  constructor(has: BranchDecider, name: string, flag = '') {
     super();
     this.#has = has;
     this.#name = name;
     this.#flag = flag;
   }
 
-  has(relation: Relation, text: string): boolean {
+  has(relation: StringRelation, text: string): boolean {
     if (text === '' && relation !== 'equals') return this.#has(`[${this.#name}]`);
-    return this.#has(condition(this.#name, OPERATORS[relation], text, this.#flag));
+    return this.#has(attributeSelector(this.#name, OPERATORS[relation], text, this.#flag));
   }
 
-  match({ source, ignoreCase }: RegExp): Value {
-    if (!/^[\w |-]+$/.test(source)) throw new Unknowable('a regular expression on the page that is more than words');
-    return source.split('|').some((word) => (ignoreCase ? this.inLowerCase() : this).has('includes', word)) ? [] : null;
+  match({ source, ignoreCase }: RegExp): ScriptValue {
+    if (!/^[\w |-]+$/.test(source))
+      throw new CannotEvaluateError('a regular expression on the page that is more than a list of words');
+    return source.split('|').some((word) => (ignoreCase ? this.toLowerCase() : this).has('includes', word)) ? [] : null;
   }
 
-  inLowerCase(): Wording {
+  toLowerCase(): SymbolicString {
     return new AttributeValue(this.#has, this.#name, ' i');
   }
 }
 
-function searches(ask: Ask, within = ''): Record<string, Value> {
-  const one = (selector: string): Value => (ask(within + selector) ? elementAt(within + selector, ask) : null);
-  const all = (selector: string): Value => {
-    const length = new Amount((limit) => {
-      if (limit > 1) throw new Unknowable('the number of elements in the page');
-      return limit === 1 && !ask(within + selector);
+function queryMethods(decide: BranchDecider, ancestor = ''): Record<string, ScriptValue> {
+  const queryOne = (selector: string): ScriptValue =>
+    decide(ancestor + selector) ? symbolicElement(ancestor + selector, decide) : null;
+  const queryAll = (selector: string): ScriptValue => {
+    const length = new SymbolicInteger((limit) => {
+      if (limit > 1) throw new CannotEvaluateError('the number of elements in the page');
+      return limit === 1 && !decide(ancestor + selector);
     });
-    return new Bag({ length }, (index) => (index === '0' ? one(selector) : call(undefined)));
+    return new ScriptObject({ length }, (index) => (index === '0' ? queryOne(selector) : callFunction(undefined)));
   };
-  const alone = (selector: Value): string => (within ? `:is(${textOf(selector)})` : textOf(selector));
+  const asCompound = (selector: ScriptValue): string => (ancestor ? `:is(${toText(selector)})` : toText(selector));
   return {
-    querySelector: (selector) => one(alone(selector)),
-    querySelectorAll: (selector) => all(alone(selector)),
-    getElementById: (id) => one(condition('id', '=', id)),
+    querySelector: (selector) => queryOne(asCompound(selector)),
+    querySelectorAll: (selector) => queryAll(asCompound(selector)),
+    getElementById: (id) => queryOne(attributeSelector('id', '=', id)),
     getElementsByClassName: (names) =>
-      all(textOf(names).replace(/\s*(\S+)\s*/g, (_, name) => condition('class', '~=', name))),
-    getElementsByTagName: (name) => all(textOf(name)),
+      queryAll(toText(names).replace(/\s*(\S+)\s*/g, (_, name) => attributeSelector('class', '~=', name))),
+    getElementsByTagName: (name) => queryAll(toText(name)),
   };
 }
 
-function elementAt(written: string, ask: Ask): Bag {
-  const selector = written.includes(',') ? `:is(${written})` : written;
-  const has: Ask = (more) => ask(selector + more);
-  const attribute = (name: string): Value => new AttributeValue(has, name);
+function symbolicElement(rawSelector: string, decide: BranchDecider): ScriptObject {
+  const selector = rawSelector.includes(',') ? `:is(${rawSelector})` : rawSelector;
+  const has: BranchDecider = (more) => decide(selector + more);
+  const attribute = (name: string): ScriptValue => new AttributeValue(has, name);
   return browserObject('an element', {
-    ...searches(ask, `${selector} `),
-    classList: browserObject('classList', { contains: (name) => has(condition('class', '~=', name)) }),
-    dataset: new Bag({}, (name) => attribute(`data-${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`)),
+    ...queryMethods(decide, `${selector} `),
+    classList: browserObject('classList', { contains: (name) => has(attributeSelector('class', '~=', name)) }),
+    dataset: new ScriptObject({}, (name) => attribute(`data-${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`)),
     className: attribute('class'),
     content: attribute('content'),
     id: attribute('id'),
-    getAttribute: (name) => attribute(textOf(name)),
-    hasAttribute: (name) => has(`[${textOf(name)}]`),
-    matches: (other) => has(`:is(${textOf(other)})`),
+    getAttribute: (name) => attribute(toText(name)),
+    hasAttribute: (name) => has(`[${toText(name)}]`),
+    matches: (other) => has(`:is(${toText(other)})`),
   });
 }
 
-function deviceOf(result: Value): string | undefined {
-  if (result instanceof Wording) return DEVICES.find((device) => result.has('equals', device));
-  return primitive(result) ? textOf(result) : undefined;
+function resultToDevice(result: ScriptValue): string | undefined {
+  if (result instanceof SymbolicString) return DEVICES.find((device) => result.has('equals', device));
+  return toPrimitive(result) ? toText(result) : undefined;
 }
 
-function allOf(selectors: readonly string[]): string | undefined {
+function requireAll(selectors: readonly string[]): string | undefined {
   const narrows = (other: string, one: string): boolean =>
     other.startsWith(`${one}[`) || other.startsWith(`:is(${one})`);
   const needed = selectors.filter((one) => !selectors.some((other) => narrows(other, one)));
   return needed.length > 1 ? `:root${needed.map((one) => `:is(${one}, :has(${one}))`).join('')}` : needed[0];
 }
 
-/** The first entry whose selector is found in a page, or that has none, names that page's device. */
-export function devicesOf(detect: Value): { selector?: string; device: string }[] {
-  const outcomes = outcomesOf((ask) => {
+/**
+ * Returns a list in which the first entry whose selector matches a page, or that has no selector, gives that page's
+ * device.
+ */
+export function convertDetectDevice(detect: ScriptValue): { selector?: string; device: string }[] {
+  const paths = explorePaths((decide) => {
     const roots = {
-      documentElement: elementAt('html', ask),
-      head: elementAt('head', ask),
-      body: elementAt('body', ask),
+      documentElement: symbolicElement('html', decide),
+      head: symbolicElement('head', decide),
+      body: symbolicElement('body', decide),
     };
-    return deviceOf(call(detect, browserObject('the document', { ...searches(ask), ...roots })));
+    return resultToDevice(callFunction(detect, browserObject('the document', { ...queryMethods(decide), ...roots })));
   });
-  const entries = outcomes.map(({ answers, result = 'desktop' }) => ({
-    selector: allOf([...answers].filter(([, isFound]) => isFound).map(([selector]) => selector)),
+  const entries = paths.map(({ decisions, result = 'desktop' }) => ({
+    selector: requireAll([...decisions].filter(([, isFound]) => isFound).map(([selector]) => selector)),
     device: result,
   }));
   const last = entries.at(-1);
   return entries.filter(
-    (entry, at) => entry === last || entries.slice(at).some(({ device }) => device !== last?.device),
+    (entry, index) => entry === last || entries.slice(index).some(({ device }) => device !== last?.device),
   );
 }

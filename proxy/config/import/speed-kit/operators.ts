@@ -1,66 +1,69 @@
+// JavaScript's unary and binary operators, extended to the interpreter's symbolic strings and numbers.
 import {
-  Amount,
-  Bag,
-  bounded,
+  CannotEvaluateError,
   isPrimitive,
-  known,
-  primitive,
-  textOf,
-  Unknowable,
-  Unknown,
-  type Value,
-  Wording,
+  limitLength,
+  requireKnown,
+  ScriptObject,
+  type ScriptValue,
+  SymbolicInteger,
+  SymbolicString,
+  toPrimitive,
+  toText,
+  UnknownValue,
 } from './script-values.ts';
 
 const MIRRORED: Readonly<Record<string, string>> = { '<': '>', '>': '<', '<=': '>=', '>=': '<=' };
 
-function isEqual(left: Value, right: Value, isStrict: boolean): boolean {
-  if (left instanceof Wording) return typeof right === 'string' && left.has('equals', right);
-  if (left instanceof Amount) {
-    const number = Number(primitive(right) ?? Number.NaN);
+function isEqual(left: ScriptValue, right: ScriptValue, isStrict: boolean): boolean {
+  if (left instanceof SymbolicString) return typeof right === 'string' && left.has('equals', right);
+  if (left instanceof SymbolicInteger) {
+    const number = Number(toPrimitive(right) ?? Number.NaN);
     return Number.isInteger(number) && left.isBelow(number + 1) && !left.isBelow(number);
   }
   // biome-ignore lint/suspicious/noDoubleEquals: this is the script's own loose comparison.
   return isStrict || !isPrimitive(left) || !isPrimitive(right) ? left === right : left == right;
 }
 
-function compareAmount(operator: string, { isBelow }: Amount, number: number): boolean {
+function compareSymbolic(operator: string, { isBelow }: SymbolicInteger, number: number): boolean {
   if (operator === '<' || operator === '>=') return isBelow(Math.ceil(number)) === (operator === '<');
   return isBelow(Math.floor(number) + 1) === (operator === '<=');
 }
 
-export function isTruthy(value: Value): boolean {
-  if (value instanceof Amount) return !isEqual(value, 0, true);
-  if (value instanceof Wording) return value.has('startsWith', '');
-  return Boolean(known(value));
+export function isTruthy(value: ScriptValue): boolean {
+  if (value instanceof SymbolicInteger) return !isEqual(value, 0, true);
+  if (value instanceof SymbolicString) return value.has('startsWith', '');
+  return Boolean(requireKnown(value));
 }
 
-export function unary(operator: string, value: Value): Value {
+export function applyUnary(operator: string, value: ScriptValue): ScriptValue {
   if (operator === '!') return !isTruthy(value);
   if (operator === 'void') return undefined;
-  if (operator === 'typeof') return value instanceof Wording ? 'string' : typeof known(value);
-  if (value instanceof Amount && operator === '+') return value;
-  // `~text.indexOf(part)` is an old way to ask whether the part is there.
-  if (value instanceof Amount && operator === '~') return !value.isBelow(0);
-  const number = Number(primitive(value));
+  if (operator === 'typeof') return value instanceof SymbolicString ? 'string' : typeof requireKnown(value);
+  if (value instanceof SymbolicInteger && operator === '+') return value;
+  // `~text.indexOf(part)` is an old idiom for `text.includes(part)`.
+  if (value instanceof SymbolicInteger && operator === '~') return !value.isBelow(0);
+  const number = Number(toPrimitive(value));
   if (operator === '~') return ~number;
   if (operator === '+' || operator === '-') return operator === '-' ? -number : number;
-  throw new Unknowable(`the operator ${operator}`);
+  throw new CannotEvaluateError(`the operator ${operator}`);
 }
 
-export function binary(operator: string, left: Value, right: Value): Value {
-  const varies = (value: Value): boolean => known(value) instanceof Amount || value instanceof Wording;
+export function applyBinary(operator: string, left: ScriptValue, right: ScriptValue): ScriptValue {
+  const isSymbolic = (value: ScriptValue): boolean =>
+    requireKnown(value) instanceof SymbolicInteger || value instanceof SymbolicString;
   const isEquality = /^[=!]==?$/.test(operator);
-  if (varies(right) && !varies(left) && (isEquality || operator in MIRRORED))
-    return binary(MIRRORED[operator] ?? operator, right, left);
-  if (isEquality) return isEqual(known(left), right, operator.length === 3) === operator.startsWith('=');
-  if (operator === 'in' && right instanceof Bag) return known(right.get(textOf(left))) !== undefined;
-  if (left instanceof Amount && operator in MIRRORED) return compareAmount(operator, left, Number(primitive(right)));
+  if (isSymbolic(right) && !isSymbolic(left) && (isEquality || operator in MIRRORED))
+    return applyBinary(MIRRORED[operator] ?? operator, right, left);
+  if (isEquality) return isEqual(requireKnown(left), right, operator.length === 3) === operator.startsWith('=');
+  if (operator === 'in' && right instanceof ScriptObject) return requireKnown(right.get(toText(left))) !== undefined;
+  if (left instanceof SymbolicInteger && operator in MIRRORED)
+    return compareSymbolic(operator, left, Number(toPrimitive(right)));
 
-  // The casts only quiet the compiler: each operator treats primitives as the script's own would.
-  const [a, b] = [primitive(left) as number, primitive(right) as number];
-  const results: Record<string, () => Value> = {
-    '+': () => bounded(a + b),
+  // The casts only satisfy the compiler: each operator coerces primitives as it would in the script.
+  const [a, b] = [toPrimitive(left) as number, toPrimitive(right) as number];
+  const results: Record<string, () => ScriptValue> = {
+    '+': () => limitLength(a + b),
     '-': () => a - b,
     '*': () => a * b,
     '/': () => a / b,
@@ -70,5 +73,5 @@ export function binary(operator: string, left: Value, right: Value): Value {
     '<=': () => a <= b,
     '>=': () => a >= b,
   };
-  return results[operator]?.() ?? new Unknown(`the operator ${operator}`);
+  return results[operator]?.() ?? new UnknownValue(`the operator ${operator}`);
 }

@@ -1,45 +1,49 @@
+// Parses a Speed Kit script, which may be wrapped in HTML or contain curly quotes.
 import { type Program, parse } from 'acorn';
-import { messageOf } from '../../../home/problem.ts';
-import { CURLY_DOUBLE, CURLY_SINGLE, lineFinder } from '../../file-text.ts';
-import { problemAt } from '../../reading.ts';
+import { errorMessageOf } from '../../../base/problem.ts';
+import { CURLY_DOUBLE, CURLY_SINGLE, createLineFinder } from '../../file-text.ts';
+import { problemAt } from '../../parsed-settings.ts';
 
-const MAX_MENDED_QUOTES = 2000;
+const MAX_REPAIRED_QUOTES = 2000;
 
-/** Blanks the markup around the scripts of a piece of HTML. The lines keep their numbers. */
-function scriptsIn(text: string): string {
+/** Replaces the markup around the scripts in an HTML snippet with spaces, preserving line numbers. */
+function extractScripts(text: string): string {
   if (!text.trimStart().startsWith('<')) return text;
   const markup = /(?:^|<\/script\s*>)[\s\S]*?(?:<script\b[^>]*>|$)/gi;
   return text.replace(markup, (found) => found.replace(/[^\r\n]/g, ' ').replace(' ', ';'));
 }
 
-/** Straightens the pair of curly quotes at which the parser stopped, if that is what stopped it. */
-function mendedAt(text: string, offset: number): string | undefined {
+/** Straightens the pair of curly quotes at the offset of a syntax error. Undefined if there is none. */
+function repairQuotesAt(text: string, offset: number): string | undefined {
   for (const [straight, curly] of [
     ['"', CURLY_DOUBLE],
     ["'", CURLY_SINGLE],
   ]) {
     const pair = new RegExp(`[${straight}${curly}](.*?)[${straight}${curly}]`, 'y');
     pair.lastIndex = offset;
-    const mended = text.replace(pair, (_, content) => straight + content + straight);
-    if (mended !== text) return mended;
+    const repaired = text.replace(pair, (_, content) => straight + content + straight);
+    if (repaired !== text) return repaired;
   }
   return undefined;
 }
 
-export function parseScript(written: string, file: string): Program {
-  let text = scriptsIn(written);
+export function parseSpeedKitScript(source: string, file: string): Program {
+  let text = extractScripts(source);
   const sourceType = /^\s*export\s/m.test(text) ? 'module' : 'script';
-  for (let mended = 0; ; mended++) {
+  for (let repairs = 0; ; repairs++) {
     try {
       return parse(text, { ecmaVersion: 'latest', sourceType, locations: true });
     } catch (error) {
       const offset = (error as { pos?: number }).pos ?? 0;
-      const next = mended < MAX_MENDED_QUOTES && mendedAt(text, offset);
+      const next = repairs < MAX_REPAIRED_QUOTES && repairQuotesAt(text, offset);
       if (next) text = next;
       else {
-        const what = messageOf(error).replace(/ \(\d+:\d+\)$/, '');
-        const near = JSON.stringify(text.slice(offset, offset + 30).split(/[\r\n]/)[0]);
-        throw problemAt({ file, line: lineFinder(text)(offset) }, `this is not JavaScript: ${what} at ${near}.`);
+        const description = errorMessageOf(error).replace(/ \(\d+:\d+\)$/, '');
+        const excerpt = JSON.stringify(text.slice(offset, offset + 30).split(/[\r\n]/)[0]);
+        throw problemAt(
+          { file, line: createLineFinder(text)(offset) },
+          `this is not JavaScript: ${description} at ${excerpt}.`,
+        );
       }
     }
   }

@@ -1,49 +1,51 @@
-// The values of a script that is being read. None of them leads to an object of the process that reads it.
+// The values of an interpreted script. None of them gives access to an object of the Wax process.
 
-/** The script did something that the reader does not follow. Its message completes "it uses …". */
-export class Unknowable extends Error {}
+/**
+ * The script did something that the interpreter does not support. The message completes the sentence "it depends on …".
+ */
+export class CannotEvaluateError extends Error {}
 
-/** The script takes more work than any configuration needs. */
-export class Exhausted extends Error {}
+/** The script exceeded a limit on steps, depth or size, which no real configuration reaches. */
+export class ScriptLimitError extends Error {}
 
-/** The result of something unknowable. It may be passed around, but not looked at. */
-export class Unknown {
-  readonly what: string;
+/** A value that could not be computed. It can be passed around, but using it throws a `CannotEvaluateError`. */
+export class UnknownValue {
+  readonly cause: string;
 
-  constructor(what: string) {
-    this.what = what;
+  constructor(cause: string) {
+    this.cause = cause;
   }
 }
 
 /** An object, with the line on which each property was set. */
-export class Bag {
-  readonly entries = new Map<string, { readonly value: Value; readonly line: number }>();
-  /** What a property that is not among the entries gives. */
-  readonly missing: (name: string) => Value;
+export class ScriptObject {
+  readonly entries = new Map<string, { readonly value: ScriptValue; readonly line: number }>();
+  /** Returns the value of a property that is not in `entries`. */
+  readonly getMissing: (name: string) => ScriptValue;
 
-  constructor(entries: Record<string, Value> = {}, missing: (name: string) => Value = () => undefined) {
-    this.missing = missing;
+  constructor(entries: Record<string, ScriptValue> = {}, getMissing: (name: string) => ScriptValue = () => undefined) {
+    this.getMissing = getMissing;
     for (const [name, value] of Object.entries(entries)) this.entries.set(name, { value, line: 0 });
   }
 
-  get(name: string): Value {
+  get(name: string): ScriptValue {
     const entry = this.entries.get(name);
-    return entry ? entry.value : this.missing(name);
+    return entry ? entry.value : this.getMissing(name);
   }
 }
 
-export type Relation = 'equals' | 'includes' | 'startsWith' | 'endsWith';
+export type StringRelation = 'equals' | 'includes' | 'startsWith' | 'endsWith';
 
-/** Text that differs from visit to visit, such as the user agent. It can only be asked yes-or-no questions. */
-export abstract class Wording {
-  abstract has(relation: Relation, text: string): boolean;
-  /** What `RegExp.exec` would give. */
-  abstract match(pattern: RegExp): Value;
-  abstract inLowerCase(): Wording;
+/** A string that varies per visit, such as the user agent. It supports only yes-or-no tests. */
+export abstract class SymbolicString {
+  abstract has(relation: StringRelation, text: string): boolean;
+  /** Returns what `RegExp.exec` would. */
+  abstract match(pattern: RegExp): ScriptValue;
+  abstract toLowerCase(): SymbolicString;
 }
 
-/** A whole number that differs from visit to visit, such as a browser's version. */
-export class Amount {
+/** An integer that varies per visit, such as a browser's version. It supports only comparisons. */
+export class SymbolicInteger {
   readonly isBelow: (limit: number) => boolean;
 
   constructor(isBelow: (limit: number) => boolean) {
@@ -51,50 +53,60 @@ export class Amount {
   }
 }
 
-export type Primitive = string | number | boolean | null | undefined;
-export type Callable = (...args: Value[]) => Value;
-export type Value = Primitive | RegExp | Value[] | Bag | Callable | Unknown | Wording | Amount;
+export type ScriptPrimitive = string | number | boolean | null | undefined;
+export type ScriptFunction = (...args: ScriptValue[]) => ScriptValue;
+export type ScriptValue =
+  | ScriptPrimitive
+  | RegExp
+  | ScriptValue[]
+  | ScriptObject
+  | ScriptFunction
+  | UnknownValue
+  | SymbolicString
+  | SymbolicInteger;
 
 const MAX_LENGTH = 20_000;
 
-/** A script that doubles a text or a list in a loop would fill the memory in a few steps. */
-export function bounded<Result extends Value>(value: Result): Result {
-  if ((typeof value === 'string' || Array.isArray(value)) && value.length > MAX_LENGTH) throw new Exhausted();
+/** Without this limit, a script that doubles a string or an array in a loop would exhaust memory in a few steps. */
+export function limitLength<Result extends ScriptValue>(value: Result): Result {
+  if ((typeof value === 'string' || Array.isArray(value)) && value.length > MAX_LENGTH) throw new ScriptLimitError();
   return value;
 }
 
-export function known(value: Value): Exclude<Value, Unknown> {
-  if (value instanceof Unknown) throw new Unknowable(value.what);
+export function requireKnown(value: ScriptValue): Exclude<ScriptValue, UnknownValue> {
+  if (value instanceof UnknownValue) throw new CannotEvaluateError(value.cause);
   return value;
 }
 
-export function isPrimitive(value: Value): value is Primitive {
+export function isPrimitive(value: ScriptValue): value is ScriptPrimitive {
   return value === null || (typeof value !== 'object' && typeof value !== 'function');
 }
 
-export function primitive(value: Value): Primitive {
+export function toPrimitive(value: ScriptValue): ScriptPrimitive {
   if (isPrimitive(value)) return value;
-  known(value);
-  throw new Unknowable(value instanceof Wording ? "a visit's own text as a value" : 'an object as text or a number');
+  requireKnown(value);
+  throw new CannotEvaluateError(
+    value instanceof SymbolicString ? 'the value of text that varies per visit' : 'an object as text or a number',
+  );
 }
 
-export function textOf(value: Value): string {
-  return String(primitive(value));
+export function toText(value: ScriptValue): string {
+  return String(toPrimitive(value));
 }
 
-export function listOf(value: Value): Value[] {
+export function toList(value: ScriptValue): ScriptValue[] {
   if (Array.isArray(value)) return value;
-  known(value);
-  throw new Unknowable('something else than a list as a list');
+  requireKnown(value);
+  throw new CannotEvaluateError('something other than a list used as a list');
 }
 
-export function call(callee: Value, ...args: Value[]): Value {
-  const target = known(callee);
-  if (typeof target !== 'function') throw new Unknowable('a call of something that is no function');
+export function callFunction(callee: ScriptValue, ...args: ScriptValue[]): ScriptValue {
+  const target = requireKnown(callee);
+  if (typeof target !== 'function') throw new CannotEvaluateError('a call of something that is not a function');
   return target(...args);
 }
 
-/** An object of the browser's, of which only some properties are known. */
-export function browserObject(name: string, entries: Record<string, Value>): Bag {
-  return new Bag(entries, (property) => new Unknown(`${name}.${property}`));
+/** A browser object of which only some properties are known. */
+export function browserObject(name: string, entries: Record<string, ScriptValue>): ScriptObject {
+  return new ScriptObject(entries, (property) => new UnknownValue(`${name}.${property}`));
 }

@@ -1,98 +1,108 @@
-// A script's tests of `navigator.userAgent`, turned into regular expressions.
+// Converts a script's tests of `navigator.userAgent` into regular expressions.
 
-import { escapeRegex } from '../../../../shared/wildcard.ts';
-import { isCapturing, isReference, sourceWithoutFlags, tokensOf, withoutGroups } from '../patterns.ts';
-import type { Ask, Outcome } from './outcomes.ts';
-import { Amount, type Relation, Unknowable, Unknown, type Value, Wording } from './script-values.ts';
+import { escapeRegex } from '../../../../shared/rules/wildcard.ts';
+import { inlineIgnoreCase, isBackreference, isCapturingGroup, removeCapturingGroups, tokenizeRegex } from '../regex.ts';
+import type { BranchDecider, ExecutionPath } from './execution-paths.ts';
+import {
+  CannotEvaluateError,
+  type ScriptValue,
+  type StringRelation,
+  SymbolicInteger,
+  SymbolicString,
+  UnknownValue,
+} from './script-values.ts';
 
 const DIGITS = String.raw`\((?:\\d|\[0-9\])(?:\+|\{\d+(?:,\d*)?\})\)`;
 
-/** Matches the whole numbers from 0 up to, but without, `limit`. */
+/** The source of a regular expression for the integers from 0 up to, but not including, `limit`. */
 function numbersBelow(limit: number): string {
   const digits = String(limit);
   const shorter = digits.length > 1 ? [`\\d{1,${digits.length - 1}}`] : [];
-  const asLong = [...digits].flatMap((digit, at) =>
-    digit === '0' ? [] : `${digits.slice(0, at)}[0-${Number(digit) - 1}]${'\\d'.repeat(digits.length - at - 1)}`,
+  const sameLength = [...digits].flatMap((digit, index) =>
+    digit === '0' ? [] : `${digits.slice(0, index)}[0-${Number(digit) - 1}]${'\\d'.repeat(digits.length - index - 1)}`,
   );
-  return `(?:${[...shorter, ...asLong].join('|')})(?!\\d)`;
+  return `(?:${[...shorter, ...sameLength].join('|')})(?!\\d)`;
 }
 
-function regexOfQuestion(question: string): RegExp {
-  const end = question.lastIndexOf('/');
-  return new RegExp(question.slice(1, end), question.slice(end + 1));
+function parseRegexLiteral(test: string): RegExp {
+  const end = test.lastIndexOf('/');
+  return new RegExp(test.slice(1, end), test.slice(end + 1));
 }
 
-/** Each question is a regular expression, as a script would write it. */
-export class UserAgent extends Wording {
-  readonly #ask: Ask;
+/** Each test on the user agent is identified by a regular expression literal, such as `/Edge/i`. */
+export class SymbolicUserAgent extends SymbolicString {
+  readonly #decide: BranchDecider;
   readonly #isLowered: boolean;
 
-  constructor(ask: Ask, isLowered = false) {
+  constructor(decide: BranchDecider, isLowered = false) {
     super();
-    this.#ask = ask;
+    this.#decide = decide;
     this.#isLowered = isLowered;
   }
 
-  inLowerCase(): Wording {
-    return new UserAgent(this.#ask, true);
+  toLowerCase(): SymbolicString {
+    return new SymbolicUserAgent(this.#decide, true);
   }
 
-  has(relation: Relation, text: string): boolean {
+  has(relation: StringRelation, text: string): boolean {
     if (text === '') return relation !== 'equals';
     if (this.#isLowered && text !== text.toLowerCase()) return false;
     const start = relation === 'equals' || relation === 'startsWith' ? '^' : '';
     const end = relation === 'equals' || relation === 'endsWith' ? '$' : '';
-    return this.#fits(start + escapeRegex(text) + end, false);
+    return this.#matches(start + escapeRegex(text) + end, false);
   }
 
-  match({ source, flags, ignoreCase }: RegExp): Value {
-    if (/[uvy]/.test(flags)) throw new Unknowable(`a regular expression with the flags ${flags}`);
-    const tokens = tokensOf(source);
-    if (tokens.some(isReference)) throw new Unknowable('a regular expression that refers to its own groups');
-    if (!this.#fits(source, ignoreCase)) return null;
-    const groups = tokens.flatMap((token, at): Value[] => {
-      if (!isCapturing(token)) return [];
-      const rest = tokens.slice(at).join('');
+  match({ source, flags, ignoreCase }: RegExp): ScriptValue {
+    if (/[uvy]/.test(flags)) throw new CannotEvaluateError(`a regular expression with the flags ${flags}`);
+    const tokens = tokenizeRegex(source);
+    if (tokens.some(isBackreference))
+      throw new CannotEvaluateError('a regular expression that refers to its own groups');
+    if (!this.#matches(source, ignoreCase)) return null;
+    const groups = tokens.flatMap((token, index): ScriptValue[] => {
+      if (!isCapturingGroup(token)) return [];
+      const rest = tokens.slice(index).join('');
       const digits = new RegExp(`^${DIGITS}(?![?*])`).exec(rest)?.[0];
-      if (!digits) return [new Unknown('a part of the user agent that is no whole number')];
-      const [before, after] = [tokens.slice(0, at).join(''), rest.slice(digits.length)];
+      if (!digits) return [new UnknownValue('a part of the user agent that is not a whole number')];
+      const [before, after] = [tokens.slice(0, index).join(''), rest.slice(digits.length)];
       const isBelow = (limit: number): boolean =>
-        limit > 0 && (limit > 1e9 || this.#fits(`${before}(?<!\\d)${numbersBelow(limit)}${after}`, ignoreCase));
-      return [new Amount(isBelow)];
+        limit > 0 && (limit > 1e9 || this.#matches(`${before}(?<!\\d)${numbersBelow(limit)}${after}`, ignoreCase));
+      return [new SymbolicInteger(isBelow)];
     });
-    return [new Unknown('the matched part of the user agent'), ...groups];
+    return [new UnknownValue('the matched part of the user agent'), ...groups];
   }
 
-  #fits(source: string, ignoreCase: boolean): boolean {
-    return this.#ask(String(new RegExp(withoutGroups(source), ignoreCase || this.#isLowered ? 'i' : '')));
+  #matches(source: string, ignoreCase: boolean): boolean {
+    return this.#decide(String(new RegExp(removeCapturingGroups(source), ignoreCase || this.#isLowered ? 'i' : '')));
   }
 }
 
-function allOf(answers: ReadonlyMap<string, boolean>): RegExp {
-  const tests = [...answers].map(([question, isMet]) => ({ pattern: regexOfQuestion(question), isMet }));
+function toConjunction(decisions: ReadonlyMap<string, boolean>): RegExp {
+  const tests = [...decisions].map(([test, isMet]) => ({ pattern: parseRegexLiteral(test), isMet }));
   const [first] = tests;
   if (tests.length === 1 && first?.isMet) return first.pattern;
-  const isCaseless = tests.every(({ pattern }) => pattern.ignoreCase);
+  const ignoresCase = tests.every(({ pattern }) => pattern.ignoreCase);
   const parts = tests.map(
-    ({ pattern, isMet }) => `(?${isMet ? '=' : '!'}.*(?:${isCaseless ? pattern.source : sourceWithoutFlags(pattern)}))`,
+    ({ pattern, isMet }) => `(?${isMet ? '=' : '!'}.*(?:${ignoresCase ? pattern.source : inlineIgnoreCase(pattern)}))`,
   );
-  return new RegExp(`^${parts.join('')}`, isCaseless ? 'i' : '');
+  return new RegExp(`^${parts.join('')}`, ignoresCase ? 'i' : '');
 }
 
-/** Expressions of which one matches just the user agents whose outcome is true. */
-export function agentsWhere(outcomes: readonly Outcome<boolean>[]): RegExp[] {
-  const others = outcomes.filter(({ result }) => !result).map(({ answers }) => answers);
-  const patterns = outcomes
+/** Returns patterns that together match exactly the user agents whose path has the result true. */
+export function buildUserAgentPatterns(paths: readonly ExecutionPath<boolean>[]): RegExp[] {
+  const falsePaths = paths.filter(({ result }) => !result).map(({ decisions }) => decisions);
+  const patterns = paths
     .filter(({ result }) => result)
-    .map(({ answers }) => {
-      // An answer is needless if the rest already tell this outcome from every false one.
-      const needed = new Map(answers);
-      for (const [question, answer] of answers) {
-        needed.delete(question);
-        const stillDiffers = others.every((other) => [...needed].some(([asked, given]) => other.get(asked) === !given));
-        if (!stillDiffers) needed.set(question, answer);
+    .map(({ decisions }) => {
+      // Drop a test if the remaining ones already distinguish this path from every false path.
+      const needed = new Map(decisions);
+      for (const [test, decision] of decisions) {
+        needed.delete(test);
+        const stillDiffers = falsePaths.every((other) =>
+          [...needed].some(([neededTest, neededDecision]) => other.get(neededTest) === !neededDecision),
+        );
+        if (!stillDiffers) needed.set(test, decision);
       }
-      return allOf(needed);
+      return toConjunction(needed);
     });
   return [...new Map(patterns.map((pattern) => [String(pattern), pattern])).values()];
 }

@@ -1,56 +1,64 @@
-// Reads an element's attributes and children, and accounts for every one of them.
-import { type Draft, Invalid, Placed } from '../draft.ts';
-import { entryOf, sameName, unknownName } from '../values.ts';
-import type { Attribute, Element } from './xml.ts';
+// Reads an XML element's attributes and children, and reports any that it does not know.
+import { type ImportDraft, InvalidSettingError, Positioned } from '../draft.ts';
+import { equalsIgnoreCase, lookUpIgnoreCase, unknownNameError } from '../values.ts';
+import type { XmlAttribute, XmlElement } from './xml.ts';
 
-export type Readers = Readonly<Record<string, (text: string) => unknown>>;
+export type AttributeReaders = Readonly<Record<string, (text: string) => unknown>>;
 
-/** Without those that only XML itself cares for. */
-export function attributesOf({ attributes }: Element): Attribute[] {
+/** The attributes other than `xmlns` and `xsi:` ones. */
+export function settingAttributes({ attributes }: XmlElement): XmlAttribute[] {
   return attributes.filter(({ name }) => !/^(?:xmlns\b|xsi:)/i.test(name));
 }
 
-export function attributeNamed({ attributes }: Element, name: string): Attribute | undefined {
-  return attributes.find((attribute) => sameName(attribute.name, name));
+export function findAttribute({ attributes }: XmlElement, name: string): XmlAttribute | undefined {
+  return attributes.find((attribute) => equalsIgnoreCase(attribute.name, name));
 }
 
-export function required(element: Element, name: string): string {
-  const value = attributeNamed(element, name)?.value;
-  if (!value) throw new Invalid(`needs the attribute ${name}.`);
+export function requireAttribute(element: XmlElement, name: string): string {
+  const value = findAttribute(element, name)?.value;
+  if (!value) throw new InvalidSettingError(`needs the attribute ${name}.`);
   return value;
 }
 
-/** For an element that has attributes alone. */
-export function leafOf(element: Element, readers: Readers, draft: Draft): Record<string, Placed> {
-  eachChild(element, {}, draft);
-  return fieldsOf(element, readers, draft);
+/** Reads an element that has only attributes, and reports any content. */
+export function readLeaf(
+  element: XmlElement,
+  readers: AttributeReaders,
+  draft: ImportDraft,
+): Record<string, Positioned> {
+  readChildren(element, {}, draft);
+  return readAttributes(element, readers, draft);
 }
 
-/** The values of an element's attributes, under the names that `readers` has for them. */
-export function fieldsOf(element: Element, readers: Readers, draft: Draft): Record<string, Placed> {
+/** The parsed attributes of an element, keyed by their spelling in `readers`. */
+export function readAttributes(
+  element: XmlElement,
+  readers: AttributeReaders,
+  draft: ImportDraft,
+): Record<string, Positioned> {
   const names = Object.keys(readers);
-  const fields: Record<string, Placed> = {};
-  for (const { name: written, value, place } of attributesOf(element)) {
-    draft.attempt(place, () => {
-      const name = names.find((known) => sameName(known, written));
-      if (!name) throw unknownName(written, names, `an attribute of <${element.name}>`);
-      fields[name] = new Placed(readers[name]?.(value), place);
+  const fields: Record<string, Positioned> = {};
+  for (const { name: attributeName, value, position } of settingAttributes(element)) {
+    draft.attempt(position, () => {
+      const name = names.find((known) => equalsIgnoreCase(known, attributeName));
+      if (!name) throw unknownNameError(attributeName, names, `an attribute of <${element.name}>`);
+      fields[name] = new Positioned(readers[name]?.(value), position);
     });
   }
   return fields;
 }
 
-/** Hands each child to the reader of its name. */
-export function eachChild(
-  parent: Element,
-  readers: Readonly<Record<string, (child: Element) => void>>,
-  draft: Draft,
+/** Passes each child element to the reader for its name. */
+export function readChildren(
+  parent: XmlElement,
+  readers: Readonly<Record<string, (child: XmlElement) => void>>,
+  draft: ImportDraft,
 ): void {
-  if (parent.text) draft.skip(parent.place, `the text "${parent.text.trim().slice(0, 30)}" has no meaning in it`);
+  if (parent.text) draft.skip(parent.position, `the text "${parent.text.trim().slice(0, 30)}" has no meaning in it`);
   for (const child of parent.children) {
-    draft.attempt(child.place, () => {
-      const read = entryOf(readers, child.name);
-      if (!read) throw unknownName(child.name, Object.keys(readers), `an element within <${parent.name}>`);
+    draft.attempt(child.position, () => {
+      const read = lookUpIgnoreCase(readers, child.name);
+      if (!read) throw unknownNameError(child.name, Object.keys(readers), `an element within <${parent.name}>`);
       read(child);
     });
   }

@@ -1,135 +1,146 @@
-// The rules and the resource sets of wax.config.
-import { type PathMatch, pathCondition } from '../../../../shared/matching.ts';
-import { DISALLOWED_BY_DEFAULT } from '../../../../shared/rules.ts';
-import { fitsWildcard } from '../../../../shared/wildcard.ts';
-import type { Place } from '../../reading.ts';
-import { Layer, NotApplied, Placed, plain } from '../draft.ts';
-import { translateRegex } from '../patterns.ts';
-import { choiceOf, wordOf } from '../values.ts';
-import { RULE } from './attributes.ts';
-import { attributeNamed, eachChild, required } from './elements.ts';
-import { type Import, ruleLayerOf } from './layers.ts';
-import { transformationsIn } from './transformations.ts';
-import type { Element } from './xml.ts';
+// Imports the rules and the resource sets of wax.config.
 
-/** The format of each kind of set that holds images. */
+import { DISALLOWED_BY_DEFAULT } from '../../../../shared/rules/evaluate.ts';
+import { compilePathMatch, type PathMatch } from '../../../../shared/rules/matching.ts';
+import { matchesWildcard } from '../../../../shared/rules/wildcard.ts';
+import type { SourcePosition } from '../../parsed-settings.ts';
+import { Positioned, SettingsLayer, stripPositions, UnsupportedSettingError } from '../draft.ts';
+import { translateRegex } from '../regex.ts';
+import { parseChoice, parseKeyword } from '../values.ts';
+import { RULE_ATTRIBUTES } from './attributes.ts';
+import { findAttribute, readChildren, requireAttribute } from './elements.ts';
+import { attributesToRuleLayer, type WaxImportContext } from './layers.ts';
+import { readTransformations } from './transformations.ts';
+import type { XmlElement } from './xml.ts';
+
+/** The sprite format for each type of set; empty for the sets that are not images. */
 const SET_TYPES = { ScriptSet: '', StyleSheetSet: '', GifImageSet: 'gif', PngImageSet: 'png', JpgImageSet: 'jpeg' };
 const SCRIPT_MODES = ['combineHeadScripts', 'combineBodyScripts'];
-const READ_APART = { apply() {} };
+const READ_SEPARATELY = { apply() {} };
 
-interface Member {
+interface SetMember {
   readonly path: string;
   readonly type: string;
-  readonly layer: Layer;
-  readonly place: Place;
+  readonly layer: SettingsLayer;
+  readonly position: SourcePosition;
 }
 
-function covers(rule: Layer, path: string): boolean {
+function ruleMatches(rule: SettingsLayer, path: string): boolean {
   const url = URL.parse(path, 'https://site.invalid');
-  const { path: pattern, matchType = 'Contains', browser } = plain(rule) as PathMatch;
+  const { path: pattern, matchType = 'Contains', browser } = stripPositions(rule) as PathMatch;
   return (
     url !== null &&
-    pathCondition({ path: pattern, matchType, browser })({ url, kind: 'other', cookies: [], userAgent: '' })
+    compilePathMatch({ path: pattern, matchType, browser })({ url, kind: 'other', cookies: [], userAgent: '' })
   );
 }
 
-export class Rules {
-  readonly #import: Import;
-  readonly #rules: Placed<Layer>[] = [];
-  readonly #members: Member[] = [];
+export class WaxRuleImporter {
+  readonly #context: WaxImportContext;
+  readonly #rules: Positioned<SettingsLayer>[] = [];
+  readonly #members: SetMember[] = [];
 
-  constructor(current: Import) {
-    this.#import = current;
+  constructor(context: WaxImportContext) {
+    this.#context = context;
   }
 
-  readRule(element: Element): void {
-    const { draft } = this.#import;
-    const layer = ruleLayerOf(element, RULE, this.#import);
-    const path = required(element, 'path');
-    const place = attributeNamed(element, 'path')?.place ?? element.place;
-    if (layer.get('matchType') === 'Regex') layer.set('path', translateRegex(path, true), place);
+  readRule(element: XmlElement): void {
+    const { draft } = this.#context;
+    const layer = attributesToRuleLayer(element, RULE_ATTRIBUTES, this.#context);
+    const path = requireAttribute(element, 'path');
+    const position = findAttribute(element, 'path')?.position ?? element.position;
+    if (layer.get('matchType') === 'Regex') layer.set('path', translateRegex(path, true), position);
     else if (/^\^|\(.*\|.*\)|\\\./.test(path))
-      draft.notice(place, 'is compared as plain text. For an expression, add matchType="Regex".');
+      draft.notice(position, 'is compared as plain text. For a regular expression, add matchType="Regex".');
 
-    // WAX had no files that were left alone by default, and a rule that names one means it.
-    const named = DISALLOWED_BY_DEFAULT.filter((wildcard) => fitsWildcard(wildcard, path.replaceAll('\\', '')));
+    // WAX excluded nothing by default, so a rule that names a resource on Wax's default Disallow list allows that
+    // resource.
+    const matchingDefaults = DISALLOWED_BY_DEFAULT.filter((wildcard) =>
+      matchesWildcard(wildcard, path.replaceAll('\\', '')),
+    );
     if (layer.get('action') !== 'Exclude')
-      for (const allow of named) draft.settings.add('allowDisallow', { allow }, place);
+      for (const allow of matchingDefaults) draft.settings.add('allowDisallow', { allow }, position);
 
-    const transformations: Placed[] = [];
-    const read = (section: Element): void => void transformations.push(...transformationsIn(section, draft));
-    eachChild(element, { transformations: read }, draft);
-    if (transformations.length > 0) layer.set('transformations', transformations, element.place);
-    this.#rules.push(new Placed(layer, element.place));
+    const transformations: Positioned[] = [];
+    const read = (section: XmlElement): void => void transformations.push(...readTransformations(section, draft));
+    readChildren(element, { transformations: read }, draft);
+    if (transformations.length > 0) layer.set('transformations', transformations, element.position);
+    this.#rules.push(new Positioned(layer, element.position));
   }
 
-  readSet(set: Element): void {
-    const { draft, isSafe } = this.#import;
-    const type = wordOf(required(set, 'type'), Object.keys(SET_TYPES));
-    const format = choiceOf(type, SET_TYPES);
-    const shared = ruleLayerOf(set, { type: READ_APART, name: READ_APART }, this.#import);
-    const members: Placed[] = [];
-    const add = (member: Element): void => {
-      const path = required(member, 'path');
-      const layer = new Layer()
-        .cover(shared)
-        .cover(ruleLayerOf(member, { path: READ_APART, name: READ_APART }, this.#import));
-      eachChild(member, {}, draft);
+  readSet(set: XmlElement): void {
+    const { draft, isSafe } = this.#context;
+    const type = parseKeyword(requireAttribute(set, 'type'), Object.keys(SET_TYPES));
+    const format = parseChoice(type, SET_TYPES);
+    const setLayer = attributesToRuleLayer(set, { type: READ_SEPARATELY, name: READ_SEPARATELY }, this.#context);
+    const members: Positioned[] = [];
+    const add = (member: XmlElement): void => {
+      const path = requireAttribute(member, 'path');
+      const layer = new SettingsLayer()
+        .merge(setLayer)
+        .merge(attributesToRuleLayer(member, { path: READ_SEPARATELY, name: READ_SEPARATELY }, this.#context));
+      readChildren(member, {}, draft);
       const size = format ? layer.values.get('size') : undefined;
       if (size) layer.values.delete('size');
       members.push(
-        new Placed(format ? { path, name: attributeNamed(member, 'name')?.value, size } : path, member.place),
+        new Positioned(format ? { path, name: findAttribute(member, 'name')?.value, size } : path, member.position),
       );
-      this.#members.push({ path, type, layer, place: member.place });
+      this.#members.push({ path, type, layer, position: member.position });
     };
-    eachChild(set, { add }, draft);
-    if (members.length === 0) throw new NotApplied('it has no members');
+    readChildren(set, { add }, draft);
+    if (members.length === 0) throw new UnsupportedSettingError('it has no members');
     if (isSafe && type !== 'StyleSheetSet')
-      draft.notice(set.place, "Safe mode joins none of a page's scripts or images.");
+      draft.notice(set.position, "Safe mode combines none of a page's scripts or images.");
 
-    const name = attributeNamed(set, 'name')?.value;
-    if (format) draft.settings.add('imageSets', { name, format, images: members }, set.place);
-    else draft.settings.add('resourceSets', { name, type, paths: members }, set.place);
+    const name = findAttribute(set, 'name')?.value;
+    if (format) draft.settings.add('imageSets', { name, format, images: members }, set.position);
+    else draft.settings.add('resourceSets', { name, type, paths: members }, set.position);
   }
 
-  /** Adds the rules to the settings, once all are read. */
-  settle(): void {
-    const { settings } = this.#import.draft;
-    const rules = [...this.#members.flatMap((member) => this.#ruleFor(member) ?? []), ...this.#rules];
-    for (const { value, place } of rules) settings.add('rules', value, place);
+  /** Adds the rules to the settings, once all have been read. */
+  finish(): void {
+    const { settings } = this.#context.draft;
+    const rules = [...this.#members.flatMap((member) => this.#createMemberRule(member) ?? []), ...this.#rules];
+    for (const { value, position } of rules) settings.add('rules', value, position);
 
-    // Scripts are joined only where the file asks for it, but the filter has to run on the page for that.
-    const asking = [settings, ...rules.map(({ value }) => value)]
+    // Scripts are combined only where the file asks for it, but that needs the filter to be enabled for the page.
+    const combineRequest = [settings, ...rules.map(({ value }) => value)]
       .flatMap(({ values }) => SCRIPT_MODES.flatMap((name) => values.get(name) ?? []))
       .find(({ value }) => value !== 'None');
-    if (!asking) return;
-    settings.switch('combine_javascript', true, asking.place);
-    for (const name of SCRIPT_MODES) if (!settings.values.has(name)) settings.set(name, 'None', asking.place);
+    if (!combineRequest) return;
+    settings.setFilter('combine_javascript', true, combineRequest.position);
+    for (const name of SCRIPT_MODES)
+      if (!settings.values.has(name)) settings.set(name, 'None', combineRequest.position);
   }
 
-  /** In WAX a set stands in for its members even where others of their kind are not joined. */
-  #joining({ type, place }: Member): Layer {
-    const { draft, isSafe } = this.#import;
-    const layer = new Layer();
+  /** In WAX, a set replaces its members even if other resources of their kind are not combined. */
+  #combiningLayer({ type, position }: SetMember): SettingsLayer {
+    const { draft, isSafe } = this.#context;
+    const layer = new SettingsLayer();
     if (isSafe) return layer;
     const modes = { ScriptSet: SCRIPT_MODES, StyleSheetSet: ['combineStyleSheets'] }[type];
-    const usual = type === 'ScriptSet' ? 'None' : 'All';
+    const defaultMode = type === 'ScriptSet' ? 'None' : 'All';
     for (const name of modes ?? [])
-      if ((draft.settings.get(name) ?? usual) === 'None') layer.set(name, 'Consecutive', place);
-    if (!modes && !draft.settings.filters.get('combine_images')?.value) layer.switch('combine_images', true, place);
+      if ((draft.settings.get(name) ?? defaultMode) === 'None') layer.set(name, 'Consecutive', position);
+    if (!modes && !draft.settings.filters.get('combine_images')?.value)
+      layer.setFilter('combine_images', true, position);
     return layer;
   }
 
-  /** The first rule that matches decides, so a member's rule takes in the one that the file had for it. */
-  #ruleFor(member: Member): Placed<Layer> | undefined {
-    const { path, layer, place } = member;
-    const joining = this.#joining(member);
-    const own = this.#rules.find(({ value }) => covers(value, path))?.value ?? new Layer();
-    const action = own.isEmpty ? this.#import.draft.settings.get('action') : own.get('action');
-    if ((joining.isEmpty && layer.isEmpty) || (action ?? 'Include') !== 'Include') return undefined;
-    const rule = new Layer();
-    rule.set('path', path, place);
-    rule.set('matchType', 'Wildcard', place);
-    return new Placed(new Layer().cover(rule).cover(joining).cover(own).cover(layer).cover(rule), place);
+  /**
+   * The first matching rule wins, so a member's rule also includes the settings of the file's own rule for that path.
+   */
+  #createMemberRule(member: SetMember): Positioned<SettingsLayer> | undefined {
+    const { path, layer, position } = member;
+    const combining = this.#combiningLayer(member);
+    const matchingRule = this.#rules.find(({ value }) => ruleMatches(value, path))?.value ?? new SettingsLayer();
+    const action = matchingRule.isEmpty ? this.#context.draft.settings.get('action') : matchingRule.get('action');
+    if ((combining.isEmpty && layer.isEmpty) || (action ?? 'Include') !== 'Include') return undefined;
+    const rule = new SettingsLayer();
+    rule.set('path', path, position);
+    rule.set('matchType', 'Wildcard', position);
+    return new Positioned(
+      new SettingsLayer().merge(rule).merge(combining).merge(matchingRule).merge(layer).merge(rule),
+      position,
+    );
   }
 }

@@ -1,62 +1,68 @@
-// The transformations of a rule.
-import { INSERTION_POINTS } from '../../../../shared/insertion-points.ts';
-import { type Draft, NotApplied, Placed } from '../draft.ts';
-import { translateRegex, translateReplacement } from '../patterns.ts';
-import { booleanOf, numberOf, wordOf } from '../values.ts';
-import { attributeNamed, eachChild, fieldsOf, type Readers } from './elements.ts';
-import type { Element } from './xml.ts';
+// Imports the transformations of a rule.
+import { INSERTION_POINTS } from '../../../../shared/filters/insertion-points.ts';
+import { type ImportDraft, Positioned, UnsupportedSettingError } from '../draft.ts';
+import { translateRegex, translateReplacement } from '../regex.ts';
+import { parseBooleanText, parseKeyword, parseNumberText } from '../values.ts';
+import { type AttributeReaders, findAttribute, readAttributes, readChildren } from './elements.ts';
+import type { XmlElement } from './xml.ts';
 
 const pattern = (text: string): string => translateRegex(text, true);
-const edge = { insertionPoint: (text: string) => wordOf(text, ['Start', 'End']) };
-const PAGE_POINTS = INSERTION_POINTS.filter((point) => point !== 'FirstReference');
-const point = { insertionPoint: (text: string) => wordOf(text, PAGE_POINTS) };
-const counting = { skip: numberOf, take: numberOf };
-const choosing = { name: String, id: String, selector: String, pattern, ...counting };
+const startOrEnd = { insertionPoint: (text: string) => parseKeyword(text, ['Start', 'End']) };
+const POSITIONS = INSERTION_POINTS.filter((pagePosition) => pagePosition !== 'FirstReference');
+const pagePosition = { insertionPoint: (text: string) => parseKeyword(text, POSITIONS) };
+const skipAndTake = { skip: parseNumberText, take: parseNumberText };
+const elementSelection = { name: String, id: String, selector: String, pattern, ...skipAndTake };
 const content = { content: String };
 
-export const TRANSFORMATIONS: Readonly<Record<string, Readers>> = {
+export const TRANSFORMATION_ATTRIBUTES: Readonly<Record<string, AttributeReaders>> = {
   clear: {},
-  insert: { ...content, ...edge },
-  insertUrl: { url: String, ...edge },
-  replace: { pattern, ...content, ...counting },
+  insert: { ...content, ...startOrEnd },
+  insertUrl: { url: String, ...startOrEnd },
+  replace: { pattern, ...content, ...skipAndTake },
   autoUrlVersion: {
     pattern,
     with: String,
     rootUrl: String,
-    urlBase: (text) => wordOf(text, ['Auto', 'Referrer', 'Self']),
+    urlBase: (text) => parseKeyword(text, ['Auto', 'Referrer', 'Self']),
   },
-  clearElement: choosing,
-  insertElement: { ...choosing, ...content, ...edge, removeContainer: booleanOf },
-  insertHtml: { ...content, ...point },
-  removeElement: choosing,
-  moveElement: { ...choosing, ...point },
-  replaceElement: { ...choosing, ...content, removeContainer: booleanOf },
+  clearElement: elementSelection,
+  insertElement: { ...elementSelection, ...content, ...startOrEnd, removeContainer: parseBooleanText },
+  insertHtml: { ...content, ...pagePosition },
+  removeElement: elementSelection,
+  moveElement: { ...elementSelection, ...pagePosition },
+  replaceElement: { ...elementSelection, ...content, removeContainer: parseBooleanText },
 };
 
-function transformationOf(written: string, element: Element, draft: Draft): Placed {
-  // The guide's example of moveElement is spelled so.
-  const isMove = written === 'removeElement' && attributeNamed(element, 'insertionPoint');
-  if (isMove) draft.notice(element.place, 'has an insertionPoint, and is taken as <moveElement>.');
-  const type = isMove ? 'moveElement' : written;
-  const readers = TRANSFORMATIONS[type] ?? {};
-  const fields = fieldsOf(element, readers, draft);
-  // Without its pattern, it would change more than it was meant to.
-  if (attributeNamed(element, 'pattern') && !fields.pattern) throw new NotApplied('its pattern cannot be used');
+function readTransformation(elementName: string, element: XmlElement, draft: ImportDraft): Positioned {
+  // The example of moveElement in WAX's guide is misspelled as removeElement.
+  const isMove = elementName === 'removeElement' && findAttribute(element, 'insertionPoint');
+  if (isMove) draft.notice(element.position, 'has an insertionPoint, and is treated as <moveElement>.');
+  const type = isMove ? 'moveElement' : elementName;
+  const readers = TRANSFORMATION_ATTRIBUTES[type] ?? {};
+  const fields = readAttributes(element, readers, draft);
+  // Without its pattern, the transformation would change more than intended.
+  if (findAttribute(element, 'pattern') && !fields.pattern)
+    throw new UnsupportedSettingError('its pattern cannot be used');
 
-  if ('content' in readers) fields.content ??= new Placed(element.text, element.place);
-  eachChild('content' in readers ? { ...element, text: '' } : element, {}, draft);
+  if ('content' in readers) fields.content ??= new Positioned(element.text, element.position);
+  readChildren('content' in readers ? { ...element, text: '' } : element, {}, draft);
   for (const name of ['with', ...(type.startsWith('replace') ? ['content'] : [])]) {
-    const { value, place } = fields[name] ?? {};
-    if (place && fields.pattern)
-      fields[name] = new Placed(translateReplacement(String(value), String(fields.pattern.value)), place);
+    const { value, position } = fields[name] ?? {};
+    if (position && fields.pattern)
+      fields[name] = new Positioned(translateReplacement(String(value), String(fields.pattern.value)), position);
   }
-  return new Placed({ type, ...fields }, element.place);
+  return new Positioned({ type, ...fields }, element.position);
 }
 
-export function transformationsIn(section: Element, draft: Draft): Placed[] {
-  const found: Placed[] = [];
-  const reader = (type: string) => (child: Element) => void found.push(transformationOf(type, child, draft));
-  fieldsOf(section, {}, draft);
-  eachChild(section, Object.fromEntries(Object.keys(TRANSFORMATIONS).map((type) => [type, reader(type)])), draft);
-  return found;
+export function readTransformations(section: XmlElement, draft: ImportDraft): Positioned[] {
+  const transformations: Positioned[] = [];
+  const reader = (type: string) => (child: XmlElement) =>
+    void transformations.push(readTransformation(type, child, draft));
+  readAttributes(section, {}, draft);
+  readChildren(
+    section,
+    Object.fromEntries(Object.keys(TRANSFORMATION_ATTRIBUTES).map((type) => [type, reader(type)])),
+    draft,
+  );
+  return transformations;
 }

@@ -1,7 +1,7 @@
-// The development badge. It sets its styles through the DOM, which every policy allows.
-const view = document.currentScript?.dataset.view;
+// The development badge. It sets its styles through the DOM, which every content security policy allows.
+const viewId = document.currentScript?.dataset.view;
 
-const LOOK = {
+const BADGE_STYLE = {
   all: 'initial',
   position: 'fixed',
   zIndex: '2147483647',
@@ -16,17 +16,17 @@ const LOOK = {
   font: '600 12px/1.3 system-ui, sans-serif',
 };
 
-function show(): void {
+function showBadge(): void {
   const link = document.createElement('a');
-  link.href = `${location.origin}/wax.axd/view/${view}`;
+  link.href = `${location.origin}/wax.axd/view/${viewId}`;
   link.target = '_blank';
   link.textContent = 'Wax';
   link.title = 'What Wax did to this page';
-  Object.assign(link.style, LOOK);
-  // The page's router would take the click for one of its own links.
+  Object.assign(link.style, BADGE_STYLE);
+  // The page's router would otherwise handle the click as one of its own links.
   link.addEventListener('click', (event) => event.stopPropagation());
 
-  // Outside the body and behind a shadow root, it neither meets the page's styles nor shifts its selectors.
+  // Outside the body and inside a shadow root, the badge neither gets the page's styles nor affects its selectors.
   const host = document.createElement('wax-badge');
   host.style.setProperty('display', 'contents', 'important');
   host.attachShadow({ mode: 'open' }).append(link);
@@ -35,11 +35,11 @@ function show(): void {
   addEventListener('afterprint', () => host.shadowRoot?.append(link));
 }
 
-// A framework that takes over the document must not find a node that its server did not send.
+// A framework that hydrates the document must not find a node that its server did not send.
 document.currentScript?.remove();
-if (view && window === top && !navigator.webdriver) {
-  if (document.readyState === 'complete') show();
-  else addEventListener('load', show);
+if (viewId && window === top && !navigator.webdriver) {
+  if (document.readyState === 'complete') showBadge();
+  else addEventListener('load', showBadge);
 }
 
 export {};

@@ -1,61 +1,66 @@
+// The dashboard's client for the control API: stores the dashboard key, makes calls and polls.
 import { useEffect, useState } from 'preact/hooks';
-import type { Routes } from '../../../../shared/control-api.ts';
-import { callProxy } from '../../../../shared/control-client.ts';
+import { callProxy } from '../../../../shared/api/client.ts';
+import type { ControlRoutes } from '../../../../shared/api/control.ts';
 
-const KEY = 'wax-dashboard-key';
-/** The slowest call: it may empty a large folder. */
+const STORAGE_KEY = 'wax-dashboard-key';
+/** The timeout of every call, sized for the slowest: a purge may have to empty a large folder. */
 const PURGE_TIMEOUT_MS = 120_000;
 
-/** Moves the key of a link out of the address bar, and so out of the history. */
-export function takeKey(link: string): void {
+/** Saves the key of a dashboard link, and removes it from the address bar so that it stays out of the history. */
+export function saveKeyFromLink(link: string): void {
   const key = /#key=([\w-]+)$/.exec(link)?.[1];
   if (!key) return;
-  sessionStorage.setItem(KEY, key);
+  sessionStorage.setItem(STORAGE_KEY, key);
   history.replaceState(null, '', '/');
 }
 
-export function hasKey(): boolean {
-  return sessionStorage.getItem(KEY) !== null;
+export function hasDashboardKey(): boolean {
+  return sessionStorage.getItem(STORAGE_KEY) !== null;
 }
 
-interface Call<Route extends keyof Routes> {
+interface CallOptions<Route extends keyof ControlRoutes> {
   readonly id?: string | number;
-  readonly body?: Routes[Route]['takes'];
+  readonly body?: ControlRoutes[Route]['request'];
   readonly token?: string | null;
 }
 
-export function call<Route extends keyof Routes>(
+export function callApi<Route extends keyof ControlRoutes>(
   route: Route,
-  { token = sessionStorage.getItem(KEY), ...order }: Call<Route> = {},
-): Promise<Routes[Route]['gives']> {
-  return callProxy({ address: location.origin, token, timeoutMs: PURGE_TIMEOUT_MS }, route, order);
+  { token = sessionStorage.getItem(STORAGE_KEY), ...options }: CallOptions<Route> = {},
+): Promise<ControlRoutes[Route]['response']> {
+  return callProxy({ address: location.origin, token, timeoutMs: PURGE_TIMEOUT_MS }, route, options);
 }
 
-export interface Polled<Value> {
+export interface PollResult<Value> {
   readonly value?: Value;
   readonly error?: Error;
 }
 
-/** Asks again and again while the tab is in sight. After a failure the last value stays. */
-export function usePolled<Value>(ask: () => Promise<Value>, everyMs: number, subject?: unknown): Polled<Value> {
-  const [polled, setPolled] = useState<Polled<Value>>({});
+/** Polls while the browser tab is visible. After an error, the last value is kept. */
+export function usePolling<Value>(
+  load: () => Promise<Value>,
+  intervalMs: number,
+  resetKey?: unknown,
+): PollResult<Value> {
+  const [polled, setPolled] = useState<PollResult<Value>>({});
   useEffect(() => {
     let isStopped = false;
     async function poll(isFirst = false) {
       if (isStopped) return;
       if (isFirst || !document.hidden) {
-        const news = await ask().then(
+        const update = await load().then(
           (value) => ({ value, error: undefined }),
           (error: Error) => ({ error }),
         );
-        if (!isStopped) setPolled((earlier) => ({ ...earlier, ...news }));
+        if (!isStopped) setPolled((previous) => ({ ...previous, ...update }));
       }
-      setTimeout(poll, everyMs);
+      setTimeout(poll, intervalMs);
     }
     void poll(true);
     return () => {
       isStopped = true;
     };
-  }, [everyMs, subject]);
+  }, [intervalMs, resetKey]);
   return polled;
 }

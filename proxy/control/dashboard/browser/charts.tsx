@@ -1,31 +1,32 @@
+// The dashboard's charts: a timeline and a latency histogram, both drawn as stacked columns.
 import {
-  BUCKETS_MS,
-  type Histogram,
-  type Tally,
+  LATENCY_BUCKETS_MS,
+  type LatencyHistogram,
   TIMELINE_STEP_MS,
   TIMELINE_STEPS,
-} from '../../../../shared/dashboard-api.ts';
-import { count, formatTime } from '../../../../shared/format.ts';
-import { formatCount } from './parts.tsx';
+  type TrafficCounts,
+} from '../../../../shared/api/dashboard.ts';
+import { formatTime, pluralize } from '../../../../shared/format.ts';
+import { formatCount } from './components.tsx';
 
-const SPAN = `${(TIMELINE_STEPS * TIMELINE_STEP_MS) / 60_000} minutes`;
-const LAST_LIMIT = BUCKETS_MS.at(-1) ?? 0;
+const TIMELINE_LABEL = `${(TIMELINE_STEPS * TIMELINE_STEP_MS) / 60_000} minutes`;
+const LAST_LIMIT = LATENCY_BUCKETS_MS.at(-1) ?? 0;
 
 interface Column {
-  readonly honey: number;
-  readonly grey: number;
+  readonly primary: number;
+  readonly secondary: number;
   readonly title: string;
 }
 
-function Columns({ columns, label }: { columns: readonly Column[]; label: string }) {
-  const highest = Math.max(1, ...columns.map(({ honey, grey }) => honey + grey));
+function ColumnChart({ columns, label }: { columns: readonly Column[]; label: string }) {
+  const highest = Math.max(1, ...columns.map(({ primary, secondary }) => primary + secondary));
   const height = (value: number) => ({ height: `${(100 * value) / highest}%`, minHeight: value > 0 ? '2px' : '0' });
   return (
     <div class="columns" role="img" aria-label={label}>
-      {columns.map(({ honey, grey, title }, index) => (
+      {columns.map(({ primary, secondary, title }, index) => (
         <div key={index} title={title}>
-          <span class="grey" style={height(grey)} />
-          <span class="honey" style={height(honey)} />
+          <span class="grey" style={height(secondary)} />
+          <span class="honey" style={height(primary)} />
         </div>
       ))}
     </div>
@@ -33,21 +34,25 @@ function Columns({ columns, label }: { columns: readonly Column[]; label: string
 }
 
 interface TimelineProps {
-  readonly timeline: readonly Tally[];
-  split(step: Tally): [honey: number, grey: number];
+  readonly timeline: readonly TrafficCounts[];
+  split(step: TrafficCounts): [primary: number, secondary: number];
   format(value: number): string;
 }
 
-export function Timeline({ timeline, split, format }: TimelineProps) {
+export function TimelineChart({ timeline, split, format }: TimelineProps) {
   const columns = timeline
     .map(split)
-    .map(([honey, grey]) => ({ honey, grey, title: `${format(honey)} of ${format(honey + grey)}` }));
-  const peak = `at most ${format(Math.max(...columns.map(({ honey, grey }) => honey + grey)))} in ${TIMELINE_STEP_MS / 1000} s`;
+    .map(([primary, secondary]) => ({
+      primary,
+      secondary,
+      title: `${format(primary)} of ${format(primary + secondary)}`,
+    }));
+  const peak = `at most ${format(Math.max(...columns.map(({ primary, secondary }) => primary + secondary)))} in ${TIMELINE_STEP_MS / 1000} s`;
   return (
     <figure>
-      <Columns columns={columns} label={`The last ${SPAN}: ${peak}`} />
+      <ColumnChart columns={columns} label={`The last ${TIMELINE_LABEL}: ${peak}`} />
       <figcaption class="axis">
-        <span>{SPAN} ago</span>
+        <span>{TIMELINE_LABEL} ago</span>
         <span>{peak}</span>
         <span>now</span>
       </figcaption>
@@ -55,32 +60,40 @@ export function Timeline({ timeline, split, format }: TimelineProps) {
   );
 }
 
-function nameOfBucket(index: number): string {
-  const limit = BUCKETS_MS[index];
+function formatBucket(index: number): string {
+  const limit = LATENCY_BUCKETS_MS[index];
   return limit ? `≤ ${formatTime(limit)}` : `> ${formatTime(LAST_LIMIT)}`;
 }
 
-function bucketOfShare(counts: readonly number[], needed: number): string {
+function formatBucketAtRank(counts: readonly number[], rank: number): string {
   let seen = 0;
-  return nameOfBucket(
+  return formatBucket(
     counts.findIndex((inBucket) => {
       seen += inBucket;
-      return seen >= needed;
+      return seen >= rank;
     }),
   );
 }
 
-export function Latency({ title, histogram, isWax }: { title: string; histogram: Histogram; isWax: boolean }) {
+export function LatencyChart({
+  title,
+  histogram,
+  isPrimary,
+}: {
+  title: string;
+  histogram: LatencyHistogram;
+  isPrimary: boolean;
+}) {
   const { counts } = histogram;
   const total = counts.reduce((sum, inBucket) => sum + inBucket, 0);
   const columns = counts.map((inBucket, index) => ({
-    honey: isWax ? inBucket : 0,
-    grey: isWax ? 0 : inBucket,
-    title: `${nameOfBucket(index)}: ${count(inBucket, 'request')}`,
+    primary: isPrimary ? inBucket : 0,
+    secondary: isPrimary ? 0 : inBucket,
+    title: `${formatBucket(index)}: ${pluralize(inBucket, 'request')}`,
   }));
   const summary =
     total > 0
-      ? `median ${bucketOfShare(counts, total / 2)} · 95% ${bucketOfShare(counts, total * 0.95)}`
+      ? `median ${formatBucketAtRank(counts, total / 2)} · 95% ${formatBucketAtRank(counts, total * 0.95)}`
       : 'no request yet';
   return (
     <figure class="latency">
@@ -90,9 +103,9 @@ export function Latency({ title, histogram, isWax }: { title: string; histogram:
         </h3>
         <span class="quiet">{summary}</span>
       </figcaption>
-      <Columns columns={columns} label={`${title}: ${summary}`} />
+      <ColumnChart columns={columns} label={`${title}: ${summary}`} />
       <div class="axis ticks" aria-hidden="true">
-        {[...BUCKETS_MS, 0].map((limit, index) => (
+        {[...LATENCY_BUCKETS_MS, 0].map((limit, index) => (
           <span key={limit}>
             {index % 3 === 0 && limit > 0 && (limit < 1000 ? `${limit} ms` : `${limit / 1000} s`)}
           </span>

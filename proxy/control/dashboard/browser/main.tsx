@@ -1,15 +1,16 @@
+// The dashboard's entry point: the header, the tab bar and the selected tab.
 import { render } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { Refusal } from '../../../../shared/control-client.ts';
-import type { Overview } from '../../../../shared/dashboard-api.ts';
-import { call, hasKey, takeKey, usePolled } from './api.ts';
-import { CacheTab } from './CacheTab.tsx';
-import { Locked } from './Locked.tsx';
-import { OverviewTab } from './OverviewTab.tsx';
-import { ReportsTab } from './ReportsTab.tsx';
-import { RequestsTab } from './RequestsTab.tsx';
-import { SettingsTab } from './SettingsTab.tsx';
-import { TestsTab } from './TestsTab.tsx';
+import { ControlApiError } from '../../../../shared/api/client.ts';
+import type { DashboardOverview } from '../../../../shared/api/dashboard.ts';
+import { callApi, hasDashboardKey, saveKeyFromLink, usePolling } from './api.ts';
+import { CacheTab } from './tabs/CacheTab.tsx';
+import { OverviewTab } from './tabs/OverviewTab.tsx';
+import { ReportsTab } from './tabs/ReportsTab.tsx';
+import { RequestsTab } from './tabs/RequestsTab.tsx';
+import { SettingsTab } from './tabs/SettingsTab.tsx';
+import { TestsTab } from './tabs/TestsTab.tsx';
+import { UnlockForm } from './UnlockForm.tsx';
 import './dashboard.css';
 
 const TABS = [
@@ -27,7 +28,7 @@ function useHash(): string {
   return hash;
 }
 
-function Notices({ settings: { problem, needRestart } }: Overview) {
+function SettingsNotices({ settings: { problem, needRestart } }: DashboardOverview) {
   return (
     <>
       {problem && (
@@ -43,14 +44,14 @@ function Notices({ settings: { problem, needRestart } }: Overview) {
 
 function Dashboard() {
   const hash = useHash();
-  const { value: overview, error } = usePolled(() => call('GET overview'), 1000);
-  if (error instanceof Refusal && error.status === 401) return <Locked />;
+  const { value: overview, error } = usePolling(() => callApi('GET overview'), 1000);
+  if (error instanceof ControlApiError && error.status === 401) return <UnlockForm />;
   if (!overview) return null;
 
   const { version, level, stealthMode, origin, startedAt } = overview;
   const current = TABS.find((tab) => tab.hash === hash) ?? TABS[0];
   const since = new Date(startedAt).toLocaleString('en-GB', { dateStyle: 'medium', timeStyle: 'short' });
-  const facts = [
+  const summary = [
     version,
     `level ${level}`,
     stealthMode && 'stealth',
@@ -63,9 +64,9 @@ function Dashboard() {
         <h1 class="row">
           <span class="logo" /> Wax
         </h1>
-        <span class="quiet grow">{facts.filter(Boolean).join(' · ')}</span>
+        <span class="quiet grow">{summary.filter(Boolean).join(' · ')}</span>
         <span class={error ? 'pill trouble' : 'pill on'} role="status">
-          {error ? 'Wax does not answer' : 'Live'}
+          {error ? 'Wax is not responding' : 'Live'}
         </span>
       </header>
       <nav>
@@ -75,13 +76,13 @@ function Dashboard() {
           </a>
         ))}
       </nav>
-      <Notices {...overview} />
+      <SettingsNotices {...overview} />
       <current.Tab overview={overview} />
     </main>
   );
 }
 
-takeKey(location.href);
-// A link that is pasted into a tab that shows the dashboard already loads nothing by itself.
+saveKeyFromLink(location.href);
+// Pasting a link into a tab that already shows the dashboard only changes the hash, and does not reload the page.
 addEventListener('hashchange', () => location.hash.startsWith('#key=') && location.reload());
-render(hasKey() ? <Dashboard /> : <Locked />, document.body);
+render(hasDashboardKey() ? <Dashboard /> : <UnlockForm />, document.body);

@@ -1,127 +1,150 @@
-// Finds the best form of an image among those that an order allows.
-import type { Entry } from '../../../cache/store.ts';
-import { coveringSize, type Size } from '../../image-wishes.ts';
-import { isExif, isMetadata, isProfile, without } from './containers.ts';
-import { canHold, encode, type Style } from './formats.ts';
-import { type Encoding, FORMATS, type ImageOrder, type Route } from './order.ts';
-import { type Original, openOriginal } from './original.ts';
-import { isOpaque, looksLikePhoto, pixelsOf } from './pixels.ts';
+// Finds the smallest encoding of an image among those that the options allow.
+import type { StoreEntry } from '../../../cache/stores/store.ts';
+import { coveringSize, type ImageSize } from '../../resources/image-options.ts';
+import { isExifChunk, isIccProfileChunk, isMetadataChunk, removeChunks } from './chunks.ts';
+import { canEncodeSize, type EncoderSettings, encodeWithSharp } from './encoders.ts';
+import {
+  IMAGE_OUTPUT_FORMATS,
+  type ImageConversion,
+  type RecompressOptions,
+  type RecompressResult,
+} from './options.ts';
+import { isOpaque, looksLikePhoto, toRawImage } from './pixels.ts';
 import { encodeToTarget } from './quality.ts';
+import { openSourceImage, type SourceImage } from './source-image.ts';
 
-/** In an image this small a format's headers count, so every route is tried. */
-const FEW_PIXELS = 40_000;
-/** Measuring takes about fifteen bytes of memory for a pixel. */
+/** In an image this small the format's headers matter, so every conversion is tried. */
+const SMALL_IMAGE_PIXELS = 40_000;
+/** Measuring similarity takes about fifteen bytes of memory per pixel. */
 const MAX_MEASURED_PIXELS = 12_000_000;
-/** What a graphic that is taken for a photo has to come under, for the loss to be worth it. */
-const PHOTO_SHARE = 0.5;
+/** A graphic is encoded as a lossy photo only if the result is below this fraction of its size. */
+const MAX_LOSSY_SHARE = 0.5;
 
-type Result = Entry<Encoding>;
+type Result = StoreEntry<RecompressResult>;
 
-async function follow(original: Original, order: ImageOrder, route: Route, scaledTo?: Size): Promise<Result> {
-  const { facts, profile } = original;
+async function convert(
+  original: SourceImage,
+  options: RecompressOptions,
+  conversion: ImageConversion,
+  scaledTo?: ImageSize,
+): Promise<Result> {
+  const { metadata, profile } = original;
   const open = () =>
     scaledTo ? original.open().resize({ ...scaledTo, fit: 'fill', fastShrinkOnLoad: false }) : original.open();
   const { width, height } = scaledTo ?? original.size;
-  const style: Style = {
-    ...route,
-    progressive: order.progressive,
-    dropsHiddenColour: order.dropsHiddenColour,
-    // Colour that the original lacks is not worth its bytes.
-    subsampled: order.subsampled || facts.chromaSubsampling === '4:2:0',
-    pixels: width * height * (facts.pages ?? 1),
-    hasPalette: facts.isPalette && !scaledTo,
+  const settings: EncoderSettings = {
+    ...conversion,
+    progressive: options.progressive,
+    dropsHiddenColour: options.dropsHiddenColour,
+    // If the original has subsampled chroma, full chroma resolution would only waste bytes.
+    subsampled: options.subsampled || metadata.chromaSubsampling === '4:2:0',
+    pixels: width * height * (metadata.pages ?? 1),
+    hasPalette: metadata.isPalette && !scaledTo,
   };
-  const encodeWhole = (quality?: number): Promise<Buffer> => {
+  const encodeFull = (quality?: number): Promise<Buffer> => {
     const image = open();
-    if (profile === 'other' || (profile && !order.dropsProfile)) image.keepIccProfile();
-    if (!order.dropsMetadata && facts.exif) image.keepExif();
-    if (!order.dropsMetadata && facts.xmp) image.keepXmp();
-    return encode(image, { ...style, quality });
+    if (profile === 'other' || (profile && !options.dropsProfile)) image.keepIccProfile();
+    if (!options.dropsMetadata && metadata.exif) image.keepExif();
+    if (!options.dropsMetadata && metadata.xmp) image.keepXmp();
+    return encodeWithSharp(image, { ...settings, quality });
   };
 
-  const target = style.pixels <= MAX_MEASURED_PIXELS ? order.target : undefined;
-  if (route.for !== 'photo' || route.quality === undefined || target === undefined) {
-    return { meta: { route, quality: route.quality, scaledTo }, body: await encodeWhole(route.quality) };
+  const target = settings.pixels <= MAX_MEASURED_PIXELS ? options.target : undefined;
+  if (conversion.for !== 'photo' || conversion.quality === undefined || target === undefined) {
+    return {
+      meta: { route: conversion, quality: conversion.quality, scaledTo },
+      body: await encodeFull(conversion.quality),
+    };
   }
-  const pixels = await pixelsOf(open());
+  const pixels = await toRawImage(open());
   const { quality, body } = await encodeToTarget({
     pixels,
-    style: { ...style, quality: route.quality },
+    settings: { ...settings, quality: conversion.quality },
     target,
-    encodeWhole,
+    encodeFull,
   });
-  return { meta: { route, quality, scaledTo }, body };
+  return { meta: { route: conversion, quality, scaledTo }, body };
 }
 
-/** The original's own pixels, without what the order lets go. */
-function stripped({ file, parts, facts, profile }: Original, order: ImageOrder): Result {
-  const isTurned = (facts.orientation ?? 1) > 1;
-  const metadata = parts.filter((part) => order.dropsMetadata && isMetadata(part) && !(isTurned && isExif(part)));
-  // In a PNG, these would take over from the profile.
-  const mayDrop = order.dropsProfile && profile === 'srgb' && !parts.some(({ type }) => /gAMA|cHRM/.test(type));
-  const profiles = parts.filter((part) => mayDrop && isProfile(part));
-  const dropped = [...metadata, ...profiles].sort((a, b) => a.start - b.start);
-  const meta = { droppedMetadata: metadata.length > 0, droppedProfile: profiles.length > 0 };
-  return { meta, body: without(file, dropped) };
+/** Strips the metadata and profile that the options allow, without re-encoding. */
+function stripMetadata({ file, chunks, metadata, profile }: SourceImage, options: RecompressOptions): Result {
+  const isRotated = (metadata.orientation ?? 1) > 1;
+  const metadataChunks = chunks.filter(
+    (chunk) => options.dropsMetadata && isMetadataChunk(chunk) && !(isRotated && isExifChunk(chunk)),
+  );
+  // In a PNG, gAMA and cHRM would take effect once the profile is gone.
+  const mayDrop = options.dropsProfile && profile === 'srgb' && !chunks.some(({ type }) => /gAMA|cHRM/.test(type));
+  const profiles = chunks.filter((chunk) => mayDrop && isIccProfileChunk(chunk));
+  const dropped = [...metadataChunks, ...profiles].sort((a, b) => a.start - b.start);
+  const meta = { droppedMetadata: metadataChunks.length > 0, droppedProfile: profiles.length > 0 };
+  return { meta, body: removeChunks(file, dropped) };
 }
 
-/** The form closest to the original's, for an image that has to be scaled. */
-function ownRoute({ format, kind }: Original, order: ImageOrder): Route {
+/** The conversion closest to the original format, for an image that has to be scaled. */
+function sameFormatConversion({ format, kind }: SourceImage, options: RecompressOptions): ImageConversion {
   if (kind === 'animation') return { for: kind, format: format === 'gif' ? 'gif' : 'webp' };
   if (kind === 'photo')
-    return { for: kind, format: format === 'jpeg' ? 'jpeg' : 'webp', quality: order.fallbackQuality };
+    return { for: kind, format: format === 'jpeg' ? 'jpeg' : 'webp', quality: options.fallbackQuality };
   return { for: kind, format: format === 'webp' ? 'webp' : 'png' };
 }
 
-/** The routes that suit an image, best first. */
-async function routesFor(original: Original, order: ImageOrder, size: Size): Promise<Route[]> {
-  const offered = (kind: Route['for']): Route[] =>
-    order.routes
-      .filter((route) => route.for === kind && canHold(route.format, size))
-      .sort((a, b) => FORMATS.indexOf(a.format) - FORMATS.indexOf(b.format));
-  const own = offered(original.kind);
-  if (original.kind === 'animation' && own.length > 0) {
-    const isFilmed = looksLikePhoto(await pixelsOf(original.open()));
-    return own.map((route) => (isFilmed ? route : { ...route, quality: undefined }));
+/** The conversions that apply to an image, best first. */
+async function listConversions(
+  original: SourceImage,
+  options: RecompressOptions,
+  size: ImageSize,
+): Promise<ImageConversion[]> {
+  const allowedFor = (kind: ImageConversion['for']): ImageConversion[] =>
+    options.routes
+      .filter((conversion) => conversion.for === kind && canEncodeSize(conversion.format, size))
+      .sort((a, b) => IMAGE_OUTPUT_FORMATS.indexOf(a.format) - IMAGE_OUTPUT_FORMATS.indexOf(b.format));
+  const sameKind = allowedFor(original.kind);
+  if (original.kind === 'animation' && sameKind.length > 0) {
+    const isPhotographic = looksLikePhoto(await toRawImage(original.open()));
+    return sameKind.map((conversion) => (isPhotographic ? conversion : { ...conversion, quality: undefined }));
   }
-  if (original.kind !== 'graphic' || !order.findsPhotos) return own;
+  if (original.kind !== 'graphic' || !options.findsPhotos) return sameKind;
 
-  const pixels = await pixelsOf(original.open());
-  const lossy = looksLikePhoto(pixels) ? offered('photo') : [];
-  return [...lossy.filter(({ format }) => format !== 'jpeg' || isOpaque(pixels)), ...own];
+  const pixels = await toRawImage(original.open());
+  const lossy = looksLikePhoto(pixels) ? allowedFor('photo') : [];
+  return [...lossy.filter(({ format }) => format !== 'jpeg' || isOpaque(pixels)), ...sameKind];
 }
 
-function scaledSize({ size, kind }: Original, { cover, limits }: ImageOrder): Size | undefined {
+function scaledSize({ size, kind }: SourceImage, { cover, limits }: RecompressOptions): ImageSize | undefined {
   if (!cover || kind === 'animation') return undefined;
   const scaled = coveringSize(size, cover);
   return 100 * scaled.width * scaled.height < limits.areaPercent * size.width * size.height ? scaled : undefined;
 }
 
-/** Gives an empty body when nothing is better than the original. Throws, with the reason, when it has to stay. */
-export async function recompressImage(file: Buffer, order: ImageOrder): Promise<Result> {
-  const original = await openOriginal(file, order.limits.pixels);
+/**
+ * Returns an empty body if nothing is smaller than the original. Throws the reason if the image must not be re-encoded.
+ */
+export async function recompressImage(file: Buffer, options: RecompressOptions): Promise<Result> {
+  const original = await openSourceImage(file, options.limits.pixels);
   const { kind } = original;
-  const scaled = order.size ?? scaledSize(original, order);
-  if (order.forced) {
-    if (kind === 'animation' && order.forced.format !== 'gif') throw new Error('it is animated');
-    return follow(original, order, { ...order.forced, for: kind }, scaled);
+  const scaled = options.size ?? scaledSize(original, options);
+  if (options.forced) {
+    if (kind === 'animation' && options.forced.format !== 'gif') throw new Error('it is animated');
+    return convert(original, options, { ...options.forced, for: kind }, scaled);
   }
 
   const size = scaled ?? original.size;
-  const routes = await routesFor(original, order, size);
-  if (scaled && !routes.some((route) => route.for === kind)) routes.push(ownRoute(original, order));
-  if (order.size) return follow(original, order, routes[0] as Route, scaled);
-  if (kind === 'animation' && routes.length === 0) throw new Error('it is animated');
+  const conversions = await listConversions(original, options, size);
+  if (scaled && !conversions.some((conversion) => conversion.for === kind))
+    conversions.push(sameFormatConversion(original, options));
+  if (options.size) return convert(original, options, conversions[0] as ImageConversion, scaled);
+  if (kind === 'animation' && conversions.length === 0) throw new Error('it is animated');
 
-  let best = stripped(original, order);
-  for (const route of routes) {
-    const share = Math.min(route.for === kind ? 1 : PHOTO_SHARE, order.limits.bytesPercent / 100);
-    // Scaling gives a graphic's edges new colours, which can cost more than the pixels that go.
-    for (const scaledTo of scaled && route.for === 'graphic' ? [scaled, undefined] : [scaled]) {
-      const result = await follow(original, order, route, scaledTo);
+  let best = stripMetadata(original, options);
+  for (const conversion of conversions) {
+    const share = Math.min(conversion.for === kind ? 1 : MAX_LOSSY_SHARE, options.limits.bytesPercent / 100);
+    // Scaling adds new colours to a graphic's edges, which can cost more bytes than it saves, so also try the original
+    // size.
+    for (const scaledTo of scaled && conversion.for === 'graphic' ? [scaled, undefined] : [scaled]) {
+      const result = await convert(original, options, conversion, scaledTo);
       if (result.body.length < Math.min(best.body.length, share * file.length)) best = result;
     }
-    if (best.meta.route && size.width * size.height > FEW_PIXELS) break;
+    if (best.meta.route && size.width * size.height > SMALL_IMAGE_PIXELS) break;
   }
   return best.body.length < file.length ? best : { ...best, body: Buffer.alloc(0) };
 }

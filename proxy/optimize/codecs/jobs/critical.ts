@@ -1,13 +1,14 @@
-import type { Entry } from '../../../cache/store.ts';
+// Codec jobs for the critical rendering path: critical CSS, and a module's static imports.
+import type { StoreEntry } from '../../../cache/stores/store.ts';
 
 export const CRITICAL_JOBS = {
-  async criticalCss(input: Buffer, names: readonly string[]): Promise<Entry<null>> {
-    const { criticalCss } = await import('../critical-css.ts');
-    return { meta: null, body: Buffer.from(criticalCss(input.toString(), names)) };
+  async criticalCss(input: Buffer, names: readonly string[]): Promise<StoreEntry<null>> {
+    const { extractCriticalCss } = await import('../css/critical.ts');
+    return { meta: null, body: Buffer.from(extractCriticalCss(input.toString(), names)) };
   },
 
-  /** The scripts that a module imports before it runs. One with attributes is JSON or CSS. */
-  async listImports(input: Buffer): Promise<Entry<string[]>> {
+  /** Lists the scripts that a module imports statically. An import with attributes is JSON or CSS, and is skipped. */
+  async listImports(input: Buffer): Promise<StoreEntry<string[]>> {
     const { parse } = await import('acorn');
     const { body } = parse(input.toString(), { ecmaVersion: 'latest', sourceType: 'module' });
     const specifiers = body.flatMap((node) =>

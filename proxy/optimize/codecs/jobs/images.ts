@@ -1,20 +1,21 @@
-import type { Entry } from '../../../cache/store.ts';
-import type { Size } from '../../image-wishes.ts';
-import type { Encoding, ImageOrder } from '../images/order.ts';
+// Codec jobs for images: recompressing, measuring, and building previews.
+import type { StoreEntry } from '../../../cache/stores/store.ts';
+import type { ImageSize } from '../../resources/image-options.ts';
+import type { RecompressOptions, RecompressResult } from '../images/options.ts';
 
 export const IMAGE_JOBS = {
-  async recompressImage(input: Buffer, order: ImageOrder): Promise<Entry<Encoding>> {
+  async recompressImage(input: Buffer, options: RecompressOptions): Promise<StoreEntry<RecompressResult>> {
     const { recompressImage } = await import('../images/recompress.ts');
-    return recompressImage(input, order);
+    return recompressImage(input, options);
   },
 
-  /** Its natural size. Refuses an image that Wax would not encode again. */
-  async measureImage(input: Buffer, maxPixels: number): Promise<Entry<Size>> {
-    const { openOriginal } = await import('../images/original.ts');
-    return { meta: (await openOriginal(input, maxPixels)).size, body: Buffer.alloc(0) };
+  /** Returns the image's natural size. Throws for an image that Wax would not re-encode. */
+  async measureImage(input: Buffer, maxPixels: number): Promise<StoreEntry<ImageSize>> {
+    const { openSourceImage } = await import('../images/source-image.ts');
+    return { meta: (await openSourceImage(input, maxPixels)).size, body: Buffer.alloc(0) };
   },
 
-  async previewImage(input: Buffer, maxPixels: number): Promise<Entry<null>> {
+  async previewImage(input: Buffer, maxPixels: number): Promise<StoreEntry<null>> {
     const { previewImage } = await import('../images/preview.ts');
     return { meta: null, body: await previewImage(input, maxPixels) };
   },

@@ -1,7 +1,8 @@
-// What a codec process can be asked to do. Each library is loaded by the first job that needs it.
-import type { Entry } from '../../../cache/store.ts';
-import { BLOCK_JOBS } from './blocks.ts';
+// The jobs that a codec process can run. Each library is loaded by the first job that needs it.
+// Job names are part of cache keys.
+import type { StoreEntry } from '../../../cache/stores/store.ts';
 import { CRITICAL_JOBS } from './critical.ts';
+import { BLOCK_JOBS } from './css-blocks.ts';
 import { FONT_JOBS } from './fonts.ts';
 import { IMAGE_JOBS } from './images.ts';
 import { PATTERN_JOBS } from './patterns.ts';
@@ -9,7 +10,10 @@ import { SPRITE_JOBS } from './sprites.ts';
 import { SVG_JOBS } from './svg.ts';
 import { TEXT_JOBS } from './text.ts';
 
-/** Each lane has processes of its own, so that a page never waits behind a row of photos or a user's slow pattern. */
+/**
+ * Each lane has its own processes, so that a page never waits behind a queue of photos or a user's slow regular
+ * expression.
+ */
 const LANES = {
   text: { ...TEXT_JOBS, ...CRITICAL_JOBS, ...BLOCK_JOBS },
   media: { ...IMAGE_JOBS, ...SPRITE_JOBS, ...FONT_JOBS, ...SVG_JOBS },
@@ -18,22 +22,22 @@ const LANES = {
 
 export const JOBS = { ...LANES.text, ...LANES.media, ...LANES.patterns };
 
-export type Lane = keyof typeof LANES;
+export type JobLane = keyof typeof LANES;
 export type JobName = keyof typeof JOBS;
-export type JobOrder<Name extends JobName> = Parameters<(typeof JOBS)[Name]>[1];
+export type JobOptions<Name extends JobName> = Parameters<(typeof JOBS)[Name]>[1];
 export type JobResult<Name extends JobName> = Awaited<ReturnType<(typeof JOBS)[Name]>>;
 
-export interface Job {
+export interface CodecJob {
   readonly name: JobName;
   readonly input: Buffer;
-  /** It is part of the result's key, so it has to survive JSON. */
-  readonly order?: unknown;
+  /** Part of the result's cache key, so it must be serializable as JSON. */
+  readonly options?: unknown;
 }
 
-/** A job's result, or why this input has none. */
-export type JobOutcome = Entry<{ readonly result?: unknown; readonly refusal?: string }>;
+/** A job's result or, in `refusal`, why the job declined its input. */
+export type JobOutcome = StoreEntry<{ readonly result?: unknown; readonly refusal?: string }>;
 
-export function laneOf(name: JobName): Lane {
+export function laneOf(name: JobName): JobLane {
   if (name in LANES.text) return 'text';
   return name in LANES.media ? 'media' : 'patterns';
 }

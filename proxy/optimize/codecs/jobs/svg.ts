@@ -1,8 +1,9 @@
-import type { Entry } from '../../../cache/store.ts';
+// The codec job that minifies SVG.
+import type { StoreEntry } from '../../../cache/stores/store.ts';
 
 export const SVG_JOBS = {
-  async minifySvg(input: Buffer): Promise<Entry<null>> {
-    const { minifySvg } = await import('../svg-minify.ts');
-    return { meta: null, body: minifySvg(input) };
+  async minifySvg(input: Buffer): Promise<StoreEntry<null>> {
+    const { minifySvgFile } = await import('../svg-minify.ts');
+    return { meta: null, body: minifySvgFile(input) };
   },
 };

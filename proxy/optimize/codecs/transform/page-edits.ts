@@ -1,16 +1,16 @@
-// The transformations that choose elements of a page.
-import { type Located, PageTree } from './page-tree.ts';
-import type { Edit, Range } from './splice.ts';
-import { type Changes, type ElementStep, type PageStep, taken } from './step.ts';
-import { matchesIn, replacement } from './text-edits.ts';
+// Computes the edits for transformations that select elements of a page.
+import { type LocatedElement, PageTree } from './page-tree.ts';
+import type { TextEdit, TextRange } from './splice.ts';
+import { applySkipAndTake, type ElementStep, type PageStep, type TransformChanges } from './step.ts';
+import { buildReplacement, findMatches } from './text-edits.ts';
 
 const VOID_ELEMENT = /^(?:area|base|br|col|embed|hr|img|input|link|meta|source|track|wbr)$/;
 
-const cut = (range: Range): Edit => ({ range, parts: [] });
-const put = (at: number, ...parts: Edit['parts']): Edit => ({ range: [at, at], parts });
+const deletion = (range: TextRange): TextEdit => ({ range, parts: [] });
+const insertion = (at: number, ...parts: TextEdit['parts']): TextEdit => ({ range: [at, at], parts });
 
-/** `id` is an id, or `attribute=value`. A URL may be given by its end, without its query. */
-function hasId({ attributes }: Located, id: string): boolean {
+/** `id` is an element id, or `attribute=value`. A URL attribute also matches by its path suffix, without the query. */
+function matchesId({ attributes }: LocatedElement, id: string): boolean {
   const [, name = 'id', wanted = id] = /^([\w:-]+)=(.*)$/s.exec(id) ?? [];
   const value = attributes[name.toLowerCase()];
   if (value === wanted || attributes.id === id) return true;
@@ -18,62 +18,69 @@ function hasId({ attributes }: Located, id: string): boolean {
   return path !== undefined && `/${path}`.endsWith(wanted.startsWith('/') ? wanted : `/${wanted}`);
 }
 
-/** What a pattern is held against: the content, or the tags of an element that has none, such as `<script src>`. */
-function subjectOf({ whole, content }: Located, text: string): Range {
+/**
+ * The range that a pattern is matched against: the element's content, or its tags if it has none, as for `<script
+ * src>`.
+ */
+function matchRangeOf({ whole, content }: LocatedElement, text: string): TextRange {
   return text.slice(...content).trim() ? content : whole;
 }
 
-function choose(tree: PageTree, text: string, step: ElementStep): Located[] {
+function selectElements(tree: PageTree, text: string, step: ElementStep): LocatedElement[] {
   const { name, id, selector = '*', pattern } = step;
   const matches = tree
     .elements(selector)
     .filter((element) => !name || element.name.toLowerCase() === name.toLowerCase())
-    .filter((element) => !id || hasId(element, id))
-    .filter((element) => !pattern || matchesIn(text.slice(...subjectOf(element, text)), pattern).length > 0);
-  return taken(matches, step);
+    .filter((element) => !id || matchesId(element, id))
+    .filter((element) => !pattern || findMatches(text.slice(...matchRangeOf(element, text)), pattern).length > 0);
+  return applySkipAndTake(matches, step);
 }
 
-/** Leaves out those that stand inside another of the list. */
-function outermost(elements: readonly Located[]): Located[] {
-  const kept: Located[] = [];
-  for (const element of elements) if (element.whole[0] >= (kept.at(-1)?.whole[1] ?? 0)) kept.push(element);
-  return kept;
+/** Drops the elements that are nested in another element of the list. */
+function outermost(elements: readonly LocatedElement[]): LocatedElement[] {
+  const result: LocatedElement[] = [];
+  for (const element of elements) if (element.whole[0] >= (result.at(-1)?.whole[1] ?? 0)) result.push(element);
+  return result;
 }
 
-function tagsOf({ whole, content }: Located): Edit[] {
-  return [cut([whole[0], content[0]]), cut([content[1], whole[1]])];
+function removeTags({ whole, content }: LocatedElement): TextEdit[] {
+  return [deletion([whole[0], content[0]]), deletion([content[1], whole[1]])];
 }
 
-function insertIn(element: Located, step: Extract<ElementStep, { type: 'insertElement' }>): Edit[] {
+function insertIn(element: LocatedElement, step: Extract<ElementStep, { type: 'insertElement' }>): TextEdit[] {
   const [start, end] = VOID_ELEMENT.test(element.name) ? element.whole : element.content;
-  const edit = put(step.insertionPoint === 'Start' ? start : end, step.content);
-  return step.removeContainer ? [edit, ...tagsOf(element)] : [edit];
+  const edit = insertion(step.insertionPoint === 'Start' ? start : end, step.content);
+  return step.removeContainer ? [edit, ...removeTags(element)] : [edit];
 }
 
-function replaceIn(element: Located, text: string, step: Extract<ElementStep, { type: 'replaceElement' }>): Edit[] {
+function replaceIn(
+  element: LocatedElement,
+  text: string,
+  step: Extract<ElementStep, { type: 'replaceElement' }>,
+): TextEdit[] {
   const { pattern, content, removeContainer } = step;
-  const isEmpty = subjectOf(element, text) === element.whole;
+  const isEmpty = matchRangeOf(element, text) === element.whole;
   if (!pattern || (isEmpty && removeContainer)) {
     const isWhole = removeContainer || VOID_ELEMENT.test(element.name);
     return [{ range: isWhole ? element.whole : element.content, parts: [content] }];
   }
-  const [start, end] = subjectOf(element, text);
-  const edits = matchesIn(text.slice(start, end), pattern).map((match) => replacement(match, content, start));
-  return removeContainer ? [...edits, ...tagsOf(element)] : edits;
+  const [start, end] = matchRangeOf(element, text);
+  const edits = findMatches(text.slice(start, end), pattern).map((match) => buildReplacement(match, content, start));
+  return removeContainer ? [...edits, ...removeTags(element)] : edits;
 }
 
-function move(elements: readonly Located[], point: number): Edit[] {
+function move(elements: readonly LocatedElement[], point: number): TextEdit[] {
   const ranges = elements.map(({ whole }) => whole);
-  const holder = ranges.find(([start, end]) => start < point && point < end);
-  return [put(holder?.[0] ?? point, ...ranges), ...ranges.map(cut)];
+  const containing = ranges.find(([start, end]) => start < point && point < end);
+  return [insertion(containing?.[0] ?? point, ...ranges), ...ranges.map(deletion)];
 }
 
-function editsOf(tree: PageTree, elements: readonly Located[], text: string, step: ElementStep): Edit[] {
+function buildEdits(tree: PageTree, elements: readonly LocatedElement[], text: string, step: ElementStep): TextEdit[] {
   switch (step.type) {
     case 'clearElement':
-      return elements.map(({ content }) => cut(content));
+      return elements.map(({ content }) => deletion(content));
     case 'removeElement':
-      return elements.map(({ whole }) => cut(whole));
+      return elements.map(({ whole }) => deletion(whole));
     case 'insertElement':
       return elements.flatMap((element) => insertIn(element, step));
     case 'replaceElement':
@@ -83,10 +90,11 @@ function editsOf(tree: PageTree, elements: readonly Located[], text: string, ste
   }
 }
 
-export function pageChanges(text: string, step: PageStep): Changes {
+export function computePageChanges(text: string, step: PageStep): TransformChanges {
   const tree = new PageTree(text);
-  if (step.type === 'insertHtml') return { edits: [put(tree.offsetOf(step.insertionPoint), step.content)], count: 1 };
-  const chosen = choose(tree, text, step);
-  const elements = step.type === 'insertElement' ? chosen : outermost(chosen);
-  return { edits: editsOf(tree, elements, text, step), count: elements.length };
+  if (step.type === 'insertHtml')
+    return { edits: [insertion(tree.offsetOf(step.insertionPoint), step.content)], count: 1 };
+  const selected = selectElements(tree, text, step);
+  const elements = step.type === 'insertElement' ? selected : outermost(selected);
+  return { edits: buildEdits(tree, elements, text, step), count: elements.length };
 }

@@ -1,20 +1,20 @@
-// Where a page's elements stand in its source.
+// Parses a page, and locates its elements in the source text.
 import { type CheerioAPI, load } from 'cheerio';
-import type { PagePoint } from '../../../config/groups/transformations.ts';
-import type { Range } from './splice.ts';
+import type { PagePosition } from '../../../settings/groups/transformations.ts';
+import type { TextRange } from './splice.ts';
 
 type Node = ReturnType<CheerioAPI>[number];
 
-export interface Located {
+export interface LocatedElement {
   readonly name: string;
   readonly attributes: Readonly<Record<string, string>>;
-  readonly whole: Range;
-  /** Between its tags. It is empty for an element such as `<img>`. */
-  readonly content: Range;
+  readonly whole: TextRange;
+  /** The range between the tags. It is empty for a void element such as `<img>`. */
+  readonly content: TextRange;
 }
 
-/** Nothing for an element that the parser has implied, such as a `<tbody>`. */
-function locate(node: Node): Located | undefined {
+/** Returns undefined for an element that the parser inserted, such as an implied `<tbody>`. */
+function locate(node: Node): LocatedElement | undefined {
   if (!('attribs' in node) || !node.sourceCodeLocation?.startTag) return undefined;
   const { startTag, endTag, endOffset } = node.sourceCodeLocation;
   const end = endTag?.endOffset ?? Math.max(endOffset, startTag.endOffset);
@@ -26,7 +26,7 @@ function locate(node: Node): Located | undefined {
   };
 }
 
-/** Where the source of a node begins, or that of the first thing in it. */
+/** The source offset of a node or, if it has none, of its first descendant. */
 function startOf(node: Node | undefined): number | undefined {
   if (!node || node.sourceCodeLocation) return node?.sourceCodeLocation?.startOffset;
   return 'children' in node ? startOf(node.children[0]) : undefined;
@@ -41,22 +41,25 @@ export class PageTree {
     this.#length = text.length;
   }
 
-  /** In the order of the source. */
-  elements(selector: string): Located[] {
+  /** The elements that match `selector`, in source order. */
+  elements(selector: string): LocatedElement[] {
     const found = this.#select.root().find(selector).toArray();
     return found.flatMap((node) => locate(node) ?? []).sort((a, b) => a.whole[0] - b.whole[0]);
   }
 
-  /** A section without scripts has its end for their place. Both sections exist, whether or not the page has their tags. */
-  offsetOf(point: PagePoint): number {
+  /**
+   * The source offset of an insertion point. In a section without scripts, the script positions fall back to its end.
+   * Head and body always exist, even if the page omits their tags.
+   */
+  offsetOf(point: PagePosition): number {
     const section = point.startsWith('Head') ? 'head' : 'body';
-    const [start, end] = section === 'head' ? this.#head() : this.#body();
+    const [start, end] = section === 'head' ? this.#headRange() : this.#bodyRange();
     if (point.endsWith('Start')) return start;
     const scripts = point.endsWith('End') ? [] : this.elements(`${section} script:not(svg *, template *)`);
     return (point.endsWith('FirstScript') ? scripts[0]?.whole[0] : scripts.at(-1)?.whole[1]) ?? end;
   }
 
-  #body(): Range {
+  #bodyRange(): TextRange {
     const [body] = this.#select('html > body, html > frameset');
     const [html] = this.#select('html');
     const endTag = body?.sourceCodeLocation?.endTag ?? html?.sourceCodeLocation?.endTag;
@@ -64,10 +67,10 @@ export class PageTree {
     return [body?.sourceCodeLocation?.startTag?.endOffset ?? startOf(body) ?? end, end];
   }
 
-  #head(): Range {
+  #headRange(): TextRange {
     const [head] = this.#select('html > head');
     const [body] = this.#select('html > body, html > frameset');
-    const end = head?.sourceCodeLocation?.endTag?.startOffset ?? startOf(body) ?? this.#body()[1];
+    const end = head?.sourceCodeLocation?.endTag?.startOffset ?? startOf(body) ?? this.#bodyRange()[1];
     return [head?.sourceCodeLocation?.startTag?.endOffset ?? startOf(head) ?? end, end];
   }
 }

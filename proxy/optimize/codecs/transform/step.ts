@@ -1,43 +1,53 @@
-import type { Transformation } from '../../../config/groups/transformations.ts';
-import type { Edit } from './splice.ts';
+// The user's transformations, in the serializable form that is sent to a codec process.
+import type { Transformation } from '../../../settings/groups/transformations.ts';
+import type { TextEdit } from './splice.ts';
 
-/** A regular expression in a form that survives JSON. */
-export interface Pattern {
+/** A regular expression in a form that can be serialized as JSON. */
+export interface SerializedRegExp {
   readonly source: string;
   readonly flags: string;
 }
 
-type Plain<Given> = { readonly [Key in keyof Given]: Key extends 'pattern' ? Pattern : Given[Key] };
+type Serializable<Original> = {
+  readonly [Key in keyof Original]: Key extends 'pattern' ? SerializedRegExp : Original[Key];
+};
 
-type Of<Type> = Plain<Extract<Transformation, { type: Type }>>;
+type StepOf<Type> = Serializable<Extract<Transformation, { type: Type }>>;
 
-/** An `autoUrlVersion`, once the files that it finds have their versions. */
-interface UrlStep extends Of<'autoUrlVersion'> {
+/** An `autoUrlVersion` transformation, with the versioned URL for each URL that it matched. */
+interface UrlStep extends StepOf<'autoUrlVersion'> {
   readonly urls: readonly (readonly [written: string, versioned: string])[];
 }
 
-export type TextStep = Of<'clear'> | Of<'insert'> | Of<'replace'> | UrlStep;
+export type TextStep = StepOf<'clear'> | StepOf<'insert'> | StepOf<'replace'> | UrlStep;
 
 export type ElementStep =
-  Of<'clearElement'> | Of<'insertElement'> | Of<'removeElement'> | Of<'moveElement'> | Of<'replaceElement'>;
+  | StepOf<'clearElement'>
+  | StepOf<'insertElement'>
+  | StepOf<'removeElement'>
+  | StepOf<'moveElement'>
+  | StepOf<'replaceElement'>;
 
-export type PageStep = ElementStep | Of<'insertHtml'>;
+export type PageStep = ElementStep | StepOf<'insertHtml'>;
 
 /** A transformation that needs nothing but the content. */
-export type Step = TextStep | PageStep;
+export type TransformStep = TextStep | PageStep;
 
-export interface Changes {
-  readonly edits: readonly Edit[];
+export interface TransformChanges {
+  readonly edits: readonly TextEdit[];
   /** The number of matches, or of elements, that were changed. */
   readonly count: number;
 }
 
-export function isForPages<Given extends { type: string }>(
-  step: Given,
-): step is Extract<Given, { type: PageStep['type'] }> {
+export function isPageStep<Original extends { type: string }>(
+  step: Original,
+): step is Extract<Original, { type: PageStep['type'] }> {
   return step.type === 'insertHtml' || step.type.endsWith('Element');
 }
 
-export function taken<Match>(matches: readonly Match[], { skip, take }: { skip: number; take: number }): Match[] {
+export function applySkipAndTake<Match>(
+  matches: readonly Match[],
+  { skip, take }: { skip: number; take: number },
+): Match[] {
   return matches.slice(skip, take > 0 ? skip + take : undefined);
 }

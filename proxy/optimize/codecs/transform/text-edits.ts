@@ -1,36 +1,39 @@
-// The transformations that treat any content as plain text.
-import type { Edit, Range } from './splice.ts';
-import { type Changes, type Pattern, type TextStep, taken } from './step.ts';
+// Computes the edits for transformations that treat any content as plain text.
+import type { TextEdit, TextRange } from './splice.ts';
+import { applySkipAndTake, type SerializedRegExp, type TextStep, type TransformChanges } from './step.ts';
 
-/** `$$`, `$&`, `$1`, and a group's name as .NET writes it, `${name}`, or as JavaScript does, `$<name>`. */
+/** Matches `$$`, `$&`, `$1`, and a named group in .NET syntax, `${name}`, or JavaScript syntax, `$<name>`. */
 const SUBSTITUTION = /(\$(?:[$&]|\d+|\{\w+\}|<\w+>))/;
 
-export function matchesIn(text: string, { source, flags }: Pattern): RegExpExecArray[] {
+export function findMatches(text: string, { source, flags }: SerializedRegExp): RegExpExecArray[] {
   return [...text.matchAll(new RegExp(source, `${flags.replace(/[dgy]/g, '')}dg`))];
 }
 
-/** Puts `template` in the place of a match, in a text that begins at `offset`. `given` stands in for groups. */
-export function replacement(
+/**
+ * Builds the edit that replaces a match with `template`. The matched text starts at `offset`. `overrides` replace the
+ * values of groups.
+ */
+export function buildReplacement(
   match: RegExpExecArray,
   template: string,
   offset = 0,
-  given: Readonly<Record<string, string>> = {},
-): Edit {
-  const moved = ([start, end]: Range = [0, 0]): Range => [offset + start, offset + end];
+  overrides: Readonly<Record<string, string>> = {},
+): TextEdit {
+  const shift = ([start, end]: TextRange = [0, 0]): TextRange => [offset + start, offset + end];
   const groups = match.indices?.groups ?? {};
-  const parts = template.split(SUBSTITUTION).map((written, index) => {
-    if (index % 2 === 0) return written;
-    if (written === '$$') return '$';
-    const name = written === '$&' ? '0' : written.replace(/\W/g, '');
-    if (Object.hasOwn(given, name)) return given[name] ?? '';
-    if (Object.hasOwn(groups, name)) return moved(groups[name]);
-    // Anything else stays, as a script's template literal has to.
-    return /^\d+$/.test(name) && Number(name) < match.length ? moved(match.indices?.[Number(name)]) : written;
+  const parts = template.split(SUBSTITUTION).map((token, index) => {
+    if (index % 2 === 0) return token;
+    if (token === '$$') return '$';
+    const name = token === '$&' ? '0' : token.replace(/\W/g, '');
+    if (Object.hasOwn(overrides, name)) return overrides[name] ?? '';
+    if (Object.hasOwn(groups, name)) return shift(groups[name]);
+    // Anything else is kept literally, as a template literal in a script must be.
+    return /^\d+$/.test(name) && Number(name) < match.length ? shift(match.indices?.[Number(name)]) : token;
   });
-  return { range: moved(match.indices?.[0]), parts };
+  return { range: shift(match.indices?.[0]), parts };
 }
 
-function editsOf(text: string, step: TextStep): Edit[] {
+function buildEdits(text: string, step: TextStep): TextEdit[] {
   switch (step.type) {
     case 'clear':
       return [{ range: [0, text.length], parts: [] }];
@@ -39,20 +42,22 @@ function editsOf(text: string, step: TextStep): Edit[] {
       return [{ range: [at, at], parts: [step.content] }];
     }
     case 'replace':
-      return taken(matchesIn(text, step.pattern), step).map((match) => replacement(match, step.content));
+      return applySkipAndTake(findMatches(text, step.pattern), step).map((match) =>
+        buildReplacement(match, step.content),
+      );
     case 'autoUrlVersion': {
       const urls = new Map(step.urls);
-      return matchesIn(text, step.pattern).flatMap((match) => {
+      return findMatches(text, step.pattern).flatMap((match) => {
         const range = match.indices?.groups?.url;
         const url = urls.get(match.groups?.url ?? '');
         if (!url || !range) return [];
-        return [step.with === undefined ? { range, parts: [url] } : replacement(match, step.with, 0, { url })];
+        return [step.with === undefined ? { range, parts: [url] } : buildReplacement(match, step.with, 0, { url })];
       });
     }
   }
 }
 
-export function textChanges(text: string, step: TextStep): Changes {
-  const edits = editsOf(text, step);
+export function computeTextChanges(text: string, step: TextStep): TransformChanges {
+  const edits = buildEdits(text, step);
   return { edits, count: edits.length };
 }

@@ -1,13 +1,15 @@
 import { runInNewContext } from 'node:vm';
 
-export const TOO_SLOW = 'it took longer than transformationTimeoutMs';
+export const TRANSFORM_TIMEOUT_REASON = 'it took longer than transformationTimeoutMs';
 
-/** V8 can break off a script that it was given a limit for, even in the middle of a regular expression. */
-export function withinLimit<Result>(timeout: number, work: () => Result): Result {
+/** Runs `work` with a timeout. V8 can interrupt a `vm` script even in the middle of a regular expression. */
+export function runWithTimeLimit<Result>(timeout: number, work: () => Result): Result {
   try {
     return runInNewContext('work()', { work }, { timeout }) as Result;
   } catch (error) {
-    // It belongs to the other context, so it is no instance of Error here.
-    throw (error as NodeJS.ErrnoException).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT' ? new Error(TOO_SLOW) : error;
+    // The error comes from the other context, so `instanceof Error` is false here.
+    throw (error as NodeJS.ErrnoException).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT'
+      ? new Error(TRANSFORM_TIMEOUT_REASON)
+      : error;
   }
 }

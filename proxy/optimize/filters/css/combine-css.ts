@@ -1,24 +1,27 @@
-import type { Features } from '../../../config/adjustments.ts';
-import type { Stylesheet } from '../../assets.ts';
-import { gather, type Placing, reachesAcrossPage } from '../../bundling/gather.ts';
-import { fitInUrl, type NamedSet, setWith } from '../../bundling/members.ts';
-import { whyNotJoinable } from '../../css/bundle.ts';
-import { featuresOf } from '../../features.ts';
-import type { Filter, Page } from '../../filter.ts';
+import type { FeatureSettings } from '../../../settings/adjustments.ts';
+import type { Filter, PageContext } from '../../api/filter.ts';
+import { whyNotCombinable } from '../../engine/resources/css-bundle.ts';
+import type { FlushWindow } from '../../html/flush-window.ts';
 import { whyNotPlainStylesheet } from '../../html/references.ts';
-import type { Stretch } from '../../html/stretch.ts';
-import { did, leave, type Outcome, reasonOf, Skip } from '../../outcome.ts';
-import type { ElementReference } from '../../reference.ts';
-import { longUrl } from '../../versions.ts';
+import type { Stylesheet } from '../../resources/assets.ts';
+import { featuresOf } from '../../resources/features.ts';
+import { applied, type FilterOutcome, reasonOf, Skip, skipped } from '../../resources/outcome.ts';
+import type { ElementReference } from '../../resources/reference.ts';
+import { longUrl } from '../../urls/versioned-urls.ts';
+import { type CombinePlacement, combinesAcrossPage, moveToInsertionPoints } from '../combining/insertion.ts';
+import { findResourceSet, fitInBundleUrl, type NamedSet } from '../combining/members.ts';
 
 type Link = ElementReference<Stylesheet>;
 
-function placingIn({ combineStyleSheets: mode = 'Consecutive', styleSheetInsertionPoint }: Features): Placing {
+function placementIn({
+  combineStyleSheets: mode = 'Consecutive',
+  styleSheetInsertionPoint,
+}: FeatureSettings): CombinePlacement {
   return { mode, point: styleSheetInsertionPoint ?? (mode === 'All' ? 'HeadStart' : 'FirstReference') };
 }
 
-function placingOf({ asset }: Link): Placing {
-  return placingIn(featuresOf(asset.recipe));
+function placementOf({ asset }: Link): CombinePlacement {
+  return placementIn(featuresOf(asset.filterConfig));
 }
 
 function mediaOf({ element }: Link): string {
@@ -26,18 +29,18 @@ function mediaOf({ element }: Link): string {
 }
 
 function groupOf({ asset }: Link): string | undefined {
-  return featuresOf(asset.recipe).groupName;
+  return featuresOf(asset.filterConfig).groupName;
 }
 
-function whyNotCombinable(link: Link, page: Page): string | undefined {
+function whyLinkNotCombinable(link: Link, page: PageContext): string | undefined {
   const { element, asset } = link;
-  if (placingOf(link).mode === 'None') return 'combineStyleSheets is None';
+  if (placementOf(link).mode === 'None') return 'combineStyleSheets is None';
   const allowed = element.scope.policy.allowsUrl('style', page.bundleFolder, element.attribute('nonce'));
   if (!allowed) return "the page's policy does not allow a bundle's URL";
-  return whyNotPlainStylesheet(element) ?? asset.css.whyNotAmongOthers(page.bundleFolder) ?? page.whySheetStays(link);
+  return whyNotPlainStylesheet(element) ?? asset.css.whyNotCombinableAt(page.bundleFolder) ?? page.whySheetStays(link);
 }
 
-function fitsAfter(group: readonly Link[], link: Link, { options }: Page): boolean {
+function fitsAfter(group: readonly Link[], link: Link, { options }: PageContext): boolean {
   const all = [...group, link];
   const bytes = all.reduce((sum, { asset }) => sum + asset.body.length, 0);
   return (
@@ -46,36 +49,36 @@ function fitsAfter(group: readonly Link[], link: Link, { options }: Page): boole
     // An @import counts only before every other rule.
     link.asset.css.imports.length === 0 &&
     (options.maxCombinedCssBytes < 0 || bytes <= options.maxCombinedCssBytes) &&
-    fitInUrl(all)
+    fitInBundleUrl(all)
   );
 }
 
-/** Makes neighbours of the sheets that `All` or an insertion point brings together, group by group. */
-function moveTogether(links: readonly Link[], stretch: Stretch): Map<ElementReference, Outcome> {
+/** Makes the sheets adjacent that `All` or an insertion point brings together, group by group. */
+function moveTogether(links: readonly Link[], flushWindow: FlushWindow): Map<ElementReference, FilterOutcome> {
   const moves = links
-    .map((file) => ({ file, ...placingOf(file) }))
+    .map((file) => ({ file, ...placementOf(file) }))
     .filter(({ mode, point }) => mode === 'All' || point !== 'FirstReference');
   const groups = [...new Set(links.map(groupOf))];
   const rank = ({ file, mode }: (typeof moves)[number]): number => (mode === 'All' ? groups.indexOf(groupOf(file)) : 0);
-  return gather(
+  return moveToInsertionPoints(
     moves.toSorted((a, b) => rank(a) - rank(b)),
-    stretch,
+    flushWindow,
   );
 }
 
-/** The page's first link to any sheet of a set brings all of them, and its later ones go. */
-async function takeFromSet(link: Link, { label, members }: NamedSet, page: Page): Promise<Outcome> {
+/** The page's first link to any sheet of a set loads the whole set, and later links to it are removed. */
+async function useResourceSet(link: Link, { label, members }: NamedSet, page: PageContext): Promise<FilterOutcome> {
   const load = (member: string): Promise<Stylesheet> =>
-    page.shop.stylesheet(longUrl(member, page.url.origin), link.asset.carried).catch((error) => {
+    page.resources.stylesheet(longUrl(member, page.url.origin), link.asset.payload).catch((error) => {
       throw new Skip(`${label} is not used, because of ${member}: ${reasonOf(error)}`);
     });
   const sheets = await page.wait(Promise.all(members.map(load)));
-  const objection = whyNotJoinable(sheets, page.bundleFolder);
-  if (objection) return leave(`${label} is not used, because of ${objection}`);
+  const obstacle = whyNotCombinable(sheets, page.bundleFolder);
+  if (obstacle) return skipped(`${label} is not used, because of ${obstacle}`);
 
-  if (page.once(`styles ${mediaOf(link)} ${members}`)) link.absorbIntoUrl(page.bundle(sheets));
-  else link.absorbInto('');
-  return did(`taken from ${label}`);
+  if (page.once(`styles ${mediaOf(link)} ${members}`)) link.pointAtBundle(page.combineStylesheets(sheets));
+  else link.replaceElement('');
+  return applied(`taken from ${label}`);
 }
 
 export const combineCss: Filter = {
@@ -88,30 +91,30 @@ export const combineCss: Filter = {
     before: '<link rel="stylesheet" href="a.css"><link rel="stylesheet" href="b.css">',
     after: '<link rel="stylesheet" href="/wax.axd/cache/NAME.css?wax-srv=HASH">',
   },
-  needsWholePage: reachesAcrossPage((features) => [placingIn(features)]),
+  needsWholePage: combinesAcrossPage((features) => [placementIn(features)]),
 
-  async arrange(stretch, page) {
-    const isWhole = page.once('combine_css') && stretch.isLast;
-    const links = stretch
+  async arrange(flushWindow, page) {
+    const isWhole = page.once('combine_css') && flushWindow.isLast;
+    const links = flushWindow
       .elements('link')
       .flatMap(({ references }) => references as Link[])
-      .filter((link) => link.admits(combineCss) && !whyNotCombinable(link, page));
-    for (const [link, outcome] of moveTogether(isWhole ? links : [], stretch))
-      await link.offer([combineCss], () => outcome);
+      .filter((link) => link.allows(combineCss) && !whyLinkNotCombinable(link, page));
+    for (const [link, outcome] of moveTogether(isWhole ? links : [], flushWindow))
+      await link.runFilters([combineCss], () => outcome);
     for (const link of links) {
-      const set = setWith(link.url, 'StyleSheetSet', page.shop);
-      if (set) await link.offer([combineCss], () => takeFromSet(link, set, page));
+      const set = findResourceSet(link.url, 'StyleSheetSet', page.resources);
+      if (set) await link.runFilters([combineCss], () => useResourceSet(link, set, page));
     }
     return undefined;
   },
 
   stylesheetRun(links, page) {
-    const outcomes = new Map<Link, Outcome>();
+    const outcomes = new Map<Link, FilterOutcome>();
     const groups: Link[][] = [[]];
     for (const link of links) {
-      const objection = whyNotCombinable(link, page);
-      outcomes.set(link, leave(objection ?? 'it cannot be joined to its neighbours'));
-      if (objection) groups.push([]);
+      const obstacle = whyLinkNotCombinable(link, page);
+      outcomes.set(link, skipped(obstacle ?? 'it cannot be joined to its neighbours'));
+      if (obstacle) groups.push([]);
       else if (fitsAfter(groups.at(-1) ?? [], link, page)) groups.at(-1)?.push(link);
       else groups.push([link]);
     }
@@ -119,9 +122,9 @@ export const combineCss: Filter = {
     for (const group of groups) {
       const [first, ...rest] = group;
       if (!first || rest.length === 0) continue;
-      first.absorbIntoUrl(page.bundle(group.map((link) => link.asset)));
-      for (const link of rest) link.absorbInto('');
-      for (const link of group) outcomes.set(link, did(`joined with ${rest.length} more into a bundle`));
+      first.pointAtBundle(page.combineStylesheets(group.map((link) => link.asset)));
+      for (const link of rest) link.replaceElement('');
+      for (const link of group) outcomes.set(link, applied(`joined with ${rest.length} more into a bundle`));
     }
     return links.map((link) => outcomes.get(link));
   },

@@ -1,6 +1,6 @@
-import type { Filter } from '../../filter.ts';
-import { versionIfChanged } from '../../minifying.ts';
-import { did } from '../../outcome.ts';
+import type { Filter } from '../../api/filter.ts';
+import { applied } from '../../resources/outcome.ts';
+import { versionIfChanged } from '../minifying.ts';
 
 export const fallbackRewriteCssUrls: Filter = {
   name: 'fallback_rewrite_css_urls',
@@ -13,10 +13,10 @@ export const fallbackRewriteCssUrls: Filter = {
   },
 
   cssRules(draft) {
-    const opened = draft.content.withUrlsOpen();
+    const opened = draft.content.withRewritableUrls();
     if (opened.urls.length === draft.content.urls.length) return;
     draft.content = opened;
-    return did('its URLs can be rewritten in spite of its syntax error');
+    return applied('its URLs can be rewritten in spite of its syntax error');
   },
 
   stylesheetLink: versionIfChanged,

@@ -1,11 +1,11 @@
-import type { Stylesheet } from '../../assets.ts';
-import type { ImportPart, Part } from '../../css/css.ts';
-import type { Filter } from '../../filter.ts';
-import { versionIfChanged } from '../../minifying.ts';
-import { did, leave, reasonOf } from '../../outcome.ts';
+import type { Filter } from '../../api/filter.ts';
+import type { Stylesheet } from '../../resources/assets.ts';
+import type { CssPart, ImportPart } from '../../resources/css.ts';
+import { applied, reasonOf, skipped } from '../../resources/outcome.ts';
+import { versionIfChanged } from '../minifying.ts';
 
-/** The imported rules, inside blocks that keep the conditions of their @import. */
-function inlined({ conditions: { supports, media, layer } }: ImportPart, { css }: Stylesheet): Part[] {
+/** The imported rules, wrapped in blocks that keep the conditions of their @import. */
+function inlined({ conditions: { supports, media, layer } }: ImportPart, { css }: Stylesheet): CssPart[] {
   const blocks = [
     ...(supports === undefined ? [] : [`@supports (${supports}){`]),
     ...(media === undefined ? [] : [`@media ${media}{`]),
@@ -24,39 +24,39 @@ export const flattenCssImports: Filter = {
   async cssRules(draft) {
     const { content: css, url, options } = draft;
     if (css.imports.length === 0) return;
-    let objection = css.whyNotAmongOthers(url);
-    if (objection) return leave(objection);
+    let obstacle = css.whyNotCombinableAt(url);
+    if (obstacle) return skipped(obstacle);
 
     const load = async (rule: ImportPart) => ({ rule, sheet: await draft.load(rule).catch(reasonOf) });
-    const replacements = new Map<Part, Part[]>();
-    const taken: Stylesheet[] = [];
+    const replacements = new Map<CssPart, CssPart[]>();
+    const flattened: Stylesheet[] = [];
     let size = css.textAt(url).length;
-    // From the last to the first: an @import that stays must not end up after rules.
+    // Last to first, because an @import that is not flattened must not end up after other rules.
     for (const { rule, sheet } of (await Promise.all(css.imports.map(load))).reverse()) {
       if (typeof sheet === 'string') {
-        objection = `${rule.written} stays an import: ${sheet}`;
+        obstacle = `${rule.written} stays an import: ${sheet}`;
         break;
       }
       size += sheet.body.length;
       const tooLarge =
         size > options.cssFlattenMaxBytes ? 'the result would be larger than cssFlattenMaxBytes' : undefined;
       const nested = sheet.css.imports.length > 0 ? 'it has an @import that cannot be flattened' : undefined;
-      objection = sheet.css.whyNotAmongOthers(url) ?? nested ?? tooLarge;
-      if (objection) {
-        objection = `${rule.written} stays an import: ${objection}`;
+      obstacle = sheet.css.whyNotCombinableAt(url) ?? nested ?? tooLarge;
+      if (obstacle) {
+        obstacle = `${rule.written} stays an import: ${obstacle}`;
         break;
       }
       replacements.set(rule, inlined(rule, sheet));
-      taken.push(sheet);
+      flattened.push(sheet);
     }
-    if (taken.length === 0) return leave(objection ?? '');
+    if (flattened.length === 0) return skipped(obstacle ?? '');
 
     draft.content = css.withParts(
       replacements,
-      taken.map((sheet) => sheet.css),
+      flattened.map((sheet) => sheet.css),
     );
-    for (const sheet of taken.reverse()) draft.absorb(sheet);
-    return did(`took in ${taken.length} of ${css.imports.length} imports${objection ? `; ${objection}` : ''}`);
+    for (const sheet of flattened.reverse()) draft.markInlined(sheet);
+    return applied(`took in ${flattened.length} of ${css.imports.length} imports${obstacle ? `; ${obstacle}` : ''}`);
   },
 
   stylesheetLink: versionIfChanged,

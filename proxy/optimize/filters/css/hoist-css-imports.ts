@@ -1,34 +1,35 @@
-import type { Stylesheet } from '../../assets.ts';
-import { linksFor, whyNoLinks } from '../../css/import-links.ts';
-import { withoutImports } from '../../css/stylesheet.ts';
-import type { Filter, Page } from '../../filter.ts';
+import type { Filter, PageContext } from '../../api/filter.ts';
+import { withoutImports } from '../../engine/resources/stylesheet.ts';
+import type { FlushWindow } from '../../html/flush-window.ts';
 import { whyNotPlainStylesheet } from '../../html/references.ts';
-import type { Stretch } from '../../html/stretch.ts';
-import { did, leave, type Outcome } from '../../outcome.ts';
-import type { ElementReference } from '../../reference.ts';
+import type { Stylesheet } from '../../resources/assets.ts';
+import { applied, type FilterOutcome, skipped } from '../../resources/outcome.ts';
+import type { ElementReference } from '../../resources/reference.ts';
+import { linksFor, whyNoLinks } from './import-links.ts';
 
 type Link = ElementReference<Stylesheet>;
 
-async function hoist(link: Link, stretch: Stretch, page: Page): Promise<Outcome> {
+async function hoist(link: Link, flushWindow: FlushWindow, page: PageContext): Promise<FilterOutcome> {
   const { element, asset } = link;
   const imports = asset.css.imports.map(({ written, base, conditions }) => ({
     url: URL.parse(written, base.href)?.href ?? '',
     conditions,
   }));
   if (imports.length === 0) return;
-  // One of the site's own that could not be flattened may import this sheet again, or depend on its folder.
-  if (imports.some(({ url }) => url.startsWith(`${asset.url.origin}/`))) return leave('it imports from its own origin');
-  const objection =
-    asset.css.whyNotAt(asset.url) ??
+  // A same-origin import that could not be flattened may import this sheet again, or depend on its folder.
+  if (imports.some(({ url }) => url.startsWith(`${asset.url.origin}/`)))
+    return skipped('it imports from its own origin');
+  const obstacle =
+    asset.css.whyNotMovableTo(asset.url) ??
     whyNotPlainStylesheet(element) ??
     page.lookups.whySheetsKeepPlaces() ??
     whyNoLinks(imports, element);
-  if (objection) return leave(objection);
+  if (obstacle) return skipped(obstacle);
 
-  stretch.insert(linksFor(imports, element), element);
+  flushWindow.insert(linksFor(imports, element), element);
   await link.load(async () => withoutImports(asset));
-  link.version();
-  return did('the page links to its imports');
+  link.useVersionedUrl();
+  return applied('the page links to its imports');
 }
 
 export const hoistCssImports: Filter = {
@@ -44,9 +45,9 @@ export const hoistCssImports: Filter = {
   },
   loads: ['style'],
 
-  async arrange(stretch, page) {
-    const links = stretch.elements('link').flatMap(({ references }) => references as Link[]);
-    for (const link of links) await link.offer([hoistCssImports], () => hoist(link, stretch, page));
+  async arrange(flushWindow, page) {
+    const links = flushWindow.elements('link').flatMap(({ references }) => references as Link[]);
+    for (const link of links) await link.runFilters([hoistCssImports], () => hoist(link, flushWindow, page));
     return undefined;
   },
 };

@@ -1,4 +1,4 @@
-import type { Family } from '../../filter.ts';
+import type { FilterFamily } from '../../api/filter.ts';
 import { combineCss } from './combine-css.ts';
 import { fallbackRewriteCssUrls } from './fallback-rewrite-css-urls.ts';
 import { flattenCssImports } from './flatten-css-imports.ts';
@@ -12,7 +12,7 @@ import { outlineCss } from './outline-css.ts';
 import { rewriteCss } from './rewrite-css.ts';
 import { rewriteStyleAttributes, rewriteStyleAttributesWithUrl } from './rewrite-style-attributes.ts';
 
-export const CSS: Family = {
+export const CSS: FilterFamily = {
   filters: [
     inlineImportToLink,
     moveCssToHead,

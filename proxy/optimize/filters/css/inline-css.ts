@@ -1,23 +1,25 @@
-import type { Stylesheet } from '../../assets.ts';
-import type { Filter, Page } from '../../filter.ts';
-import { tag } from '../../html/element.ts';
+import type { Filter, PageContext } from '../../api/filter.ts';
+import { serializeTag } from '../../html/element.ts';
 import { whyNotPlainStylesheet } from '../../html/references.ts';
-import { did, leave, type Outcome } from '../../outcome.ts';
-import type { ElementReference } from '../../reference.ts';
+import type { Stylesheet } from '../../resources/assets.ts';
+import { applied, type FilterOutcome, skipped } from '../../resources/outcome.ts';
+import type { ElementReference } from '../../resources/reference.ts';
 
-export function putIntoPage(link: ElementReference<Stylesheet>, page: Page): Outcome {
+export function inlineStylesheet(link: ElementReference<Stylesheet>, page: PageContext): FilterOutcome {
   const { element, asset } = link;
   const { base } = element.scope;
   const text = asset.css.textAt(base);
-  const objection =
+  const obstacle =
     whyNotPlainStylesheet(element) ??
-    asset.css.whyNotAt(base) ??
+    asset.css.whyNotMovableTo(base) ??
     page.whySheetStays(link) ??
     page.whyNotInline('style', text, element);
-  if (objection) return leave(objection);
+  if (obstacle) return skipped(obstacle);
 
-  link.absorbInto(tag('style', { media: element.attribute('media'), nonce: element.attribute('nonce') }, text));
-  return did('put into the page');
+  link.replaceElement(
+    serializeTag('style', { media: element.attribute('media'), nonce: element.attribute('nonce') }, text),
+  );
+  return applied('put into the page');
 }
 
 export const inlineCss: Filter = {
@@ -29,8 +31,8 @@ export const inlineCss: Filter = {
   example: { before: '<link rel="stylesheet" href="small.css">', after: '<style>h1{color:teal}</style>' },
 
   stylesheetLink(link, page) {
-    const { body, recipe } = link.asset;
-    const isLarge = body.length > recipe.options.cssInlineMaxBytes;
-    return isLarge ? leave('it is larger than cssInlineMaxBytes') : putIntoPage(link, page);
+    const { body, filterConfig } = link.asset;
+    const isLarge = body.length > filterConfig.options.cssInlineMaxBytes;
+    return isLarge ? skipped('it is larger than cssInlineMaxBytes') : inlineStylesheet(link, page);
   },
 };

@@ -1,8 +1,8 @@
-import type { Stylesheet } from '../../assets.ts';
-import type { Filter } from '../../filter.ts';
-import { leave } from '../../outcome.ts';
-import type { ElementReference } from '../../reference.ts';
-import { putIntoPage } from './inline-css.ts';
+import type { Filter } from '../../api/filter.ts';
+import type { Stylesheet } from '../../resources/assets.ts';
+import { skipped } from '../../resources/outcome.ts';
+import type { ElementReference } from '../../resources/reference.ts';
+import { inlineStylesheet } from './inline-css.ts';
 
 function isFontSheet({ url }: ElementReference): boolean {
   return url.hostname === 'fonts.googleapis.com' && /^\/(?:css2?|icon)$/.test(url.pathname);
@@ -20,13 +20,15 @@ export const inlineGoogleFontCss: Filter = {
   },
   loads: ['style'],
 
-  async arrange(stretch, page) {
-    const links = stretch.elements('link').flatMap(({ references }) => references as ElementReference<Stylesheet>[]);
+  async arrange(flushWindow, page) {
+    const links = flushWindow
+      .elements('link')
+      .flatMap(({ references }) => references as ElementReference<Stylesheet>[]);
     for (const link of links.filter(isFontSheet)) {
-      await link.offer([inlineGoogleFontCss], () =>
-        link.asset.body.length > link.asset.recipe.options.googleFontCssInlineMaxBytes
-          ? leave('it is larger than googleFontCssInlineMaxBytes')
-          : putIntoPage(link, page),
+      await link.runFilters([inlineGoogleFontCss], () =>
+        link.asset.body.length > link.asset.filterConfig.options.googleFontCssInlineMaxBytes
+          ? skipped('it is larger than googleFontCssInlineMaxBytes')
+          : inlineStylesheet(link, page),
       );
     }
     return undefined;

@@ -1,38 +1,38 @@
-import { isStyleBlock } from '../../css/element.ts';
-import { linksFor, whyNoLinks } from '../../css/import-links.ts';
-import type { Filter, Page } from '../../filter.ts';
+import type { Filter, PageContext } from '../../api/filter.ts';
 import type { Element } from '../../html/element.ts';
+import type { FlushWindow } from '../../html/flush-window.ts';
 import { referencesIn } from '../../html/references.ts';
-import type { Stretch } from '../../html/stretch.ts';
-import { whyBlockStays } from '../../minifying.ts';
-import { attempt, did, leave, type Outcome } from '../../outcome.ts';
+import { applied, type FilterOutcome, runStep, skipped } from '../../resources/outcome.ts';
+import { whyInlineTextStays } from '../minifying.ts';
+import { linksFor, whyNoLinks } from './import-links.ts';
+import { isStyleBlock } from './style-element.ts';
 
 /** Whitespace and comments. */
 const BLANK = /^(?:\s|\/\*(?:[^*]|\*(?!\/))*\*\/)*$/;
 
 /** The page's scripts are loaded only after this filter, and one of them may count the stylesheets. */
-async function readScripts(stretch: Stretch, page: Page): Promise<void> {
-  const files = stretch.elements('script').flatMap((script) => referencesIn(script, page.recipe));
-  await page.wait(Promise.allSettled(files.map(({ url }) => page.shop.original(url, 'script'))));
+async function readScripts(flushWindow: FlushWindow, page: PageContext): Promise<void> {
+  const files = flushWindow.elements('script').flatMap((script) => referencesIn(script, page.filterConfig));
+  await page.wait(Promise.allSettled(files.map(({ url }) => page.resources.original(url, 'script'))));
 }
 
-async function convert(style: Element, stretch: Stretch, page: Page): Promise<Outcome> {
+async function convert(style: Element, flushWindow: FlushWindow, page: PageContext): Promise<FilterOutcome> {
   if (!isStyleBlock(style) || !/@import/i.test(style.text)) return;
   const { text } = style;
-  const { imports, flaw } = await page.wait(page.shop.codecsFor({ personal: true }).scanCss(text));
+  const { imports, flaw } = await page.wait(page.resources.codecsFor({ isPrivate: true }).scanCss(text));
   if (imports.length === 0) return;
   const isLeading = imports.every(({ start }, index) => BLANK.test(text.slice(imports[index - 1]?.end ?? 0, start)));
-  if (!isLeading) return leave('a rule stands before its imports');
-  await readScripts(stretch, page);
-  const objection =
-    flaw ?? whyBlockStays(style, page) ?? page.lookups.whySheetsKeepPlaces() ?? whyNoLinks(imports, style);
-  if (objection) return leave(objection);
+  if (!isLeading) return skipped('a rule stands before its imports');
+  await readScripts(flushWindow, page);
+  const obstacle =
+    flaw ?? whyInlineTextStays(style, page) ?? page.lookups.whySheetsKeepPlaces() ?? whyNoLinks(imports, style);
+  if (obstacle) return skipped(obstacle);
 
   const rest = text.slice(imports.at(-1)?.end);
-  stretch.insert(linksFor(imports, style), style);
+  flushWindow.insert(linksFor(imports, style), style);
   if (BLANK.test(rest)) style.replaceWith('');
   else style.text = rest;
-  return did('its imports became links');
+  return applied('its imports became links');
 }
 
 export const inlineImportToLink: Filter = {
@@ -46,9 +46,9 @@ export const inlineImportToLink: Filter = {
     after: '<link rel="stylesheet" href="a.css" media="screen">',
   },
 
-  async restructure(stretch, page) {
-    for (const style of stretch.elements('style')) {
-      const notes = await attempt(inlineImportToLink.name, () => convert(style, stretch, page));
+  async restructure(flushWindow, page) {
+    for (const style of flushWindow.elements('style')) {
+      const notes = await runStep(inlineImportToLink.name, () => convert(style, flushWindow, page));
       for (const note of notes) page.note(page.url, 'page', note);
     }
     return undefined;

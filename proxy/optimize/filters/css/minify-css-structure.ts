@@ -1,5 +1,5 @@
-import type { Filter } from '../../filter.ts';
-import { keepIfSmaller, versionIfChanged } from '../../minifying.ts';
+import type { Filter } from '../../api/filter.ts';
+import { keepIfSmaller, versionIfChanged } from '../minifying.ts';
 
 export const minifyCssStructure: Filter = {
   name: 'minify_css_structure',

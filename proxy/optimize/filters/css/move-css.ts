@@ -1,7 +1,7 @@
-import { liftSheets } from '../../css/lift.ts';
-import type { Filter } from '../../filter.ts';
-import { pieceAt } from '../../html/insertion-point.ts';
-import { isProgram } from '../../scripts/element.ts';
+import type { Filter } from '../../api/filter.ts';
+import { tokenAt } from '../../html/insertion-point.ts';
+import { isExecutable } from '../scripts/script-element.ts';
+import { moveStylesheetsBefore } from './move-stylesheets.ts';
 
 export const moveCssToHead: Filter = {
   name: 'move_css_to_head',
@@ -14,8 +14,8 @@ export const moveCssToHead: Filter = {
   },
   needsWholePage: true,
 
-  restructure: (stretch, page) =>
-    page.once('move_css_to_head') ? liftSheets(stretch, pieceAt('HeadEnd', stretch)) : undefined,
+  restructure: (flushWindow, page) =>
+    page.once('move_css_to_head') ? moveStylesheetsBefore(flushWindow, tokenAt('HeadEnd', flushWindow)) : undefined,
 };
 
 export const moveCssAboveScripts: Filter = {
@@ -29,5 +29,5 @@ export const moveCssAboveScripts: Filter = {
   },
   needsWholePage: true,
 
-  restructure: (stretch) => liftSheets(stretch, stretch.elements('script').find(isProgram)),
+  restructure: (flushWindow) => moveStylesheetsBefore(flushWindow, flushWindow.elements('script').find(isExecutable)),
 };

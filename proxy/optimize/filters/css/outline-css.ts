@@ -1,25 +1,25 @@
-import { Css } from '../../css/css.ts';
-import { isStyleBlock, SCOPED_TO_PARENT } from '../../css/element.ts';
-import type { Filter, Page } from '../../filter.ts';
-import { type Element, tag } from '../../html/element.ts';
-import { whyBlockStays } from '../../minifying.ts';
-import { did, leave, type Outcome } from '../../outcome.ts';
-import { outline, outlinedFile } from '../../outlining.ts';
+import type { Filter, PageContext } from '../../api/filter.ts';
+import { type Element, serializeTag } from '../../html/element.ts';
+import { Css } from '../../resources/css.ts';
+import { applied, type FilterOutcome, skipped } from '../../resources/outcome.ts';
+import { whyInlineTextStays } from '../minifying.ts';
+import { outlineBlock, readOutlinedBlock } from '../outlining.ts';
+import { isStyleBlock, SCOPED_TO_PARENT } from './style-element.ts';
 
-async function moveOut(style: Element, page: Page): Promise<Outcome> {
+async function outlineStyle(style: Element, page: PageContext): Promise<FilterOutcome> {
   const { text, scope } = style;
   const nonce = style.attribute('nonce');
-  const css = Css.of(text, await page.wait(page.shop.codecsFor({ personal: true }).scanCss(text)), scope.base);
+  const css = Css.parse(text, await page.wait(page.resources.codecsFor({ isPrivate: true }).scanCss(text)), scope.base);
   if (!scope.policy.allowsUrl('style', page.bundleFolder, nonce))
-    return leave("the page's policy does not allow its URL");
-  if (css.imports.length > 0) return leave('its imports would wait for one more round trip');
-  if (SCOPED_TO_PARENT.test(text)) return leave('it is scoped to its parent');
-  const objection = whyBlockStays(style, page) ?? css.whyNotAt(page.bundleFolder);
-  if (objection) return leave(objection);
+    return skipped("the page's policy does not allow its URL");
+  if (css.imports.length > 0) return skipped('its imports would wait for one more round trip');
+  if (SCOPED_TO_PARENT.test(text)) return skipped('it is scoped to its parent');
+  const obstacle = whyInlineTextStays(style, page) ?? css.whyNotMovableTo(page.bundleFolder);
+  if (obstacle) return skipped(obstacle);
 
-  const href = await outline(css.textAt(page.bundleFolder), 'style', outlineCss, page);
-  style.replaceWith(tag('link', { rel: 'stylesheet', href, media: style.attribute('media'), nonce }));
-  return did('moved into a file');
+  const href = await outlineBlock(css.textAt(page.bundleFolder), 'style', outlineCss, page);
+  style.replaceWith(serializeTag('link', { rel: 'stylesheet', href, media: style.attribute('media'), nonce }));
+  return applied('moved into a file');
 }
 
 export const outlineCss: Filter = {
@@ -35,8 +35,8 @@ export const outlineCss: Filter = {
   tags: ['style'],
   element(style, page) {
     const isLarge = isStyleBlock(style) && Buffer.byteLength(style.text) >= page.options.cssOutlineMinBytes;
-    return isLarge ? moveOut(style, page) : undefined;
+    return isLarge ? outlineStyle(style, page) : undefined;
   },
 
-  make: (key: string, shop) => outlinedFile('style', key, shop),
+  make: (key: string, resources) => readOutlinedBlock('style', key, resources),
 };

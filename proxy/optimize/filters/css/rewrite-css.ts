@@ -1,7 +1,7 @@
-import { isStyleBlock } from '../../css/element.ts';
-import type { Filter } from '../../filter.ts';
-import { keepIfSmaller, versionIfChanged, whyBlockStays } from '../../minifying.ts';
-import { did, leave } from '../../outcome.ts';
+import type { Filter } from '../../api/filter.ts';
+import { applied, skipped } from '../../resources/outcome.ts';
+import { keepIfSmaller, versionIfChanged, whyInlineTextStays } from '../minifying.ts';
+import { isStyleBlock } from './style-element.ts';
 
 export const rewriteCss: Filter = {
   name: 'rewrite_css',
@@ -19,14 +19,14 @@ export const rewriteCss: Filter = {
   tags: ['style'],
   async element(style, page) {
     if (!isStyleBlock(style)) return;
-    const objection = whyBlockStays(style, page);
-    if (objection) return leave(objection);
+    const obstacle = whyInlineTextStays(style, page);
+    if (obstacle) return skipped(obstacle);
 
     const before = style.text;
     const after = await page.optimizeStyle(before, style);
-    const unfit = after === before ? 'minifying does not make it smaller' : page.whyNotInline('style', after, style);
-    if (unfit) return leave(unfit);
+    const reason = after === before ? 'minifying does not make it smaller' : page.whyNotInline('style', after, style);
+    if (reason) return skipped(reason);
     style.text = after;
-    return did(`rewritten from ${Buffer.byteLength(before)} to ${Buffer.byteLength(after)} bytes`);
+    return applied(`rewritten from ${Buffer.byteLength(before)} to ${Buffer.byteLength(after)} bytes`);
   },
 };

@@ -1,48 +1,48 @@
-import type { Filter, Page } from '../../filter.ts';
+import type { Filter, PageContext } from '../../api/filter.ts';
 import type { Element } from '../../html/element.ts';
+import type { FlushWindow } from '../../html/flush-window.ts';
 import { optsOut } from '../../html/references.ts';
-import type { Stretch } from '../../html/stretch.ts';
-import { attempt, did, leave, type Outcome } from '../../outcome.ts';
+import { applied, type FilterOutcome, runStep, skipped } from '../../resources/outcome.ts';
 
-/** Each takes codec jobs of its own. The images of the rest are optimized in place when a browser asks. */
+/** Each needs its own codec jobs. The images of the remaining attributes are optimized in place when requested. */
 const MAX_WITH_URL = 200;
 const HAS_URL = /url\(|image-set\(/;
 const ONE_RULE = /^\*\s*\{([^{}]*)\}$/;
 
-function whyItStays(element: Element, page: Page): string | undefined {
+function whyAttributeStays(element: Element, page: PageContext): string | undefined {
   if (!element.scope.policy.allowsInline('attribute')) return "the page's policy forbids a new style attribute";
   if (optsOut(element)) return 'an element opts out with data-pagespeed-no-transform';
   if (/[{}]/.test(element.keyword('style') ?? '')) return 'a style attribute holds a brace, as a template does';
   return page.lookups.whyStyleStays(element);
 }
 
-function withStyle(stretch: Stretch): Element[] {
-  return stretch.elements().filter((element) => element.keyword('style'));
+function withStyle(flushWindow: FlushWindow): Element[] {
+  return flushWindow.elements().filter((element) => element.keyword('style'));
 }
 
-/** Gives each element its new value. The record gets each distinct outcome once. */
+/** Sets each element's new value. The record gets each distinct outcome once. */
 async function rewriteEach(
   elements: readonly Element[],
   filter: Filter,
-  page: Page,
+  page: PageContext,
   rewrite: (value: string, element: Element) => Promise<string>,
 ): Promise<undefined> {
-  const step = async (element: Element): Promise<Outcome> => {
-    const objection = whyItStays(element, page);
-    if (objection) return leave(objection);
+  const step = async (element: Element): Promise<FilterOutcome> => {
+    const obstacle = whyAttributeStays(element, page);
+    if (obstacle) return skipped(obstacle);
     const before = element.current('style') ?? '';
     const after = await rewrite(before, element);
     if (after === before) return;
     element.set('style', after);
-    return did('rewrote style attributes');
+    return applied('rewrote style attributes');
   };
-  const notes = await Promise.all(elements.map((element) => attempt(filter.name, () => step(element))));
+  const notes = await Promise.all(elements.map((element) => runStep(filter.name, () => step(element))));
   for (const note of notes.flat()) page.note(page.url, 'page', note);
 }
 
-/** The stylesheet filters work on rules, so the declarations go through them inside one. */
-function rewriteUrls(stretch: Stretch, filter: Filter, page: Page): Promise<undefined> {
-  const elements = withStyle(stretch).filter((element) => HAS_URL.test(element.keyword('style') ?? ''));
+/** The stylesheet filters work on rules, so the declarations are wrapped in one. */
+function rewriteUrls(flushWindow: FlushWindow, filter: Filter, page: PageContext): Promise<undefined> {
+  const elements = withStyle(flushWindow).filter((element) => HAS_URL.test(element.keyword('style') ?? ''));
   return rewriteEach(elements.slice(0, MAX_WITH_URL), filter, page, async (value, element) => {
     const rule = await page.optimizeStyle(`*{${value}}`, element);
     return ONE_RULE.exec(rule)?.[1] ?? value;
@@ -59,7 +59,7 @@ export const rewriteStyleAttributesWithUrl: Filter = {
     after: '<p style="background:url(a.png?wax-srv=HASH)">',
   },
 
-  arrange: (stretch, page) => rewriteUrls(stretch, rewriteStyleAttributesWithUrl, page),
+  arrange: (flushWindow, page) => rewriteUrls(flushWindow, rewriteStyleAttributesWithUrl, page),
 };
 
 export const rewriteStyleAttributes: Filter = {
@@ -69,18 +69,18 @@ export const rewriteStyleAttributes: Filter = {
   levels: [],
   example: { before: '<p style="color: teal; margin: 0;">', after: '<p style="color:teal;margin:0">' },
 
-  async arrange(stretch, page) {
-    if (!page.recipe.filters.includes(rewriteStyleAttributesWithUrl.name)) {
-      await rewriteUrls(stretch, rewriteStyleAttributes, page);
+  async arrange(flushWindow, page) {
+    if (!page.filterConfig.filters.includes(rewriteStyleAttributesWithUrl.name)) {
+      await rewriteUrls(flushWindow, rewriteStyleAttributes, page);
     }
-    // Every step below names its value before the first of them waits, so one job does for the whole stretch.
+    // Every callback below adds its value before the first of them awaits, so one codec job covers the whole window.
     const values = new Set<string>();
     const minified = Promise.resolve().then(async () => {
       if (values.size === 0) return new Map<string, string>();
-      const codecs = page.shop.codecsFor({ personal: true });
+      const codecs = page.resources.codecsFor({ isPrivate: true });
       return new Map((await page.wait(codecs.run('minifyDeclarations', JSON.stringify([...values])))).meta);
     });
-    return rewriteEach(withStyle(stretch), rewriteStyleAttributes, page, async (value) => {
+    return rewriteEach(withStyle(flushWindow), rewriteStyleAttributes, page, async (value) => {
       values.add(value);
       return (await minified).get(value) ?? value;
     });

@@ -1,4 +1,4 @@
-import type { Filter } from '../../filter.ts';
+import type { Filter } from '../../api/filter.ts';
 
 /** The work is done when the origin has answered, in serve/favicon.ts. */
 export const blankFavicon: Filter = {

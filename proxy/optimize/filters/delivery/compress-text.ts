@@ -1,5 +1,5 @@
-import { isCompressible } from '../../../http/media-type.ts';
-import type { Filter } from '../../filter.ts';
+import { isCompressible } from '../../../base/http/media-type.ts';
+import type { Filter } from '../../api/filter.ts';
 
 export const compressText: Filter = {
   name: 'compress_text',

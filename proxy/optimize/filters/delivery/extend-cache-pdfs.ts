@@ -1,10 +1,10 @@
-import { mediaTypeOf } from '../../../http/media-type.ts';
-import type { Filter } from '../../filter.ts';
+import { mediaTypeOf } from '../../../base/http/media-type.ts';
+import type { Filter } from '../../api/filter.ts';
+import { unchangedAsset } from '../../engine/resources/resource-loader.ts';
 import { optsOut } from '../../html/references.ts';
-import { attempt, did, leave } from '../../outcome.ts';
-import { resolveReference } from '../../reference.ts';
-import { verbatim } from '../../resources.ts';
-import { KEPT_FOR_LONG, whyNotExtended } from './extend-cache.ts';
+import { applied, runStep, skipped } from '../../resources/outcome.ts';
+import { resolveReference } from '../../resources/reference.ts';
+import { CACHE_EXTENDED, whyNotExtended } from './extend-cache.ts';
 import { requireFreeUrls } from './preserve-urls.ts';
 
 const ATTRIBUTES = new Map([
@@ -30,17 +30,17 @@ export const extendCachePdfs: Filter = {
     const url = resolveReference(written, element.scope.base);
     if (!url || !/\.pdf$/i.test(url.pathname)) return undefined;
 
-    const { engine } = page.shop;
-    const notes = await attempt(this.name, async () => {
-      requireFreeUrls(page.recipe);
-      const file = verbatim(engine, await page.wait(page.shop.original(url, 'other')), {});
-      if (mediaTypeOf(file.source.headers).essence !== 'application/pdf') return leave('it is not a PDF');
-      const objection = file.recipe.filters.includes(this.name)
+    const { engine } = page.resources;
+    const notes = await runStep(this.name, async () => {
+      requireFreeUrls(page.filterConfig);
+      const file = unchangedAsset(engine, await page.wait(page.resources.original(url, 'other')), {});
+      if (mediaTypeOf(file.source.headers).essence !== 'application/pdf') return skipped('it is not a PDF');
+      const obstacle = file.filterConfig.filters.includes(this.name)
         ? whyNotExtended(file)
         : 'its rule turns the filter off';
-      if (objection) return leave(objection);
-      element.set(attribute, engine.versions.addressOf(file, written));
-      return did(KEPT_FOR_LONG);
+      if (obstacle) return skipped(obstacle);
+      element.set(attribute, engine.versions.urlFor(file, written));
+      return applied(CACHE_EXTENDED);
     });
     for (const note of notes) page.note(url, 'other', note);
     return undefined;

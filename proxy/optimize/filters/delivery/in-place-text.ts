@@ -1,6 +1,6 @@
-import type { Filter } from '../../filter.ts';
-import { pin } from '../../learning/pins.ts';
-import { resolveReference } from '../../reference.ts';
+import type { Filter } from '../../api/filter.ts';
+import { pinOriginalBytes } from '../../engine/resources/integrity-pins.ts';
+import { resolveReference } from '../../resources/reference.ts';
 
 /** The work is done when the browser asks for the file, in serve/in-place-text.ts. */
 export const inPlaceText: Filter = {
@@ -14,7 +14,7 @@ export const inPlaceText: Filter = {
   element(element, page) {
     if (!element.keyword('integrity')) return undefined;
     const url = resolveReference(element.attribute('src') ?? element.attribute('href') ?? '', element.scope.base);
-    if (url) pin(url, page.shop.engine);
+    if (url) pinOriginalBytes(url, page.resources.engine);
     return undefined;
   },
 };

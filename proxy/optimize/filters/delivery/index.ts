@@ -1,4 +1,4 @@
-import type { Family } from '../../filter.ts';
+import type { FilterFamily } from '../../api/filter.ts';
 import { blankFavicon } from './blank-favicon.ts';
 import { compressText } from './compress-text.ts';
 import { extendCacheCss, extendCacheImages, extendCacheScripts } from './extend-cache.ts';
@@ -8,10 +8,10 @@ import { mapDomains, rewriteDomains } from './map-domains.ts';
 import { preserveUrls } from './preserve-urls.ts';
 import { stripMissingResources } from './strip-missing-resources.ts';
 
-/** These come before the filters that hint at URLs, which have to name the moved ones. */
-export const DOMAINS: Family = { filters: [mapDomains, rewriteDomains] };
+/** These run before the hint filters, which must use the mapped URLs. */
+export const DOMAINS: FilterFamily = { filters: [mapDomains, rewriteDomains] };
 
-export const DELIVERY: Family = {
+export const DELIVERY: FilterFamily = {
   filters: [
     extendCacheCss,
     extendCacheScripts,

@@ -1,14 +1,14 @@
 import { isUtf8 } from 'node:buffer';
-import type { Asset } from '../../assets.ts';
-import type { Filter, Page } from '../../filter.ts';
+import type { Filter, PageContext } from '../../api/filter.ts';
 import { Element } from '../../html/element.ts';
 import { srcsetUrls } from '../../html/references.ts';
-import { destinationOf, readAddress } from '../../moves.ts';
-import { did, leave, type Outcome } from '../../outcome.ts';
-import type { ElementReference } from '../../reference.ts';
-import { BUNDLE_FOLDER } from '../../versions.ts';
+import type { Asset } from '../../resources/assets.ts';
+import { applied, type FilterOutcome, skipped } from '../../resources/outcome.ts';
+import type { ElementReference } from '../../resources/reference.ts';
+import { mapDomain, parseVersionedUrl } from '../../urls/domain-mapping.ts';
+import { BUNDLE_FOLDER } from '../../urls/versioned-urls.ts';
 
-const SLOTS: Readonly<Record<string, readonly [Asset['kind'], ...attributes: string[]]>> = {
+const URL_ATTRIBUTES: Readonly<Record<string, readonly [Asset['kind'], ...attributes: string[]]>> = {
   link: ['style', 'href'],
   script: ['script', 'src'],
   img: ['image', 'src', 'srcset'],
@@ -18,81 +18,84 @@ const SLOTS: Readonly<Record<string, readonly [Asset['kind'], ...attributes: str
 };
 const ANY_HOST = new URL('https://any.invalid/');
 
-/** An element whose URL may move, and the loaded files in the stretch. */
-interface Slot {
+/** An element whose URL may be mapped, with all loaded references in the window. */
+interface Candidate {
   readonly element: Element;
   readonly kind: Asset['kind'];
   readonly loaded: readonly ElementReference[];
-  readonly page: Page;
+  readonly page: PageContext;
 }
 
-function whyFileStays(reference: ElementReference, page: Page): string | undefined {
+function whyNotMappable(reference: ElementReference, page: PageContext): string | undefined {
   const { asset } = reference;
-  if (asset.personal) return "it may need the visitor's cookies, which another host does not get";
+  if (asset.isPrivate) return "it may need the visitor's cookies, which another host does not get";
   if (asset.source.headers.get('cross-origin-resource-policy')?.startsWith('same-'))
     return 'it is kept from other origins';
   if (asset.kind === 'script' && /\bimport\s*\(/.test(asset.text)) return 'it imports modules, relative to its own URL';
   if (asset.kind !== 'style') return undefined;
   if (!isUtf8(asset.body)) return 'it is not UTF-8';
-  return asset.css.whyNotAt(ANY_HOST) ?? page.whySheetStays(reference as ElementReference<typeof asset>);
+  return asset.css.whyNotMovableTo(ANY_HOST) ?? page.whySheetStays(reference as ElementReference<typeof asset>);
 }
 
-function whyNotThere(place: URL, { element, kind, page }: Slot): string | undefined {
-  if (place.protocol === 'http:' && page.url.protocol === 'https:')
-    return `a secure page cannot load it from ${place.origin}`;
-  if (!element.scope.policy.allowsUrl(kind, place, element.attribute('nonce'))) {
-    return `the page's policy does not allow ${place.origin}`;
+function whyNotAllowedAt(target: URL, { element, kind, page }: Candidate): string | undefined {
+  if (target.protocol === 'http:' && page.url.protocol === 'https:')
+    return `a secure page cannot load it from ${target.origin}`;
+  if (!element.scope.policy.allowsUrl(kind, target, element.attribute('nonce'))) {
+    return `the page's policy does not allow ${target.origin}`;
   }
   return element.keyword('crossorigin') === 'use-credentials' ? 'it is asked for with credentials' : undefined;
 }
 
-/** Gives the URL to write in place of one that the other filters have left. */
-function moved(written: string, slot: Slot): string {
-  const { element, kind, loaded, page } = slot;
-  const { versions, settings } = page.shop.engine;
-  const { url, version, fragment = '' } = readAddress(written, element.scope.base, versions) ?? {};
-  const treatment = url && page.shop.treatmentOf(url, kind);
-  if (!url || treatment?.action !== 'Include') return written;
-  const destination = destinationOf(url, treatment.recipe, page.url.origin, settings);
-  // Which files are in a bundle is not known here, so each that may be has a say.
+/** The mapped form of a URL that the other filters have finished with. */
+function mapUrl(written: string, candidate: Candidate): string {
+  const { element, kind, loaded, page } = candidate;
+  const { versions, settings } = page.resources.engine;
+  const { url, version, fragment = '' } = parseVersionedUrl(written, element.scope.base, versions) ?? {};
+  const ruleDecision = url && page.resources.ruleFor(url, kind);
+  if (!url || ruleDecision?.action !== 'Include') return written;
+  const destination = mapDomain(url, ruleDecision.filterConfig, page.url.origin, settings);
+  // The members of a bundle are not known here, so every resource that may be one is checked.
   const files = loaded.filter((file) =>
-    url.pathname.includes(BUNDLE_FOLDER) ? file.absorbed && file.asset.kind === kind : file.url.href === url.href,
+    url.pathname.includes(BUNDLE_FOLDER) ? file.isInlined && file.asset.kind === kind : file.url.href === url.href,
   );
   const [file] = files;
-  // What is made of the page's own text may be one visitor's.
+  // An outlined block has no reference, and may be private to one visitor.
   if (!destination || !file) return written;
 
-  const { url: place, by } = destination;
-  const say = (outcome: Outcome): void => outcome && page.note(url, kind, { filter: mapDomains.name, ...outcome });
-  const movesAsItIs = by === 'mapProxyDomain' || treatment.recipe.filters.includes(rewriteDomains.name);
-  const objection =
-    (version || movesAsItIs ? undefined : 'it has no version, and rewrite_domains is off') ??
-    whyNotThere(place, slot) ??
-    files.map((one) => whyFileStays(one, page)).find(Boolean);
-  say(objection ? leave(objection) : did(`moved to ${place.origin} by ${by}`));
-  if (objection) return written;
+  const { url: target, setting: by } = destination;
+  const note = (outcome: FilterOutcome): void =>
+    outcome && page.note(url, kind, { filter: mapDomains.name, ...outcome });
+  const mapsUnversioned = by === 'mapProxyDomain' || ruleDecision.filterConfig.filters.includes(rewriteDomains.name);
+  const obstacle =
+    (version || mapsUnversioned ? undefined : 'it has no version, and rewrite_domains is off') ??
+    whyNotAllowedAt(target, candidate) ??
+    files.map((one) => whyNotMappable(one, page)).find(Boolean);
+  note(obstacle ? skipped(obstacle) : applied(`moved to ${target.origin} by ${by}`));
+  if (obstacle) return written;
 
-  // Only under a version can Wax mend a stylesheet's URLs, or add what CORS asks for.
+  // Only under a versioned URL can Wax rebase a stylesheet's URLs, or add CORS headers.
   const needed = kind === 'style' || element.has('crossorigin');
-  const sealed = version ?? (needed ? readAddress(versions.addressOf(file.asset), url, versions)?.version : undefined);
-  if (!sealed) return place.href + fragment;
-  const move = {
+  const usedVersion =
+    version ?? (needed ? parseVersionedUrl(versions.urlFor(file.asset), url, versions)?.version : undefined);
+  if (!usedVersion) return target.href + fragment;
+  const mapping = {
     home: url.href,
-    host: place.host,
+    host: target.host,
     page: url.origin === page.url.origin ? undefined : page.url.origin,
     withImages: (kind === 'style' && element.scope.policy.allowsUrl('image', ANY_HOST)) || undefined,
   };
-  return versions.addressAt(place, sealed, move) + fragment;
+  return versions.mappedUrlFor(target, usedVersion, mapping) + fragment;
 }
 
-function moveAttribute(attribute: string, slot: Slot): void {
-  const before = slot.element.current(attribute) ?? '';
+function mapAttribute(attribute: string, candidate: Candidate): void {
+  const before = candidate.element.current(attribute) ?? '';
   const urls = attribute === 'srcset' ? srcsetUrls(before) : [{ written: before, start: 0 }];
   const after = urls.reduceRight(
-    (text, { written, start }) => text.slice(0, start) + moved(written, slot) + text.slice(start + written.length),
+    (text, { written, start }) =>
+      text.slice(0, start) + mapUrl(written, candidate) + text.slice(start + written.length),
     before,
   );
-  if (after !== before) slot.element.set(attribute, after);
+  if (after !== before) candidate.element.set(attribute, after);
 }
 
 export const mapDomains: Filter = {
@@ -108,15 +111,15 @@ export const mapDomains: Filter = {
     after: '<img src="https://cdn.example/vase.jpg?wax-srv=HASH">',
   },
 
-  finish(stretch, page) {
-    const references = stretch.pieces.flatMap((piece) => (piece instanceof Element ? piece.references : []));
+  finish(flushWindow, page) {
+    const references = flushWindow.tokens.flatMap((token) => (token instanceof Element ? token.references : []));
     const loaded = references.filter(({ isLoaded }) => isLoaded);
-    for (const element of stretch.elements(...Object.keys(SLOTS))) {
-      const [kind, ...attributes] = SLOTS[element.name] ?? ['image'];
-      // An element whose own file the engine has kept from the filters stays, whatever others do with that file.
+    for (const element of flushWindow.elements(...Object.keys(URL_ATTRIBUTES))) {
+      const [kind, ...attributes] = URL_ATTRIBUTES[element.name] ?? ['image'];
+      // An element whose resource the engine excluded is not mapped, even if other elements with that resource are.
       if (element.references.some(({ isLoaded }) => !isLoaded)) continue;
       if (element.name === 'link' && !element.current('rel')?.toLowerCase().includes('stylesheet')) continue;
-      for (const attribute of attributes) moveAttribute(attribute, { element, kind, loaded, page });
+      for (const attribute of attributes) mapAttribute(attribute, { element, kind, loaded, page });
     }
     return undefined;
   },

@@ -1,6 +1,6 @@
-import type { Recipe } from '../../../../shared/recipe.ts';
-import type { Filter } from '../../filter.ts';
-import { Skip } from '../../outcome.ts';
+import type { FilterConfig } from '../../../../shared/filters/filter-config.ts';
+import type { Filter } from '../../api/filter.ts';
+import { Skip } from '../../resources/outcome.ts';
 
 /** It has no hook: the engine loads none of the page's files, so no filter can rename, join or embed one. */
 export const preserveUrls: Filter = {
@@ -12,6 +12,6 @@ export const preserveUrls: Filter = {
   example: { before: '<script src="app.js"></script>', after: '<script src="app.js"></script>' },
 };
 
-export function requireFreeUrls({ filters }: Recipe): void {
+export function requireFreeUrls({ filters }: FilterConfig): void {
   if (filters.includes(preserveUrls.name)) throw new Skip('preserve_urls keeps its URL');
 }

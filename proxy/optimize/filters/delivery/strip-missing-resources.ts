@@ -1,11 +1,11 @@
-import { Unavailable } from '../../../cache/sources.ts';
-import type { Filter } from '../../filter.ts';
+import { ResourceUnavailableError } from '../../../cache/fetch/resource-fetcher.ts';
+import type { Filter } from '../../api/filter.ts';
 import type { Element } from '../../html/element.ts';
-import { did, leave } from '../../outcome.ts';
-import type { Reference } from '../../reference.ts';
+import { applied, skipped } from '../../resources/outcome.ts';
+import type { Reference } from '../../resources/reference.ts';
 
 function isMissing({ failure }: Reference): boolean {
-  return failure instanceof Unavailable && (failure.status === 404 || failure.status === 410);
+  return failure instanceof ResourceUnavailableError && (failure.status === 404 || failure.status === 410);
 }
 
 function whyNeeded(element: Element): string | undefined {
@@ -24,13 +24,13 @@ export const stripMissingResources: Filter = {
   loads: ['style', 'script', 'image'],
   example: { before: '<script src="gone.js"></script><p>Hello', after: '<p>Hello' },
 
-  arrange(stretch) {
-    for (const element of stretch.elements('link', 'script', 'img')) {
+  arrange(flushWindow) {
+    for (const element of flushWindow.elements('link', 'script', 'img')) {
       const missing = element.references.filter(isMissing);
       if (missing.length === 0) continue;
-      const objection = whyNeeded(element);
-      if (!objection) element.replaceWith('');
-      const outcome = objection ? leave(objection) : did('removed, because the origin does not have it');
+      const obstacle = whyNeeded(element);
+      if (!obstacle) element.replaceWith('');
+      const outcome = obstacle ? skipped(obstacle) : applied('removed, because the origin does not have it');
       for (const { notes } of missing) if (outcome) notes.push({ filter: this.name, ...outcome });
     }
     return undefined;

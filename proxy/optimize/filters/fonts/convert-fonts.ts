@@ -1,8 +1,8 @@
-import { withDeclarations } from '../../block-edits.ts';
-import type { Filter } from '../../filter.ts';
-import { versionIfChanged } from '../../minifying.ts';
+import type { Filter } from '../../api/filter.ts';
+import { withDeclarations } from '../../resources/css-rule-edits.ts';
+import { versionIfChanged } from '../minifying.ts';
 import { rewriteFaces } from './font-face.ts';
-import { fingerprintOf, loadToReplace, packFont, woff2Source } from './font-file.ts';
+import { fontFingerprint, loadReplaceableFont, packFont, woff2Source } from './font-file.ts';
 
 const name = 'convert_fonts';
 
@@ -19,15 +19,15 @@ export const convertFonts: Filter = {
   cssText(draft) {
     return rewriteFaces(draft, 'converted', async ({ block, sources, chosen, url, isWoff2 }) => {
       if (isWoff2) return undefined;
-      const font = await loadToReplace(draft.shop, url, name);
-      const woff2 = woff2Source(draft.shop, { by: name, spec: null, fingerprint: fingerprintOf(font), at: url });
+      const font = await loadReplaceableFont(draft.resources, url, name);
+      const woff2 = woff2Source(draft.resources, { by: name, spec: null, fingerprint: fontFingerprint(font), at: url });
       return withDeclarations(block, { src: sources.toSpliced(chosen, 0, woff2).join(',') });
     });
   },
 
   stylesheetLink: versionIfChanged,
 
-  async make(_spec, shop, { url }) {
-    return packFont(shop, await loadToReplace(shop, url, name));
+  async make(_spec, resources, { url }) {
+    return packFont(resources, await loadReplaceableFont(resources, url, name));
   },
 };

@@ -1,13 +1,14 @@
 // The `@font-face` rules of a stylesheet, as the font filters see them.
-import { declared, withBlocks } from '../../block-edits.ts';
-import type { Block } from '../../codecs/css-blocks.ts';
-import type { TextDraft } from '../../filter.ts';
-import { did, leave, type Outcome, reasonOf, Skip } from '../../outcome.ts';
-import { resolveReference } from '../../reference.ts';
+
+import type { TextDraft } from '../../api/filter.ts';
+import type { CssBlock } from '../../codecs/css/blocks.ts';
+import { declaredValue, replaceRules } from '../../resources/css-rule-edits.ts';
+import { applied, type FilterOutcome, reasonOf, Skip, skipped } from '../../resources/outcome.ts';
+import { resolveReference } from '../../resources/reference.ts';
 
 export interface FontFace {
-  readonly block: Block;
-  /** The entries of its `src`, as they are written. */
+  readonly block: CssBlock;
+  /** The entries of its `src`, as written. */
   readonly sources: readonly string[];
   /** The index of the first entry that a browser would download. */
   readonly chosen: number;
@@ -17,16 +18,16 @@ export interface FontFace {
   readonly prefersLocal: boolean;
 }
 
-/** Each is fetched and read, though a page may use few of them. */
+/** Each font is fetched and parsed, although a page may use few of them. */
 const MAX_FONTS = 48;
-const PLACE = /local\([^()]*\)|url\(\s*(?:"([^"\\]*)"|'([^'\\]*)'|([^\s"'()\\]*))\s*\)/.source;
+const LOCATION = /local\([^()]*\)|url\(\s*(?:"([^"\\]*)"|'([^'\\]*)'|([^\s"'()\\]*))\s*\)/.source;
 const FORMAT = /\s*format\(\s*["']?([\w-]+)["']?\s*\)/.source;
-const SOURCE = new RegExp(String.raw`\s*((?:${PLACE})(?:${FORMAT})?(\s*tech\([^()]*\))?)\s*(?:,|$)`, 'giy');
+const SOURCE = new RegExp(String.raw`\s*((?:${LOCATION})(?:${FORMAT})?(\s*tech\([^()]*\))?)\s*(?:,|$)`, 'giy');
 const OBSOLETE = /^(?:embedded-opentype|eot|svg)$/i;
 const CURRENT = /^(?:woff2?|truetype|opentype)(?:-variations)?$/i;
 
-function faceOf(block: Block, base: URL): FontFace {
-  const src = declared(block, 'src') ?? '';
+function parseFontFace(block: CssBlock, base: URL): FontFace {
+  const src = declaredValue(block, 'src') ?? '';
   const matches = [...src.matchAll(SOURCE)];
   if (matches.map(([all]) => all).join('') !== src) throw new Skip('Wax cannot read its src');
 
@@ -52,34 +53,34 @@ function faceOf(block: Block, base: URL): FontFace {
 }
 
 /**
- * Puts what `rewrite` gives in place of each face. It gives nothing for a face that is none of its business, and throws
- * the reason to leave one alone. `deed` is what the record then says of the others.
+ * Replaces each `@font-face` rule with the result of `rewrite`, which returns undefined for a face it does not apply
+ * to, and throws the reason to skip one. `verb` describes the change in the record.
  */
 export async function rewriteFaces(
   draft: TextDraft,
-  deed: string,
+  verb: string,
   rewrite: (face: FontFace) => Promise<string | undefined>,
-): Promise<Outcome> {
+): Promise<FilterOutcome> {
   if (!/@font-face/i.test(draft.content)) return undefined;
   const { meta: blocks } = await draft.codecs.run('findBlocks', draft.content, 'fontFaces');
-  // The pieces of one font end in the same source.
-  const files = new Set(blocks.map((block) => declared(block, 'src')?.split(',').at(-1)));
-  if (files.size > MAX_FONTS) return leave(`it has more than ${MAX_FONTS} fonts`);
+  // The subsets of one font share their last source.
+  const files = new Set(blocks.map((block) => declaredValue(block, 'src')?.split(',').at(-1)));
+  if (files.size > MAX_FONTS) return skipped(`it has more than ${MAX_FONTS} fonts`);
 
-  const replacements = new Map<Block, string>();
+  const replacements = new Map<CssBlock, string>();
   const reasons = await Promise.all(
     blocks.map(async (block) => {
       try {
-        const rules = await rewrite(faceOf(block, draft.url));
+        const rules = await rewrite(parseFontFace(block, draft.url));
         if (rules) replacements.set(block, rules);
         return [];
       } catch (error) {
-        return [`${declared(block, 'font-family')?.replace(/["']/g, '')} stays: ${reasonOf(error)}`];
+        return [`${declaredValue(block, 'font-family')?.replace(/["']/g, '')} stays: ${reasonOf(error)}`];
       }
     }),
   );
   const left = [...new Set(reasons.flat())];
-  if (replacements.size === 0) return left.length > 0 ? leave(left.join('; ')) : undefined;
-  draft.content = withBlocks(draft.content, replacements);
-  return did([`${deed} ${replacements.size} of ${files.size} fonts`, ...left].join('; '));
+  if (replacements.size === 0) return left.length > 0 ? skipped(left.join('; ')) : undefined;
+  draft.content = replaceRules(draft.content, replacements);
+  return applied([`${verb} ${replacements.size} of ${files.size} fonts`, ...left].join('; '));
 }

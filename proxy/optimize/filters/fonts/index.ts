@@ -1,9 +1,9 @@
-import type { Family } from '../../filter.ts';
+import type { FilterFamily } from '../../api/filter.ts';
 import { convertFonts } from './convert-fonts.ts';
 import { insertFontDisplay } from './insert-font-display.ts';
 import { minifySvg } from './minify-svg.ts';
 import { splitFonts, splitTextFonts } from './split-fonts.ts';
 
-export const FONTS: Family = {
+export const FONTS: FilterFamily = {
   filters: [insertFontDisplay, splitFonts, splitTextFonts, convertFonts, minifySvg],
 };

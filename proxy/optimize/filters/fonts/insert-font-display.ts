@@ -1,8 +1,8 @@
-import { declared, withDeclarations } from '../../block-edits.ts';
-import { featuresOf } from '../../features.ts';
-import type { Filter } from '../../filter.ts';
-import { versionIfChanged } from '../../minifying.ts';
-import { Skip } from '../../outcome.ts';
+import type { Filter } from '../../api/filter.ts';
+import { declaredValue, withDeclarations } from '../../resources/css-rule-edits.ts';
+import { featuresOf } from '../../resources/features.ts';
+import { Skip } from '../../resources/outcome.ts';
+import { versionIfChanged } from '../minifying.ts';
 import { rewriteFaces } from './font-face.ts';
 import { loadFont } from './font-file.ts';
 
@@ -19,10 +19,10 @@ export const insertFontDisplay: Filter = {
   },
 
   cssText(draft) {
-    const { fontDisplay = 'swap' } = featuresOf(draft.recipe);
+    const { fontDisplay = 'swap' } = featuresOf(draft.filterConfig);
     return rewriteFaces(draft, `set font-display: ${fontDisplay} for`, async ({ block, url }) => {
-      if (!/^auto$/i.test(declared(block, 'font-display') ?? 'auto')) return undefined;
-      const { isIcons } = await loadFont(draft.shop, url, name);
+      if (!/^auto$/i.test(declaredValue(block, 'font-display') ?? 'auto')) return undefined;
+      const { isIcons } = await loadFont(draft.resources, url, name);
       if (isIcons) throw new Skip('it holds icons, for which no other font can stand in');
       return withDeclarations(block, { 'font-display': fontDisplay });
     });

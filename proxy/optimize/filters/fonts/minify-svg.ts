@@ -1,5 +1,5 @@
-import type { Filter } from '../../filter.ts';
-import { did, leave } from '../../outcome.ts';
+import type { Filter } from '../../api/filter.ts';
+import { applied, skipped } from '../../resources/outcome.ts';
 
 const SVG = /^image\/svg\+xml\s*(?:;|$)/i;
 const OTHER_ENCODING = /charset\s*=\s*(?!["']?utf-?8\b)\S/i;
@@ -17,18 +17,18 @@ export const minifySvg: Filter = {
   },
 
   imageUrl(image) {
-    if (SVG.test(image.asset.contentType)) image.version();
+    if (SVG.test(image.asset.contentType)) image.useVersionedUrl();
     return undefined;
   },
 
   async imageBytes(draft) {
     const { type, body } = draft.content;
     if (!SVG.test(type)) return undefined;
-    if (OTHER_ENCODING.test(type)) return leave('it is not in UTF-8');
+    if (OTHER_ENCODING.test(type)) return skipped('it is not in UTF-8');
 
     const minified = await draft.codecs.run('minifySvg', body);
-    if (minified.body.length >= body.length) return leave('minifying does not make it smaller');
+    if (minified.body.length >= body.length) return skipped('minifying does not make it smaller');
     draft.content = { type, body: minified.body };
-    return did(`minified from ${body.length} to ${minified.body.length} bytes`);
+    return applied(`minified from ${body.length} to ${minified.body.length} bytes`);
   },
 };

@@ -1,11 +1,11 @@
 // CSS fetches the piece of a font that a character needs. A canvas does not wait for it, and `document.fonts.load()`
 // fetches the piece with the space alone. So a page whose scripts handle fonts gets them whole.
-import { digest } from '../../../cache/store.ts';
-import type { Stylesheet } from '../../assets.ts';
-import type { Page } from '../../filter.ts';
+import { digest } from '../../../cache/stores/store.ts';
+import type { PageContext } from '../../api/filter.ts';
 import type { Element } from '../../html/element.ts';
-import type { Stretch } from '../../html/stretch.ts';
-import { resolveReference } from '../../reference.ts';
+import type { FlushWindow } from '../../html/flush-window.ts';
+import type { Stylesheet } from '../../resources/assets.ts';
+import { resolveReference } from '../../resources/reference.ts';
 
 const HANDLES_FONTS = /\b(?:fillText|strokeText|measureText|FontFace)\b|\.fonts\s*\.\s*(?!ready\b)\w/;
 const FAMILY = /@font-face\s*\{[^}]*?font-family\s*:\s*["']?([\w -]+)/gi;
@@ -17,17 +17,17 @@ interface Seen {
   readonly sheets: readonly Stylesheet[];
 }
 
-const seenIn = new WeakMap<Page, Seen>();
+const seenIn = new WeakMap<PageContext, Seen>();
 
 /** Empty for a script that Wax may not fetch. */
-async function codeOf(script: Element, { shop }: Page): Promise<string> {
+async function codeOf(script: Element, { resources }: PageContext): Promise<string> {
   const url = resolveReference(script.attribute('src') ?? '', script.scope.base);
   if (!url) return script.text;
-  const original = await shop.original(url, 'script').catch(() => undefined);
+  const original = await resources.original(url, 'script').catch(() => undefined);
   return original?.source.body.toString('latin1') ?? '';
 }
 
-async function objectionOf({ elements, sheets }: Seen, page: Page): Promise<string | undefined> {
+async function objectionOf({ elements, sheets }: Seen, page: PageContext): Promise<string | undefined> {
   if (elements.some(({ name }) => name === 'canvas'))
     return 'the page has a canvas, which does not wait for a piece of a font';
   const scripts = await Promise.all(elements.map((script) => codeOf(script, page)));
@@ -44,29 +44,30 @@ async function objectionOf({ elements, sheets }: Seen, page: Page): Promise<stri
  * come, its last complete view speaks for the rest.
  */
 export async function whyFontsStayWhole(
-  stretch: Stretch,
+  flushWindow: FlushWindow,
   sheets: readonly Stylesheet[],
-  page: Page,
+  page: PageContext,
 ): Promise<string | undefined> {
   const earlier = seenIn.get(page);
   const seen: Seen = {
-    elements: [...(earlier?.elements ?? []), ...stretch.elements('script', 'canvas')],
+    elements: [...(earlier?.elements ?? []), ...flushWindow.elements('script', 'canvas')],
     sheets: [...(earlier?.sheets ?? []), ...sheets],
   };
   seenIn.set(page, seen);
 
-  const { stores, work } = page.shop.engine;
+  const { stores, singleFlight: work } = page.resources.engine;
   const key = `whole fonts ${digest(page.url.href)}`;
-  if ((stretch.isLast ? seen.sheets : sheets).length === 0) return undefined;
+  if ((flushWindow.isLast ? seen.sheets : sheets).length === 0) return undefined;
   const finding = objectionOf(seen, page);
-  if (stretch.isLast) {
-    const remember = (objection?: string) => stores.passing.set(key, { meta: { objection }, body: Buffer.alloc(0) });
-    work.background(finding.then(remember));
+  if (flushWindow.isLast) {
+    const remember = (obstacle?: string) =>
+      stores.memoryOnly.set(key, { meta: { objection: obstacle }, body: Buffer.alloc(0) });
+    work.track(finding.then(remember));
   }
   if (sheets.length === 0) return undefined;
 
-  const objection = await page.wait(finding);
-  if (objection || stretch.isLast) return objection;
-  const lastView = await stores.passing.get<{ objection?: string }>(key);
+  const obstacle = await page.wait(finding);
+  if (obstacle || flushWindow.isLast) return obstacle;
+  const lastView = await stores.memoryOnly.get<{ objection?: string }>(key);
   return lastView ? lastView.meta.objection : 'the page comes in parts, and Wax has not yet seen all its scripts';
 }

@@ -1,63 +1,73 @@
-import type { Source } from '../../../cache/sources.ts';
-import type { Stylesheet } from '../../assets.ts';
-import { declared, withDeclarations } from '../../block-edits.ts';
-import type { CutOrder, Cuts } from '../../codecs/fonts/cuts.ts';
-import { EVERYTHING, overlapOf, parseRanges, type Ranges, writeRanges } from '../../codecs/fonts/ranges.ts';
-import type { Filter, Page } from '../../filter.ts';
-import type { Stretch } from '../../html/stretch.ts';
-import { versionIfChanged } from '../../minifying.ts';
-import { leave, type Outcome, Skip } from '../../outcome.ts';
-import type { ElementReference } from '../../reference.ts';
-import type { Workshop } from '../../workshop.ts';
+import type { SourceResource } from '../../../cache/fetch/resource-fetcher.ts';
+import type { Filter, PageContext } from '../../api/filter.ts';
+import type { FontSplitOptions, FontSplitPlan } from '../../codecs/fonts/split-plan.ts';
+import {
+  ALL_CODE_POINTS,
+  formatUnicodeRanges,
+  intersectRanges,
+  parseUnicodeRanges,
+  type UnicodeRanges,
+} from '../../codecs/fonts/unicode-ranges.ts';
+import type { ResourceContext } from '../../engine/resources/resource-context.ts';
+import type { FlushWindow } from '../../html/flush-window.ts';
+import type { Stylesheet } from '../../resources/assets.ts';
+import { declaredValue, withDeclarations } from '../../resources/css-rule-edits.ts';
+import { type FilterOutcome, Skip, skipped } from '../../resources/outcome.ts';
+import type { ElementReference } from '../../resources/reference.ts';
+import { versionIfChanged } from '../minifying.ts';
 import { type FontFace, rewriteFaces } from './font-face.ts';
-import { fingerprintOf, loadToReplace, packFont, woff2Source } from './font-file.ts';
+import { fontFingerprint, loadReplaceableFont, packFont, woff2Source } from './font-file.ts';
 import { whyFontsStayWhole } from './scripted-text.ts';
 
 const BY_SCRIPT = 'split_text_fonts';
 
-async function loadCuts(shop: Workshop, url: URL, name: string): Promise<Cuts & { font: Source }> {
-  const font = await loadToReplace(shop, url, name);
-  const order: CutOrder = { byScript: name === BY_SCRIPT };
-  const { meta } = await shop.codecsFor(font).run('planFontCuts', font.body, order);
+async function planSubsets(
+  resources: ResourceContext,
+  url: URL,
+  name: string,
+): Promise<FontSplitPlan & { font: SourceResource }> {
+  const font = await loadReplaceableFont(resources, url, name);
+  const options: FontSplitOptions = { byScript: name === BY_SCRIPT };
+  const { meta } = await resources.codecsFor(font).run('planFontCuts', font.body, options);
   return { ...meta, font };
 }
 
-async function splitFace(face: FontFace, shop: Workshop, name: string): Promise<string> {
+async function splitFace(face: FontFace, resources: ResourceContext, name: string): Promise<string> {
   const { block, sources, chosen, url } = face;
   if (face.prefersLocal) throw new Skip('an installed font comes first, which a cut may not suit');
-  const { font, pieces, whole } = await loadCuts(shop, url, name);
-  const stated = declared(block, 'unicode-range');
-  const own = stated === undefined ? EVERYTHING : parseRanges(stated);
+  const { font, pieces: subsets, whole } = await planSubsets(resources, url, name);
+  const stated = declaredValue(block, 'unicode-range');
+  const declaredRanges = stated === undefined ? ALL_CODE_POINTS : parseUnicodeRanges(stated);
 
-  const rule = (ranges: Ranges, src: readonly (string | undefined)[]): string => {
-    const shared = overlapOf(ranges, own);
+  const rule = (ranges: UnicodeRanges, src: readonly (string | undefined)[]): string => {
+    const shared = intersectRanges(ranges, declaredRanges);
     return shared.length > 0
-      ? withDeclarations(block, { src: src.join(','), 'unicode-range': writeRanges(shared) })
+      ? withDeclarations(block, { src: src.join(','), 'unicode-range': formatUnicodeRanges(shared) })
       : '';
   };
-  // All pieces have one spec, and differ in their hash alone. Their URLs then compress to a few bytes each.
-  const sourceOf = (piece: Ranges): string =>
-    woff2Source(shop, { by: name, spec: null, fingerprint: fingerprintOf(font, piece), at: url });
+  // All subsets have the same spec and differ only in their hash, so their URLs compress to a few bytes each.
+  const sourceOf = (subset: UnicodeRanges): string =>
+    woff2Source(resources, { by: name, spec: null, fingerprint: fontFingerprint(font, subset), at: url });
   // Browsers try the last rule first.
-  return rule(whole, sources) + pieces.map((piece) => rule(piece, [sourceOf(piece), sources[chosen]])).join('');
+  return rule(whole, sources) + subsets.map((subset) => rule(subset, [sourceOf(subset), sources[chosen]])).join('');
 }
 
-/** Loads the page's stylesheets again with their fonts in pieces, now that its scripts are known. */
-async function allowPieces(stretch: Stretch, page: Page, name: string): Promise<Outcome> {
-  const links = stretch
+/** Reloads the page's stylesheets with their fonts split, now that the page's scripts are known. */
+async function allowSubsets(flushWindow: FlushWindow, page: PageContext, name: string): Promise<FilterOutcome> {
+  const links = flushWindow
     .elements('link')
     .flatMap(({ references }) => references)
     .filter(
-      (link): link is ElementReference<Stylesheet> => link.isLoaded && !link.absorbed && link.asset.kind === 'style',
+      (link): link is ElementReference<Stylesheet> => link.isLoaded && !link.isInlined && link.asset.kind === 'style',
     );
   const withFonts = links.map(({ asset }) => asset).filter(({ css }) => css.urls.some((url) => url.inFontFace));
-  const objection = await whyFontsStayWhole(stretch, withFonts, page);
-  if (objection) return leave(objection);
+  const obstacle = await whyFontsStayWhole(flushWindow, withFonts, page);
+  if (obstacle) return skipped(obstacle);
   if (withFonts.length === 0) return undefined;
 
-  // All of them, since a bundle builds each member with what the first one carries.
+  // All links are reloaded, since a bundle builds each member with the payload of the first.
   const reload = async (link: ElementReference<Stylesheet>) => {
-    const sheet = await page.shop.stylesheet(link.url, { ...link.asset.carried, fontsMaySplit: true });
+    const sheet = await page.resources.stylesheet(link.url, { ...link.asset.payload, fontsMaySplit: true });
     return { link, sheet };
   };
   const reloaded = await page.wait(Promise.all(links.map(reload)));
@@ -69,32 +79,33 @@ async function allowPieces(stretch: Stretch, page: Page, name: string): Promise<
   return undefined;
 }
 
-function splitting(name: string): Omit<Filter, 'summary' | 'risk' | 'levels'> {
-  const isOutdone = (filters: readonly string[]): boolean => name !== BY_SCRIPT && filters.includes(BY_SCRIPT);
+function splittingFilter(name: string): Omit<Filter, 'summary' | 'risk' | 'levels'> {
+  const isSuperseded = (filters: readonly string[]): boolean => name !== BY_SCRIPT && filters.includes(BY_SCRIPT);
   return {
     name,
     readsAhead: true,
-    arrange: (stretch, page) => (isOutdone(page.recipe.filters) ? undefined : allowPieces(stretch, page, name)),
+    arrange: (flushWindow, page) =>
+      isSuperseded(page.filterConfig.filters) ? undefined : allowSubsets(flushWindow, page, name),
 
     cssText(draft) {
-      if (!draft.shop.carried.fontsMaySplit || isOutdone(draft.recipe.filters)) return undefined;
-      return rewriteFaces(draft, 'split', (face) => splitFace(face, draft.shop, name));
+      if (!draft.resources.payload.fontsMaySplit || isSuperseded(draft.filterConfig.filters)) return undefined;
+      return rewriteFaces(draft, 'split', (face) => splitFace(face, draft.resources, name));
     },
 
     stylesheetLink: versionIfChanged,
 
-    async make(_spec, shop, { url, hash }) {
-      const { font, pieces } = await loadCuts(shop, url, name);
-      const piece = pieces.find((ranges) => shop.engine.versions.hashOf(fingerprintOf(font, ranges)) === hash);
-      // The origin's file then answers, which has every character that the old stylesheet can ask for.
-      if (!piece) throw new Skip('the font has changed');
-      return packFont(shop, font, piece);
+    async make(_spec, resources, { url, hash }) {
+      const { font, pieces: subsets } = await planSubsets(resources, url, name);
+      const subset = subsets.find((ranges) => resources.engine.versions.hashOf(fontFingerprint(font, ranges)) === hash);
+      // The origin's file is then served. It has every character that the old stylesheet can ask for.
+      if (!subset) throw new Skip('the font has changed');
+      return packFont(resources, font, subset);
     },
   };
 }
 
 export const splitFonts: Filter = {
-  ...splitting('split_fonts'),
+  ...splittingFilter('split_fonts'),
   summary: 'Cuts fonts, above all those of icons, into pieces by `unicode-range` where no shaping crosses the cut.',
   risk: 'A script that Wax cannot read may draw an icon on a canvas before its piece has arrived.',
   levels: ['max'],
@@ -106,7 +117,7 @@ export const splitFonts: Filter = {
 };
 
 export const splitTextFonts: Filter = {
-  ...splitting(BY_SCRIPT),
+  ...splittingFilter(BY_SCRIPT),
   summary: 'Does what `split_fonts` does, and also cuts kerned fonts into Western Latin, Greek, Cyrillic and so on.',
   risk: 'Two letters in different pieces, such as T and ě, lose their kerning, which can move a line break.',
   levels: [],

@@ -1,5 +1,5 @@
-import type { Filter } from '../../filter.ts';
-import { did } from '../../outcome.ts';
+import type { Filter } from '../../api/filter.ts';
+import { applied } from '../../resources/outcome.ts';
 
 export const addHead: Filter = {
   name: 'add_head',
@@ -9,13 +9,13 @@ export const addHead: Filter = {
   isNotForSpeed: true,
   example: { before: '<html><body>Hello', after: '<html><head></head><body>Hello' },
 
-  restructure(stretch, page) {
-    const first = stretch.pieces.find((piece) => piece.place.section === 'body');
-    const inHead = stretch.elements().find(({ name, place }) => name !== 'html' && place.section === 'head');
+  restructure(flushWindow, page) {
+    const first = flushWindow.tokens.find((token) => token.place.section === 'body');
+    const inHead = flushWindow.elements().find(({ name, place }) => name !== 'html' && place.section === 'head');
     const start = inHead ?? first;
     if (!start || !page.once('head') || inHead?.name === 'head') return;
-    // The browser ends the head by itself, at the first thing that cannot stand in it.
+    // The browser closes the head itself, at the first content that is not allowed in it.
     start.insertBefore(inHead ? '<head>' : '<head></head>');
-    return did('added a <head>');
+    return applied('added a <head>');
   },
 };

@@ -1,12 +1,12 @@
-import type { Filter } from '../../filter.ts';
+import type { Filter } from '../../api/filter.ts';
 import type { Element } from '../../html/element.ts';
-import { type Place, Span } from '../../html/piece.ts';
-import { did } from '../../outcome.ts';
+import { TextSpan, type TreePosition } from '../../html/token.ts';
+import { applied } from '../../resources/outcome.ts';
 
 const PREFORMATTED = ['pre', 'listing', 'code'];
 const MAX_DEPTH = 50;
 
-function isPreformatted({ inside, parent }: Place): boolean {
+function isPreformatted({ inside, parent }: TreePosition): boolean {
   if (PREFORMATTED.some((name) => inside.has(name))) return true;
   let element: Element | undefined = parent;
   for (let depth = 0; element && depth < MAX_DEPTH; depth++) {
@@ -24,22 +24,23 @@ export const collapseWhitespace: Filter = {
   shrinksPage: true,
   example: { before: '<p>One   two\n    three</p>', after: '<p>One two\nthree</p>' },
 
-  finish({ pieces }) {
+  finish({ tokens }) {
     let saved = 0;
-    let previous: Span | undefined;
-    for (const piece of pieces) {
-      if (piece.toString() === '') continue;
-      const text = piece instanceof Span && piece.kind === 'text' && !isPreformatted(piece.place) ? piece : undefined;
+    let previous: TextSpan | undefined;
+    for (const token of tokens) {
+      if (token.toString() === '') continue;
+      const text =
+        token instanceof TextSpan && token.kind === 'text' && !isPreformatted(token.place) ? token : undefined;
       if (text) {
         const before = text.raw.length;
         text.raw = text.raw.replace(/[\t\n\f\r ]{2,}/g, (run) => (/[\n\r]/.test(run) ? '\n' : ' '));
-        // What another filter took out from between two runs makes them one.
+        // If another filter removed what was between two runs of whitespace, they are now one run.
         if (previous && /[\t\n\f\r ]$/.test(previous.raw) && previous.toString().endsWith(previous.raw))
           text.raw = text.raw.replace(/^[\t\n\f\r ]/, '');
         saved += before - text.raw.length;
       }
-      if (piece.toString() !== '') previous = text;
+      if (token.toString() !== '') previous = text;
     }
-    return saved > 0 ? did(`dropped ${saved} bytes of whitespace`) : undefined;
+    return saved > 0 ? applied(`dropped ${saved} bytes of whitespace`) : undefined;
   },
 };

@@ -1,5 +1,5 @@
-import type { Filter } from '../../filter.ts';
-import { did } from '../../outcome.ts';
+import type { Filter } from '../../api/filter.ts';
+import { applied } from '../../resources/outcome.ts';
 
 const MAX_HEADS = 20;
 
@@ -15,8 +15,8 @@ export const combineHeads: Filter = {
     after: '<head><title>A</title><meta name="a"></head>',
   },
 
-  restructure(stretch) {
-    const ends = stretch
+  restructure(flushWindow) {
+    const ends = flushWindow
       .spans('end')
       .filter(({ name }) => name === 'head')
       .slice(0, MAX_HEADS);
@@ -24,16 +24,16 @@ export const combineHeads: Filter = {
     if (!firstEnd) return;
 
     let count = 0;
-    for (const head of stretch.elements('head').slice(0, MAX_HEADS)) {
-      const { pieces } = stretch;
-      const from = pieces.indexOf(head);
-      const end = ends.find((candidate) => !candidate.isReplaced && pieces.indexOf(candidate) > from);
+    for (const head of flushWindow.elements('head').slice(0, MAX_HEADS)) {
+      const { tokens } = flushWindow;
+      const from = tokens.indexOf(head);
+      const end = ends.find((candidate) => !candidate.isReplaced && tokens.indexOf(candidate) > from);
       if (!end || end === firstEnd) continue;
-      stretch.move(pieces.slice(from + 1, pieces.indexOf(end)), firstEnd);
+      flushWindow.move(tokens.slice(from + 1, tokens.indexOf(end)), firstEnd);
       head.replaceWith('');
       end.replaceWith('');
       count++;
     }
-    return count > 0 ? did(`merged ${count + 1} heads`) : undefined;
+    return count > 0 ? applied(`merged ${count + 1} heads`) : undefined;
   },
 };

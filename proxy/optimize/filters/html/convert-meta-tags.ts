@@ -1,11 +1,11 @@
-import { mediaTypeOf } from '../../../http/media-type.ts';
-import type { Filter } from '../../filter.ts';
+import { mediaTypeOf } from '../../../base/http/media-type.ts';
+import type { Filter } from '../../api/filter.ts';
 import { charsetOf } from '../../html/document.ts';
-import { did } from '../../outcome.ts';
-import { encodingNamed } from '../../text.ts';
+import { encodingForLabel } from '../../resources/encodings.ts';
+import { applied } from '../../resources/outcome.ts';
 
-/** In a `<meta>` these stand for another encoding than in a header. */
-const MEANS_ANOTHER = /^(?:utf-16|x-user-defined)/;
+/** In a `<meta>`, these labels mean a different encoding than in a header. */
+const DIFFERS_IN_META = /^(?:utf-16|x-user-defined)/;
 
 export const convertMetaTags: Filter = {
   name: 'convert_meta_tags',
@@ -19,9 +19,9 @@ export const convertMetaTags: Filter = {
   element(meta, page) {
     const { headers } = page;
     if (meta.place.section !== 'head' || !headers || mediaTypeOf(headers).charset) return;
-    const name = encodingNamed(charsetOf(meta));
-    if (!name || !page.once('charset') || MEANS_ANOTHER.test(name)) return;
+    const name = encodingForLabel(charsetOf(meta));
+    if (!name || !page.once('charset') || DIFFERS_IN_META.test(name)) return;
     headers.set('Content-Type', `text/html; charset=${name}`);
-    return did(`the header now names the encoding ${name}`);
+    return applied(`the header now names the encoding ${name}`);
   },
 };

@@ -1,6 +1,6 @@
-import type { Filter } from '../../filter.ts';
+import type { Filter } from '../../api/filter.ts';
 
-/** No text can end the comment, or need the page's encoding. */
+/** Escapes anything that could end the comment, or that depends on the page's encoding. */
 function comment(text: string): string {
   return `<!-- ${text.replace(/[^ -~]/g, '?').replace(/--!?>|<!--/g, '__')} -->`;
 }
@@ -17,8 +17,8 @@ export const debug: Filter = {
       '<!-- Wax: /a.css: inline_css left it: it is larger than cssInlineMaxBytes -->\n<link rel="stylesheet" href="a.css?wax-srv=HASH">',
   },
 
-  finish(stretch, page) {
-    for (const element of stretch.allElements()) {
+  finish(flushWindow, page) {
+    for (const element of flushWindow.allElements()) {
       for (const reference of element.references) {
         for (const { filter, outcome, detail } of [
           ...(reference.isLoaded ? reference.asset.notes : []),
@@ -29,7 +29,8 @@ export const debug: Filter = {
         }
       }
     }
-    if (stretch.isLast) stretch.append(comment(`Wax ran these filters: ${page.recipe.filters.join(', ')}`));
+    if (flushWindow.isLast)
+      flushWindow.append(comment(`Wax ran these filters: ${page.filterConfig.filters.join(', ')}`));
     return undefined;
   },
 };

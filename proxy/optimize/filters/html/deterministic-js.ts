@@ -1,8 +1,8 @@
-import type { Filter } from '../../filter.ts';
-import { inlineScript } from '../../html/own-script.ts';
-import { did, leave } from '../../outcome.ts';
+import type { Filter } from '../../api/filter.ts';
+import { inlineScriptTag } from '../../api/injected-script.ts';
+import { applied, skipped } from '../../resources/outcome.ts';
 
-const OWN = 'data-wax-deterministic';
+const MARKER_ATTRIBUTE = 'data-wax-deterministic';
 
 export const deterministicJs: Filter = {
   name: 'deterministic_js',
@@ -13,15 +13,15 @@ export const deterministicJs: Filter = {
   needsScript: true,
   example: {
     before: '<script src="a.js"></script>',
-    after: `<script ${OWN}="">…</script><script src="a.js"></script>`,
+    after: `<script ${MARKER_ATTRIBUTE}="">…</script><script src="a.js"></script>`,
   },
 
-  restructure(stretch, page) {
-    const [script] = stretch.elements('script');
-    if (!script || !page.once('deterministic') || script.has(OWN)) return;
-    const own = inlineScript(script, 'filters/html/browser/deterministic', { [OWN]: '' });
-    if (!own) return leave("the page's policy forbids a new inline script");
-    script.insertBefore(own);
-    return did('the clock and random numbers now repeat');
+  restructure(flushWindow, page) {
+    const [script] = flushWindow.elements('script');
+    if (!script || !page.once('deterministic') || script.has(MARKER_ATTRIBUTE)) return;
+    const markup = inlineScriptTag(script, 'filters/html/browser/deterministic', { [MARKER_ATTRIBUTE]: '' });
+    if (!markup) return skipped("the page's policy forbids a new inline script");
+    script.insertBefore(markup);
+    return applied('the clock and random numbers now repeat');
   },
 };

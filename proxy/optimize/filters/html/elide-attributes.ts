@@ -1,7 +1,7 @@
-import type { Filter } from '../../filter.ts';
-import { did } from '../../outcome.ts';
+import type { Filter } from '../../api/filter.ts';
+import { applied } from '../../resources/outcome.ts';
 
-/** `type="text"` on an input stays: stylesheets select by it all the time. */
+/** `type="text"` on an input is kept, because stylesheets often select by it. */
 const DEFAULTS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
   script: { type: 'text/javascript', language: 'javascript' },
   style: { type: 'text/css', media: 'all' },
@@ -31,13 +31,13 @@ export const elideAttributes: Filter = {
     after: '<form><input disabled>',
   },
 
-  finish(stretch) {
+  finish(flushWindow) {
     let count = 0;
-    for (const element of stretch.elements()) {
-      // On a custom element any attribute means what its script says.
+    for (const element of flushWindow.elements()) {
+      // A custom element's script defines what its attributes mean.
       if (element.name.includes('-') || (element.name === 'link' && element.keyword('rel') !== 'stylesheet')) continue;
       const defaults = Object.hasOwn(DEFAULTS, element.name) ? DEFAULTS[element.name] : undefined;
-      // Without its type, a script is of whatever its language says.
+      // Without `type`, the `language` attribute would decide the script's type.
       const hasOtherLanguage = (element.keyword('language') ?? 'javascript') !== 'javascript';
       for (const name of hasOtherLanguage ? [] : element.attributeNames) {
         const value = element.keyword(name);
@@ -49,6 +49,6 @@ export const elideAttributes: Filter = {
         count++;
       }
     }
-    return count > 0 ? did(`shortened or dropped ${count} ${count > 1 ? 'attributes' : 'attribute'}`) : undefined;
+    return count > 0 ? applied(`shortened or dropped ${count} ${count > 1 ? 'attributes' : 'attribute'}`) : undefined;
   },
 };

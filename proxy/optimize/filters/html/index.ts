@@ -1,4 +1,4 @@
-import type { Family } from '../../filter.ts';
+import type { FilterFamily } from '../../api/filter.ts';
 import { addHead } from './add-head.ts';
 import { collapseWhitespace } from './collapse-whitespace.ts';
 import { combineHeads } from './combine-heads.ts';
@@ -12,7 +12,7 @@ import { removeQuotes } from './remove-quotes.ts';
 import { stripScripts } from './strip-scripts.ts';
 import { trimUrls } from './trim-urls.ts';
 
-export const HTML: Family = {
+export const HTML: FilterFamily = {
   filters: [
     addHead,
     combineHeads,

@@ -1,8 +1,8 @@
-import type { Filter, Page } from '../../filter.ts';
+import type { Filter, PageContext } from '../../api/filter.ts';
 import { isClassicScript } from '../../html/references.ts';
-import { did } from '../../outcome.ts';
+import { applied } from '../../resources/outcome.ts';
 
-const inHtml5 = new WeakSet<Page>();
+const inHtml5 = new WeakSet<PageContext>();
 
 export const pedantic: Filter = {
   name: 'pedantic',
@@ -12,15 +12,15 @@ export const pedantic: Filter = {
   isNotForSpeed: true,
   example: { before: '<script>go()</script>', after: '<script type="text/javascript">go()</script>' },
 
-  finish(stretch, page) {
-    if (stretch.spans('doctype').some(({ raw }) => /^<!doctype\s+html\s*>/i.test(raw))) inHtml5.add(page);
+  finish(flushWindow, page) {
+    if (flushWindow.spans('doctype').some(({ raw }) => /^<!doctype\s+html\s*>/i.test(raw))) inHtml5.add(page);
     if (inHtml5.has(page)) return;
-    const untyped = stretch
+    const untyped = flushWindow
       .elements('script', 'style')
       .filter(
         (element) => element.current('type') === undefined && (element.name === 'style' || isClassicScript(element)),
       );
     for (const element of untyped) element.set('type', element.name === 'style' ? 'text/css' : 'text/javascript');
-    return untyped.length > 0 ? did(`gave a type to ${untyped.length} of its scripts and styles`) : undefined;
+    return untyped.length > 0 ? applied(`gave a type to ${untyped.length} of its scripts and styles`) : undefined;
   },
 };

@@ -1,19 +1,20 @@
-import { fitsWildcard } from '../../../../shared/wildcard.ts';
-import { featuresOf } from '../../features.ts';
-import type { Filter } from '../../filter.ts';
-import { Span } from '../../html/piece.ts';
-import { did } from '../../outcome.ts';
+import { matchesWildcard } from '../../../../shared/rules/wildcard.ts';
+import type { Filter } from '../../api/filter.ts';
+import { TextSpan } from '../../html/token.ts';
+import { featuresOf } from '../../resources/features.ts';
+import { applied } from '../../resources/outcome.ts';
 
 const READ_BY_PROGRAMS = [
-  // Conditional comments, licences, server-side includes, and the marks of React, Vue, Svelte, Solid and Lit.
+  // Conditional comments, licences, server-side includes, and the hydration markers of React, Vue, Svelte, Solid and
+  // Lit.
   /^[[\]<!#$/?&@]/,
   // Empty ones, and single words such as `ng-container`, `astro:end`, `v-if` and `noindex`, with no space around them.
   /^(?:\s*|\S+)$/,
   /^\s*(?:\/?ko\b|ng[A-Z]|end ng[A-Z]|directive:|\/?react-|Blazor|bindings=|q[vc]\b|googleo(?:n|ff)|\/?noindex|\/?sse\b|esi\b)/,
   /^(?:teleport|email_off|v-if)|@license|@preserve/,
 ];
-/** Text that could run into what follows the comment, and make a tag or a character reference. */
-const LEAVES_OPEN = /(?:<\/?|&#?\w{0,32}|\r)$/;
+/** Text that could join with what follows the comment, and form a tag or a character reference. */
+const ENDS_IN_PARTIAL_MARKUP = /(?:<\/?|&#?\w{0,32}|\r)$/;
 
 export const removeComments: Filter = {
   name: 'remove_comments',
@@ -23,20 +24,21 @@ export const removeComments: Filter = {
   shrinksPage: true,
   example: { before: '<!-- the menu --><p><!--[-->a<!--]--></p>', after: '<p><!--[-->a<!--]--></p>' },
 
-  finish({ pieces }, page) {
-    const { retainComment = [] } = featuresOf(page.recipe);
+  finish({ tokens }, page) {
+    const { retainComment = [] } = featuresOf(page.filterConfig);
     let count = 0;
-    for (const [index, piece] of pieces.entries()) {
-      const text = piece instanceof Span && piece.kind === 'comment' && /^<!--(.*)-->$/s.exec(piece.raw)?.[1];
+    for (const [index, token] of tokens.entries()) {
+      const text = token instanceof TextSpan && token.kind === 'comment' && /^<!--(.*)-->$/s.exec(token.raw)?.[1];
       if (!text || READ_BY_PROGRAMS.some((pattern) => pattern.test(text))) continue;
-      if (retainComment.some((wildcard) => fitsWildcard(wildcard, text, true))) continue;
-      // What the last stretch ended with is not known, and a line break at the start of a <pre> does not count.
-      const before = pieces[index - 1]?.toString().slice(-40);
-      const mayJoin = before === undefined ? piece.place.section === 'body' : LEAVES_OPEN.test(before);
-      if (mayJoin || piece.place.inside.has('pre')) continue;
-      piece.replaceWith('');
+      if (retainComment.some((wildcard) => matchesWildcard(wildcard, text, true))) continue;
+      // The end of the previous window is not known here. A line break at the start of a <pre> is ignored by the
+      // parser.
+      const before = tokens[index - 1]?.toString().slice(-40);
+      const mayJoin = before === undefined ? token.place.section === 'body' : ENDS_IN_PARTIAL_MARKUP.test(before);
+      if (mayJoin || token.place.inside.has('pre')) continue;
+      token.replaceWith('');
       count++;
     }
-    return count > 0 ? did(`dropped ${count} ${count > 1 ? 'comments' : 'comment'}`) : undefined;
+    return count > 0 ? applied(`dropped ${count} ${count > 1 ? 'comments' : 'comment'}`) : undefined;
   },
 };

@@ -1,5 +1,5 @@
-import type { Filter } from '../../filter.ts';
-import { did } from '../../outcome.ts';
+import type { Filter } from '../../api/filter.ts';
+import { applied } from '../../resources/outcome.ts';
 
 export const removeQuotes: Filter = {
   name: 'remove_quotes',
@@ -9,13 +9,13 @@ export const removeQuotes: Filter = {
   shrinksPage: true,
   example: { before: '<p class="note" title="a b">', after: '<p class=note title="a b">' },
 
-  finish(stretch) {
+  finish(flushWindow) {
     let saved = 0;
-    for (const element of stretch.elements()) {
+    for (const element of flushWindow.elements()) {
       const before = element.toString().length;
       element.unquote();
       saved += before - element.toString().length;
     }
-    return saved > 0 ? did(`dropped ${saved} quotes`) : undefined;
+    return saved > 0 ? applied(`dropped ${saved} quotes`) : undefined;
   },
 };

@@ -1,6 +1,6 @@
-import type { Filter } from '../../filter.ts';
+import type { Filter } from '../../api/filter.ts';
 import { isClassicScript, relationsOf } from '../../html/references.ts';
-import { did } from '../../outcome.ts';
+import { applied } from '../../resources/outcome.ts';
 
 export const stripScripts: Filter = {
   name: 'strip_scripts',
@@ -11,14 +11,14 @@ export const stripScripts: Filter = {
   shrinksPage: true,
   example: { before: '<script src="a.js"></script><p>Text', after: '<p>Text' },
 
-  restructure(stretch) {
-    const scripts = stretch
+  restructure(flushWindow) {
+    const scripts = flushWindow
       .elements('script')
       .filter((tag) => isClassicScript(tag) || tag.keyword('type') === 'module');
-    const preloads = stretch
+    const preloads = flushWindow
       .elements('link')
       .filter((link) => relationsOf(link).includes('modulepreload') || link.keyword('as') === 'script');
     for (const element of [...scripts, ...preloads]) element.replaceWith('');
-    return scripts.length > 0 ? did(`removed ${scripts.length} of its scripts`) : undefined;
+    return scripts.length > 0 ? applied(`removed ${scripts.length} of its scripts`) : undefined;
   },
 };

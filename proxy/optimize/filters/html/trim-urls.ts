@@ -1,7 +1,7 @@
-import type { Filter } from '../../filter.ts';
+import type { Filter } from '../../api/filter.ts';
 import { optsOut } from '../../html/references.ts';
-import { did } from '../../outcome.ts';
-import { isAsciiText } from '../../text.ts';
+import { isAsciiText } from '../../resources/encodings.ts';
+import { applied } from '../../resources/outcome.ts';
 
 const URL_ATTRIBUTES: Readonly<Record<string, readonly string[]>> = {
   href: ['a', 'area', 'link'],
@@ -9,17 +9,17 @@ const URL_ATTRIBUTES: Readonly<Record<string, readonly string[]>> = {
   action: ['form'],
   poster: ['video'],
 };
-/** Crawlers and feed readers want these in full. */
-const FOR_OTHERS = /canonical|alternate|amphtml/;
+/** Crawlers and feed readers need absolute URLs in these links. */
+const ABSOLUTE_RELATIONS = /canonical|alternate|amphtml/;
 
-/** The shortest spelling that leads to the same place. An empty one would mean the page itself, query and all. */
+/** The shortest form that resolves to the same URL. Never empty, which would mean the page itself with its query. */
 function trimmed(written: string, base: URL): string {
   const url = URL.parse(written, base.href);
   if (url?.origin !== base.origin || url.username || url.password) return written;
   const path = url.href.slice(url.origin.length);
   const folder = new URL('.', base).pathname;
-  const spellings = [path.startsWith(folder) ? path.slice(folder.length) : '', path];
-  const shorter = spellings.find((text) => /^[^?#]/.test(text) && URL.parse(text, base.href)?.href === url.href);
+  const forms = [path.startsWith(folder) ? path.slice(folder.length) : '', path];
+  const shorter = forms.find((text) => /^[^?#]/.test(text) && URL.parse(text, base.href)?.href === url.href);
   return shorter && shorter.length < written.length ? shorter : written;
 }
 
@@ -34,12 +34,12 @@ export const trimUrls: Filter = {
     after: '<a href="cart">',
   },
 
-  finish(stretch) {
+  finish(flushWindow) {
     let saved = 0;
     for (const [attribute, names] of Object.entries(URL_ATTRIBUTES)) {
-      for (const element of stretch.elements(...names)) {
-        const isKept = optsOut(element) || FOR_OTHERS.test(element.keyword('rel') ?? '');
-        // Beyond ASCII, a query depends on the page's encoding.
+      for (const element of flushWindow.elements(...names)) {
+        const isKept = optsOut(element) || ABSOLUTE_RELATIONS.test(element.keyword('rel') ?? '');
+        // A non-ASCII query depends on the page's encoding.
         if (isKept || !isAsciiText(element.keyword(attribute) ?? '')) continue;
         const written = element.current(attribute) ?? '';
         const shorter = trimmed(written, element.scope.base);
@@ -47,6 +47,6 @@ export const trimUrls: Filter = {
         saved += written.length - shorter.length;
       }
     }
-    return saved > 0 ? did(`dropped ${saved} bytes from URLs`) : undefined;
+    return saved > 0 ? applied(`dropped ${saved} bytes from URLs`) : undefined;
   },
 };

@@ -1,9 +1,11 @@
-import type { Encoding } from '../../codecs/images/order.ts';
-import type { Filter } from '../../filter.ts';
-import { did, type Outcome } from '../../outcome.ts';
+import type { Filter } from '../../api/filter.ts';
+import type { RecompressResult } from '../../codecs/images/options.ts';
+import { applied, type FilterOutcome } from '../../resources/outcome.ts';
 
-function report({ route, quality }: Encoding): Outcome {
-  return quality === route?.quality ? undefined : did(`quality ${quality} is enough, in place of ${route?.quality}`);
+function report({ route, quality }: RecompressResult): FilterOutcome {
+  return quality === route?.quality
+    ? undefined
+    : applied(`quality ${quality} is enough, in place of ${route?.quality}`);
 }
 
 export const adaptImageQuality: Filter = {
@@ -14,8 +16,8 @@ export const adaptImageQuality: Filter = {
   changesImages: true,
   example: { before: 'fog.jpg and gravel.jpg: both at quality 65', after: 'fog.jpg at 42, gravel.jpg at 58' },
 
-  imageBytes({ order, options, isInPlace, ask }) {
-    if (order.routes.length === 0) return;
+  imageBytes({ encodeOptions: rewriteOptions, options, isInPlace, configure: ask }) {
+    if (rewriteOptions.routes.length === 0) return;
     return ask({ target: options.imageQualityTarget, dropsHiddenColour: !isInPlace }, report);
   },
 };

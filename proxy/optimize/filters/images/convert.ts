@@ -1,13 +1,14 @@
-// Give an image another format, which every browser reads.
-import type { ImageDraft } from '../../encode-image.ts';
-import type { Filter } from '../../filter.ts';
-import { qualityOf } from '../../image-quality.ts';
-import { did, leave } from '../../outcome.ts';
+// Filters that convert an image to another format that every browser supports.
 
-function allowLoss({ ask, offer, options, taste }: ImageDraft): undefined {
-  offer({ for: 'photo', format: 'jpeg', quality: qualityOf('jpeg', options, taste) });
+import type { Filter } from '../../api/filter.ts';
+import type { ImageDraft } from '../../engine/resources/image.ts';
+import { qualityOf } from '../../resources/image-quality.ts';
+import { applied, skipped } from '../../resources/outcome.ts';
+
+function allowLossy({ configure: ask, allowFormat: offer, options, capabilities }: ImageDraft): undefined {
+  offer({ for: 'photo', format: 'jpeg', quality: qualityOf('jpeg', options, capabilities) });
   return ask({ findsPhotos: true }, ({ route }) =>
-    route?.for === 'photo' && route.format !== 'jpeg' ? did('taken for a photo') : undefined,
+    route?.for === 'photo' && route.format !== 'jpeg' ? applied('taken for a photo') : undefined,
   );
 }
 
@@ -19,7 +20,8 @@ export const convertGifToPng: Filter = {
   changesImages: true,
   example: { before: 'logo.gif: image/gif', after: 'logo.gif: image/png' },
 
-  imageBytes: ({ format, offer }) => (format === 'gif' ? offer({ for: 'graphic', format: 'png' }) : undefined),
+  imageBytes: ({ format, allowFormat: offer }) =>
+    format === 'gif' ? offer({ for: 'graphic', format: 'png' }) : undefined,
 };
 
 export const convertPngToJpeg: Filter = {
@@ -33,8 +35,8 @@ export const convertPngToJpeg: Filter = {
   imageBytes(draft) {
     if (draft.format !== 'png' && draft.format !== 'gif') return;
     // Where the page's own images get new URLs, the others are a script's: height maps, masks and the like.
-    const mayBeData = draft.isInPlace && draft.recipe.filters.includes('extend_cache_images');
-    return mayBeData ? leave('a script may have loaded it for its exact pixels') : allowLoss(draft);
+    const mayBeData = draft.isInPlace && draft.filterConfig.filters.includes('extend_cache_images');
+    return mayBeData ? skipped('a script may have loaded it for its exact pixels') : allowLossy(draft);
   },
 };
 
@@ -48,7 +50,7 @@ export const convertBmp: Filter = {
 
   imageBytes(draft) {
     if (draft.format !== 'bmp') return;
-    draft.offer({ for: 'graphic', format: 'png' });
-    return allowLoss(draft);
+    draft.allowFormat({ for: 'graphic', format: 'png' });
+    return allowLossy(draft);
   },
 };

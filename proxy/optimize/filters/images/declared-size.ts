@@ -1,15 +1,18 @@
-import { featuresOf } from '../../features.ts';
-import { coveringSize, DEFAULT_DENSITIES, type Size } from '../../image-wishes.ts';
-import { Skip } from '../../outcome.ts';
+import { featuresOf } from '../../resources/features.ts';
+import { coveringSize, DEFAULT_DENSITIES, type ImageSize } from '../../resources/image-options.ts';
+import { Skip } from '../../resources/outcome.ts';
 import type { Declaration } from './box-rules.ts';
-import type { PlainImage } from './survey.ts';
+import type { PlainImage } from './image-usage.ts';
 
-interface Box extends Size {
-  /** Neither side follows the proportions of the image. */
+interface Box extends ImageSize {
+  /** Both sides are set, so neither follows the image's aspect ratio. */
   readonly isFixed: boolean;
 }
 
-/** A browser blurs an image that it scales by a few percent. So one that cannot fit pixel for pixel gets this much more. */
+/**
+ * A browser blurs an image that it scales by a few percent, so one that cannot match pixel for pixel is made this much
+ * larger.
+ */
 const HEADROOM = 1.5;
 const PIXELS = /^(\d+(?:\.\d+)?)(?:px)?$/;
 
@@ -21,8 +24,8 @@ function mayEnlarge([property, value]: Declaration): boolean {
   return true;
 }
 
-/** The box that an image's attributes or its `style` give it. Throws, with the reason, when it may get a larger one. */
-function declaredBox({ element, survey }: PlainImage): Box | undefined {
+/** The box that an image's attributes or its `style` give it. Throws the reason if CSS may make it larger. */
+function declaredBox({ element, usage: survey }: PlainImage): Box | undefined {
   const inline = element.keyword('style') ?? '';
   const sideOf = (side: string): number => {
     const own = new RegExp(`(?:^|;)\\s*${side}\\s*:\\s*([\\d.]+px)\\s*(?:;|$)`).exec(inline)?.[1];
@@ -36,45 +39,45 @@ function declaredBox({ element, survey }: PlainImage): Box | undefined {
   const agrees = ([property, value]: Declaration): boolean =>
     (property === 'height' && (value === `${box.height}px` || (value === 'auto' && box.width > 0))) ||
     (property === 'width' && value === `${box.width}px`);
-  const threat = style.find((declaration) => !agrees(declaration) && mayEnlarge(declaration));
-  if (threat) throw new Skip(`its size may be set by ${threat.join(': ')}`);
+  const enlarging = style.find((declaration) => !agrees(declaration) && mayEnlarge(declaration));
+  if (enlarging) throw new Skip(`its size may be set by ${enlarging.join(': ')}`);
   if (isRelative) throw new Skip('its width or height is not in pixels');
-  const follows = style.some(([property, value]) => property === 'height' && value === 'auto');
-  return { ...box, isFixed: box.width > 0 && box.height > 0 && !follows };
+  const isHeightAuto = style.some(([property, value]) => property === 'height' && value === 'auto');
+  return { ...box, isFixed: box.width > 0 && box.height > 0 && !isHeightAuto };
 }
 
-function sizeAt(density: number, box: Box, natural: Size): Size {
+function sizeAt(density: number, box: Box, natural: ImageSize): ImageSize {
   const ratio = natural.height / natural.width;
   const width = Math.ceil(Math.max(box.width, box.height / ratio) * density - 1e-6);
   const exact = { width, height: Math.round(width * ratio) };
-  const movesNothing = box.isFixed || Math.abs(exact.height - width * ratio) < 1e-6;
-  return coveringSize(natural, movesNothing ? exact : { width: width * HEADROOM, height: 0 });
+  const keepsLayout = box.isFixed || Math.abs(exact.height - width * ratio) < 1e-6;
+  return coveringSize(natural, keepsLayout ? exact : { width: width * HEADROOM, height: 0 });
 }
 
-export interface Candidate {
+export interface DensityCandidate {
   readonly density: number;
-  /** Absent when it needs the whole image. */
-  readonly cover?: Size;
+  /** Absent when the full-size image is needed. */
+  readonly cover?: ImageSize;
 }
 
 /**
- * What an image needs on screens of density 1 and of each of `responsiveImageDensities`, lowest first. Nothing when
- * the page does not say how large it is.
+ * The sizes that an image needs at density 1 and at each of `responsiveImageDensities`, lowest first. Empty if the page
+ * does not declare its size.
  */
-export async function candidatesFor(plain: PlainImage): Promise<Candidate[]> {
-  const { element, image, survey } = plain;
-  const { recipe } = image.asset;
-  const { responsiveImageDensities = DEFAULT_DENSITIES, size } = featuresOf(recipe);
-  const box = size ? undefined : declaredBox(plain);
+export async function candidatesFor(plainImage: PlainImage): Promise<DensityCandidate[]> {
+  const { element, image, usage: survey } = plainImage;
+  const { filterConfig } = image.asset;
+  const { responsiveImageDensities = DEFAULT_DENSITIES, size } = featuresOf(filterConfig);
+  const box = size ? undefined : declaredBox(plainImage);
   if (!box) return [];
-  if (survey.showsOtherwise(element)) throw new Skip('the page shows it in several sizes, which now share one file');
+  if (survey.isUsedAtOtherSize(element)) throw new Skip('the page shows it in several sizes, which now share one file');
   if (survey.readsNaturalSizes) throw new Skip('a script in the page reads the natural size of images');
 
-  const natural = await plain.naturalSize();
+  const natural = await plainImage.naturalSize();
   const densities = [...new Set([1, ...responsiveImageDensities])].sort((a, b) => a - b);
   return densities.map((density) => {
     const cover = sizeAt(density, box, natural);
     const percent = (100 * cover.width * cover.height) / (natural.width * natural.height);
-    return { density, cover: percent < recipe.options.imageLimitResizeAreaPercent ? cover : undefined };
+    return { density, cover: percent < filterConfig.options.imageLimitResizeAreaPercent ? cover : undefined };
   });
 }

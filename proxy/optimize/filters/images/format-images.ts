@@ -1,7 +1,7 @@
-import { featuresOf } from '../../features.ts';
-import type { Filter } from '../../filter.ts';
-import { qualityOf } from '../../image-quality.ts';
-import { did, leave } from '../../outcome.ts';
+import type { Filter } from '../../api/filter.ts';
+import { featuresOf } from '../../resources/features.ts';
+import { qualityOf } from '../../resources/image-quality.ts';
+import { applied, skipped } from '../../resources/outcome.ts';
 
 const FORMATS = { Gif: 'gif', Png: 'png', Jpg: 'jpeg' } as const;
 
@@ -14,17 +14,17 @@ export const formatImages: Filter = {
   changesImages: true,
   example: { before: 'avatar.png: 400x400, under a rule with "size": "20x20"', after: 'avatar.png: 20x20' },
 
-  imageBytes({ recipe, options, taste, content, ask }) {
-    const { imageFormat, size } = featuresOf(recipe);
+  imageBytes({ filterConfig, options, capabilities, content, configure: ask }) {
+    const { imageFormat, size } = featuresOf(filterConfig);
     if (!imageFormat && !size) return;
-    if (content.type.startsWith('image/svg')) return leave('it is not made of pixels');
+    if (content.type.startsWith('image/svg')) return skipped('it is not made of pixels');
     if (size) {
       const [width = 1, height = 1] = size.split('x').map(Number);
-      ask({ size: { width, height } }, () => did(`resized to ${size}`));
+      ask({ size: { width, height } }, () => applied(`resized to ${size}`));
     }
     if (!imageFormat) return;
     const format = FORMATS[imageFormat];
-    const quality = format === 'jpeg' ? qualityOf(format, options, taste) : undefined;
-    return ask({ forced: { format, quality } }, () => did(`converted to image/${format}`));
+    const quality = format === 'jpeg' ? qualityOf(format, options, capabilities) : undefined;
+    return ask({ forced: { format, quality } }, () => applied(`converted to image/${format}`));
   },
 };

@@ -1,11 +1,11 @@
-import type { Family } from '../../filter.ts';
+import type { FilterFamily } from '../../api/filter.ts';
 import { adaptImageQuality } from './adapt-image-quality.ts';
 import { convertBmp, convertGifToPng, convertPngToJpeg } from './convert.ts';
 import { formatImages } from './format-images.ts';
 import { inlineImages } from './inline-images.ts';
 import { inlinePreviewImages } from './inline-preview-images.ts';
 import { insertImageDimensions } from './insert-image-dimensions.ts';
-import { convertJpegToProgressive, jpegSubsampling } from './jpeg-form.ts';
+import { convertJpegToProgressive, jpegSubsampling } from './jpeg-options.ts';
 import { convertJpegToWebp, convertToAvif, convertToWebpAnimated, convertToWebpLossless } from './negotiate.ts';
 import { recompressJpeg, recompressPng, recompressWebp } from './recompress.ts';
 import { resizeImages } from './resize-images.ts';
@@ -25,7 +25,7 @@ const RECOMPRESS_IMAGES = [
   stripImageMetaData,
 ].map(({ name }) => name);
 
-export const IMAGES: Family = {
+export const IMAGES: FilterFamily = {
   filters: [
     responsiveImages,
     resizeImages,

@@ -1,11 +1,11 @@
-import { featuresOf } from '../../features.ts';
-import type { Filter } from '../../filter.ts';
-import { did, leave } from '../../outcome.ts';
+import type { Filter } from '../../api/filter.ts';
+import { featuresOf } from '../../resources/features.ts';
+import { applied, skipped } from '../../resources/outcome.ts';
 import type { Declaration } from './box-rules.ts';
-import { onPlainImages } from './survey.ts';
+import { onPlainImages } from './image-usage.ts';
 
-/** Without the attributes, one side follows whatever limits the other. With them it does so only if it is `auto`. */
-function whyDistorted(style: readonly Declaration[]): Declaration | undefined {
+/** Without the attributes, one side scales when CSS limits the other. With them, it does so only if it is `auto`. */
+function findDistortingDeclaration(style: readonly Declaration[]): Declaration | undefined {
   const isAuto = (side: string): boolean => style.some(([property, value]) => property === side && value === 'auto');
   return style.find(([property, value]) => {
     if (/^(?:auto|none|0|0px)$/.test(value)) return false;
@@ -21,15 +21,15 @@ export const insertImageDimensions: Filter = {
   levels: ['testing'],
   example: { before: '<img src="a.jpg">', after: '<img width="640" height="480" src="a.jpg">' },
 
-  ...onPlainImages(async ({ image, element, survey, naturalSize }) => {
-    if (element.has('width') || element.has('height') || featuresOf(image.asset.recipe).size) return undefined;
-    if (survey.setsSourceOf(element)) return leave('a script may give it another picture');
-    const limit = whyDistorted(survey.styleOf(element));
-    if (limit) return leave(`${limit.join(': ')} would distort it`);
+  ...onPlainImages(async ({ image, element, usage: survey, naturalSize }) => {
+    if (element.has('width') || element.has('height') || featuresOf(image.asset.filterConfig).size) return undefined;
+    if (survey.setsSourceOf(element)) return skipped('a script may give it another picture');
+    const limit = findDistortingDeclaration(survey.styleOf(element));
+    if (limit) return skipped(`${limit.join(': ')} would distort it`);
 
     const { width, height } = await naturalSize();
     element.set('width', String(width));
     element.set('height', String(height));
-    return did(`it is ${width}x${height}`);
+    return applied(`it is ${width}x${height}`);
   }),
 };

@@ -1,11 +1,12 @@
-// Give an image a newer format, for the browsers that say that they read it.
-import type { ImageDraft } from '../../encode-image.ts';
-import type { Filter } from '../../filter.ts';
-import { qualityOf } from '../../image-quality.ts';
+// Filters that convert an image to a newer format, for browsers whose `Accept` header lists it.
 
-/** WebP is not among them: a second codec would add its faults to those of the first, for little gain. */
-function mayBePhoto({ format, order }: ImageDraft): boolean {
-  return format === 'jpeg' || order.findsPhotos === true;
+import type { Filter } from '../../api/filter.ts';
+import type { ImageDraft } from '../../engine/resources/image.ts';
+import { qualityOf } from '../../resources/image-quality.ts';
+
+/** WebP input is excluded: a second lossy codec would add its artefacts to those of the first, for little gain. */
+function mayBePhoto({ format, encodeOptions: rewriteOptions }: ImageDraft): boolean {
+  return format === 'jpeg' || rewriteOptions.findsPhotos === true;
 }
 
 export const convertJpegToWebp: Filter = {
@@ -17,8 +18,12 @@ export const convertJpegToWebp: Filter = {
   example: { before: 'photo.jpg: image/jpeg', after: 'photo.jpg: image/webp' },
 
   imageBytes(draft) {
-    if (!draft.taste.webp || !mayBePhoto(draft)) return;
-    return draft.offer({ for: 'photo', format: 'webp', quality: qualityOf('webp', draft.options, draft.taste) });
+    if (!draft.capabilities.webp || !mayBePhoto(draft)) return;
+    return draft.allowFormat({
+      for: 'photo',
+      format: 'webp',
+      quality: qualityOf('webp', draft.options, draft.capabilities),
+    });
   },
 };
 
@@ -31,8 +36,12 @@ export const convertToAvif: Filter = {
   example: { before: 'photo.jpg: image/jpeg', after: 'photo.jpg: image/avif' },
 
   imageBytes(draft) {
-    if (!draft.taste.avif || !mayBePhoto(draft)) return;
-    return draft.offer({ for: 'photo', format: 'avif', quality: qualityOf('avif', draft.options, draft.taste) });
+    if (!draft.capabilities.avif || !mayBePhoto(draft)) return;
+    return draft.allowFormat({
+      for: 'photo',
+      format: 'avif',
+      quality: qualityOf('avif', draft.options, draft.capabilities),
+    });
   },
 };
 
@@ -44,9 +53,9 @@ export const convertToWebpLossless: Filter = {
   changesImages: true,
   example: { before: 'chart.png: image/png', after: 'chart.png: image/webp' },
 
-  imageBytes({ format, taste, offer }) {
+  imageBytes({ format, capabilities, allowFormat: offer }) {
     const isGraphic = format === 'png' || format === 'gif' || format === 'bmp';
-    return isGraphic && taste.webp ? offer({ for: 'graphic', format: 'webp' }) : undefined;
+    return isGraphic && capabilities.webp ? offer({ for: 'graphic', format: 'webp' }) : undefined;
   },
 };
 
@@ -58,9 +67,9 @@ export const convertToWebpAnimated: Filter = {
   changesImages: true,
   example: { before: 'spinner.gif: image/gif, 12 frames', after: 'spinner.gif: image/webp, 12 frames' },
 
-  imageBytes({ format, options, taste, offer }) {
-    if (format !== 'gif' || !taste.webp) return;
-    const quality = qualityOf('webp', options, taste, 'webpAnimatedRecompressionQuality');
+  imageBytes({ format, options, capabilities, allowFormat: offer }) {
+    if (format !== 'gif' || !capabilities.webp) return;
+    const quality = qualityOf('webp', options, capabilities, 'webpAnimatedRecompressionQuality');
     return offer({ for: 'animation', format: 'webp', quality });
   },
 };

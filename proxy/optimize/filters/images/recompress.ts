@@ -1,6 +1,6 @@
-// Encode an image again in the format that it has.
-import type { Filter } from '../../filter.ts';
-import { qualityOf } from '../../image-quality.ts';
+// Filters that encode an image again in its own format.
+import type { Filter } from '../../api/filter.ts';
+import { qualityOf } from '../../resources/image-quality.ts';
 
 export const recompressJpeg: Filter = {
   name: 'recompress_jpeg',
@@ -10,9 +10,9 @@ export const recompressJpeg: Filter = {
   changesImages: true,
   example: { before: 'photo.jpg: JPEG at quality 98', after: 'photo.jpg: JPEG at quality 85' },
 
-  imageBytes({ format, options, taste, offer }) {
+  imageBytes({ format, options, capabilities, allowFormat: offer }) {
     if (format !== 'jpeg') return;
-    return offer({ for: 'photo', format, quality: qualityOf(format, options, taste) });
+    return offer({ for: 'photo', format, quality: qualityOf(format, options, capabilities) });
   },
 };
 
@@ -24,7 +24,7 @@ export const recompressPng: Filter = {
   changesImages: true,
   example: { before: 'chart.png: loosely packed', after: 'chart.png: tightly packed' },
 
-  imageBytes: ({ format, offer }) => (format === 'png' ? offer({ for: 'graphic', format }) : undefined),
+  imageBytes: ({ format, allowFormat: offer }) => (format === 'png' ? offer({ for: 'graphic', format }) : undefined),
 };
 
 export const recompressWebp: Filter = {
@@ -35,8 +35,8 @@ export const recompressWebp: Filter = {
   changesImages: true,
   example: { before: 'photo.webp: WebP at quality 95', after: 'photo.webp: WebP at quality 80' },
 
-  imageBytes({ format, options, taste, offer }) {
+  imageBytes({ format, options, capabilities, allowFormat: offer }) {
     if (format !== 'webp') return;
-    return offer({ for: 'photo', format, quality: qualityOf(format, options, taste) });
+    return offer({ for: 'photo', format, quality: qualityOf(format, options, capabilities) });
   },
 };

@@ -1,7 +1,7 @@
-import type { Filter } from '../../filter.ts';
-import { did, leave } from '../../outcome.ts';
+import type { Filter } from '../../api/filter.ts';
+import { applied, skipped } from '../../resources/outcome.ts';
 import { candidatesFor } from './declared-size.ts';
-import { onPlainImages } from './survey.ts';
+import { onPlainImages } from './image-usage.ts';
 
 export const resizeImages: Filter = {
   name: 'resize_images',
@@ -14,13 +14,13 @@ export const resizeImages: Filter = {
     after: '<img src="a.jpg?wax-srv=HASH" width="100"> <!-- 300 pixels across -->',
   },
 
-  ...onPlainImages(async (plain) => {
-    if (plain.element.current('srcset')) return undefined;
-    const densest = (await candidatesFor(plain)).at(-1);
+  ...onPlainImages(async (plainImage) => {
+    if (plainImage.element.current('srcset')) return undefined;
+    const densest = (await candidatesFor(plainImage)).at(-1);
     if (!densest) return undefined;
     const { cover, density } = densest;
-    if (!cover) return leave(`it needs its pixels on a screen of density ${density}`);
-    plain.image.vary({ cover });
-    return did(`scaled to ${cover.width}x${cover.height}`);
+    if (!cover) return skipped(`it needs its pixels on a screen of density ${density}`);
+    plainImage.image.useVariant({ cover });
+    return applied(`scaled to ${cover.width}x${cover.height}`);
   }),
 };

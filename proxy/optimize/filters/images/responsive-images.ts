@@ -1,7 +1,7 @@
-import type { Filter } from '../../filter.ts';
-import { did, leave } from '../../outcome.ts';
+import type { Filter } from '../../api/filter.ts';
+import { applied, skipped } from '../../resources/outcome.ts';
 import { candidatesFor } from './declared-size.ts';
-import { onPlainImages } from './survey.ts';
+import { onPlainImages } from './image-usage.ts';
 
 /** In a `srcset`, a space ends a URL, and a comma at either end is not part of it. */
 const LISTABLE = /^[^\s,]\S*$/;
@@ -17,18 +17,18 @@ export const responsiveImages: Filter = {
     after: '<img srcset="a.jpg?wax-srv=HASH 1x, … 1.5x, … 2x, … 3x" src="a.jpg" width="100">',
   },
 
-  ...onPlainImages(async (plain) => {
-    const { image, element, survey } = plain;
-    const all = await candidatesFor(plain);
+  ...onPlainImages(async (plainImage) => {
+    const { image, element, usage: survey } = plainImage;
+    const all = await candidatesFor(plainImage);
     if (all.length === 0) return undefined;
-    if (!all[0]?.cover) return leave('it has no pixels to spare');
-    if (!LISTABLE.test(image.written.trim())) return leave('its URL cannot stand in a srcset');
-    if (survey.setsSourceOf(element)) return leave('a script may set its src, which a srcset would overrule');
+    if (!all[0]?.cover) return skipped('it has no pixels to spare');
+    if (!LISTABLE.test(image.written.trim())) return skipped('its URL cannot stand in a srcset');
+    if (survey.setsSourceOf(element)) return skipped('a script may set its src, which a srcset would overrule');
 
-    // The first that needs the whole image serves the denser screens too.
+    // The first candidate that needs the full-size image also serves all higher densities.
     const candidates = all.filter((_, index) => index === 0 || all[index - 1]?.cover);
-    const urls = candidates.map(({ cover }) => image.addressOf(cover ? { cover } : {}));
+    const urls = candidates.map(({ cover }) => image.variantUrl(cover ? { cover } : {}));
     element.set('srcset', candidates.map(({ density }, index) => `${urls[index]} ${density}x`).join(', '));
-    return did(`offered for densities ${candidates.map(({ density }) => density).join(', ')}`);
+    return applied(`offered for densities ${candidates.map(({ density }) => density).join(', ')}`);
   }),
 };

@@ -1,7 +1,7 @@
-// Take out of an image what does not show. A JPEG or a PNG need not be encoded again for that.
-// Where it is, they write no note: the filter that offered its new form is credited with the saving.
-import type { Filter } from '../../filter.ts';
-import { did } from '../../outcome.ts';
+// Filters that remove invisible data from an image. A JPEG or PNG need not be re-encoded for that. If it is re-encoded,
+// these write no note, and the filter that chose the new format is credited with the saving.
+import type { Filter } from '../../api/filter.ts';
+import { applied } from '../../resources/outcome.ts';
 
 export const stripImageMetaData: Filter = {
   name: 'strip_image_meta_data',
@@ -11,10 +11,10 @@ export const stripImageMetaData: Filter = {
   changesImages: true,
   example: { before: 'photo.jpg: pixels, camera, place', after: 'photo.jpg: pixels' },
 
-  imageBytes({ format, ask }) {
+  imageBytes({ format, configure: ask }) {
     if (!format) return;
     return ask({ dropsMetadata: true }, ({ droppedMetadata }) =>
-      droppedMetadata ? did('removed its metadata') : undefined,
+      droppedMetadata ? applied('removed its metadata') : undefined,
     );
   },
 };
@@ -27,10 +27,10 @@ export const stripImageColorProfile: Filter = {
   changesImages: true,
   example: { before: 'photo.jpg: pixels, sRGB profile', after: 'photo.jpg: pixels' },
 
-  imageBytes({ format, ask }) {
+  imageBytes({ format, configure: ask }) {
     if (!format) return;
     return ask({ dropsProfile: true }, ({ droppedProfile }) =>
-      droppedProfile ? did('removed its sRGB profile') : undefined,
+      droppedProfile ? applied('removed its sRGB profile') : undefined,
     );
   },
 };

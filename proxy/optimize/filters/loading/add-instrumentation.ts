@@ -1,8 +1,8 @@
-import type { Filter } from '../../filter.ts';
-import { addScript } from '../../html/own-script.ts';
-import { did, leave } from '../../outcome.ts';
+import type { Filter } from '../../api/filter.ts';
+import { injectScript } from '../../api/injected-script.ts';
+import { applied, skipped } from '../../resources/outcome.ts';
 
-/** The script goes after these, so that it moves no encoding and slips past no policy. */
+/** The script goes after these elements, so that it does not displace the charset or precede the policy. */
 const PREAMBLE = ['html', 'head', 'meta', 'title', 'base', 'link', 'style'];
 
 export const addInstrumentation: Filter = {
@@ -19,8 +19,8 @@ export const addInstrumentation: Filter = {
     const { policy } = element.scope;
     const src = page.ownUrl(page.beacon.src);
     const via = (['connect', 'image'] as const).find((use) => policy.allowsUrl(use, src));
-    if (!via) return leave("the page's policy allows no request that could report to Wax");
-    const isAdded = addScript(element, src, page, { 'data-view': page.beacon.token, 'data-via': via });
-    return isAdded ? did('added the measuring script') : leave("the page's policy does not allow Wax's script");
+    if (!via) return skipped("the page's policy allows no request that could report to Wax");
+    const isAdded = injectScript(element, src, page, { 'data-view': page.beacon.token, 'data-via': via });
+    return isAdded ? applied('added the measuring script') : skipped("the page's policy does not allow Wax's script");
   },
 };

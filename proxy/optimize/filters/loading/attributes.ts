@@ -1,10 +1,13 @@
-// Attributes that the loading filters leave for their scripts in the page.
+// Attributes through which the loading filters pass data to their scripts in the page.
 
 /** On a lazy image that has not loaded: its natural size, as `650x350`. */
-export const WAITING = 'data-wax-waiting';
-/** On an image whose `srcset` and `sizes` are Wax's: a name that no other image has, and the natural size if the layout is to go by it. */
-export const FITTED = 'data-wax-fitted';
-/** On what stands in for a stylesheet until it has loaded: the number of that sheet. */
-export const STAND_IN = 'data-wax-stand-in';
-/** On the link of such a stylesheet: its number. */
-export const HELD = 'data-wax-held';
+export const LAZY_ATTRIBUTE = 'data-wax-waiting';
+/**
+ * On an image whose `srcset` and `sizes` Wax wrote: a unique id, followed by the natural size if the layout should use
+ * it.
+ */
+export const RESIZED_ATTRIBUTE = 'data-wax-fitted';
+/** On the elements that replace a stylesheet until it has loaded: the index of that sheet. */
+export const PLACEHOLDER_ATTRIBUTE = 'data-wax-stand-in';
+/** On the link of such a stylesheet: its index. */
+export const DEFERRED_SHEET_ATTRIBUTE = 'data-wax-held';

@@ -1,19 +1,19 @@
-// Two filters that let the browser get ready for other hosts before it comes to their files.
-import type { Filter, Page } from '../../filter.ts';
-import { type Element, tag } from '../../html/element.ts';
+// Two filters that let the browser prepare connections to other hosts before it discovers their resources.
+import type { Filter, PageContext } from '../../api/filter.ts';
+import { type Element, serializeTag } from '../../html/element.ts';
+import type { FlushWindow } from '../../html/flush-window.ts';
 import { relationsOf } from '../../html/references.ts';
-import type { Stretch } from '../../html/stretch.ts';
-import { did, type Outcome } from '../../outcome.ts';
-import { resolveReference } from '../../reference.ts';
-import { isBlockingScript, isBlockingStylesheet } from './blocking-files.ts';
+import { applied, type FilterOutcome } from '../../resources/outcome.ts';
+import { resolveReference } from '../../resources/reference.ts';
 import { fontOriginOf } from './font-services.ts';
+import { isBlockingScript, isBlockingStylesheet } from './render-blocking.ts';
 
-/** A connection costs both sides more than a name does. */
-const MOST = { preconnect: 4, 'dns-prefetch': 8 };
+/** A connection costs both sides more than a DNS lookup does. */
+const MAX_HINTS = { preconnect: 4, 'dns-prefetch': 8 };
 
-interface Need {
+interface Connection {
   readonly url: URL;
-  /** Fonts come over a connection of their own, without credentials. */
+  /** Fonts use a separate connection, without credentials. */
   readonly isForFonts?: boolean;
 }
 
@@ -22,26 +22,33 @@ function urlsIn(element: Element): URL[] {
   return url ? [url] : [];
 }
 
-function hint(rel: keyof typeof MOST, needs: readonly Need[], stretch: Stretch, page: Page): Outcome {
-  const spot = page.headSpot(stretch);
-  if (!spot) return undefined;
-  const hinted = stretch
+function insertHints(
+  rel: keyof typeof MAX_HINTS,
+  connections: readonly Connection[],
+  flushWindow: FlushWindow,
+  page: PageContext,
+): FilterOutcome {
+  const anchor = page.headAnchor(flushWindow);
+  if (!anchor) return undefined;
+  const hinted = flushWindow
     .elements('link')
     .filter((link) => relationsOf(link).some((relation) => relation === rel || relation === 'preconnect'))
     .flatMap(urlsIn)
     .map(({ origin }) => origin);
   // A hint counts as a request under `default-src`.
-  const links = needs
+  const links = connections
     .filter(({ url }) => url.origin !== page.url.origin && !hinted.includes(url.origin))
-    .filter(({ url }) => spot.scope.policy.allowsUrl('connect', new URL(url.origin)))
-    .map(({ url, isForFonts }) => tag('link', { rel, href: url.origin, crossorigin: isForFonts ? '' : undefined }));
-  const added = [...new Set(links)].slice(0, MOST[rel]).filter((link) => page.once(link));
-  spot.insertBefore(added.join(''));
-  return added.length > 0 ? did(`added ${added.length} ${rel} ${added.length > 1 ? 'links' : 'link'}`) : undefined;
+    .filter(({ url }) => anchor.scope.policy.allowsUrl('connect', new URL(url.origin)))
+    .map(({ url, isForFonts }) =>
+      serializeTag('link', { rel, href: url.origin, crossorigin: isForFonts ? '' : undefined }),
+    );
+  const added = [...new Set(links)].slice(0, MAX_HINTS[rel]).filter((link) => page.once(link));
+  anchor.insertBefore(added.join(''));
+  return added.length > 0 ? applied(`added ${added.length} ${rel} ${added.length > 1 ? 'links' : 'link'}`) : undefined;
 }
 
-/** What a stylesheet asks for, which the browser finds out only when it has read that sheet. */
-function needsOfSheet(link: Element, page: Page): Need[] {
+/** The hosts that a stylesheet refers to, which the browser discovers only after it has parsed that sheet. */
+function connectionsOfSheet(link: Element, page: PageContext): Connection[] {
   const css = page.sheetOf(link)?.css;
   const parts = [...(css?.imports ?? []), ...(css?.urls.filter(({ inFontFace }) => inFontFace) ?? [])];
   const named = parts.flatMap((part) => {
@@ -65,14 +72,16 @@ export const insertPreconnect: Filter = {
       '<link rel="preconnect" href="https://fonts.gstatic.com" crossorigin="">\n<link rel="stylesheet" href="https://fonts.googleapis.com/css?family=Lato">',
   },
 
-  finish(stretch, page) {
-    const sheets = stretch.elements('link').filter(isBlockingStylesheet);
-    const scripts = stretch.elements('script').filter((tag) => tag.place.section === 'body' && isBlockingScript(tag));
-    const needs = [
-      ...sheets.flatMap((link) => needsOfSheet(link, page)),
+  finish(flushWindow, page) {
+    const sheets = flushWindow.elements('link').filter(isBlockingStylesheet);
+    const scripts = flushWindow
+      .elements('script')
+      .filter((tag) => tag.place.section === 'body' && isBlockingScript(tag));
+    const connections = [
+      ...sheets.flatMap((link) => connectionsOfSheet(link, page)),
       ...scripts.flatMap(urlsIn).map((url) => ({ url })),
     ];
-    return hint('preconnect', needs, stretch, page);
+    return insertHints('preconnect', connections, flushWindow, page);
   },
 };
 
@@ -87,18 +96,18 @@ export const insertDnsPrefetch: Filter = {
     after: '<link rel="dns-prefetch" href="https://cdn.example"><body><img src="https://cdn.example/a.jpg">',
   },
 
-  finish(stretch, page) {
-    const elements = stretch.elements('img', 'script', 'iframe', 'video', 'audio', 'source', 'embed', 'link');
+  finish(flushWindow, page) {
+    const elements = flushWindow.elements('img', 'script', 'iframe', 'video', 'audio', 'source', 'embed', 'link');
     const loading = elements.filter((element) => element.name !== 'link' || isBlockingStylesheet(element));
     const inHead = loading
       .filter(({ place }) => place.section === 'head')
       .flatMap(urlsIn)
       .map(({ host }) => host);
     const urls = loading.flatMap(urlsIn).filter(({ host }) => !inHead.includes(host));
-    return hint(
+    return insertHints(
       'dns-prefetch',
       urls.map((url) => ({ url })),
-      stretch,
+      flushWindow,
       page,
     );
   },

@@ -1,16 +1,18 @@
-import type { Filter, Page } from '../../filter.ts';
-import type { Stretch } from '../../html/stretch.ts';
-import { did } from '../../outcome.ts';
-import { blockingFiles, preconnectHeader, preloadHeader } from './blocking-files.ts';
+import type { Filter, PageContext } from '../../api/filter.ts';
+import type { FlushWindow } from '../../html/flush-window.ts';
+import { applied } from '../../resources/outcome.ts';
+import { blockingResources, preconnectHeader, preloadHeader } from './render-blocking.ts';
 
 const MAX_CONNECTIONS = 4;
 /** A shorter value is a preference, such as a language. */
 const SECRET = /^[^=;]*=\s*"?([^;"]{8,})/;
 
 /** Some servers write a new session's id into every URL, in case the browser takes no cookies. */
-function showsSession(stretch: Stretch, { headers }: Page): boolean {
+function hasSessionInUrls(flushWindow: FlushWindow, { headers }: PageContext): boolean {
   const secrets = headers?.all('set-cookie').flatMap((cookie) => SECRET.exec(cookie)?.[1] ?? []) ?? [];
-  const urls = stretch.allElements('link', 'script').flatMap(({ references }) => references.map(({ url }) => url.href));
+  const urls = flushWindow
+    .allElements('link', 'script')
+    .flatMap(({ references }) => references.map(({ url }) => url.href));
   return secrets.some((secret) => urls.some((url) => url.includes(secret)));
 }
 
@@ -26,15 +28,16 @@ export const earlyHints: Filter = {
     after: '103 Early Hints\nLink: </a.css?wax-srv=HASH>; rel=preload; as=style',
   },
 
-  finish(stretch, page) {
+  finish(flushWindow, page) {
     if (!page.once('early hints')) return;
-    // The hints may go to every visitor, and the browser's request for one lacks the header that picks a tab's arm.
-    const files = blockingFiles(stretch, page);
-    const own = files.filter(({ isVersioned, isPersonal }) => isVersioned && !isPersonal);
-    const foreign = files.filter(({ url, isVersioned }) => !isVersioned && url.origin !== page.url.origin);
-    const connections = [...new Set(foreign.map(preconnectHeader))].slice(0, MAX_CONNECTIONS);
-    const links = [...connections, ...own.map((file) => preloadHeader(file, page))];
-    page.study.lessons.keepHints(links, page.isAnonymous && !showsSession(stretch, page));
-    return links.length > 0 ? did(`the next view gets ${links.length} early hints`) : undefined;
+    // The hints may be sent to every visitor, and the browser's request for a hint lacks the header that selects a
+    // tab's arm.
+    const files = blockingResources(flushWindow, page);
+    const versioned = files.filter(({ isVersioned, isPrivate: isPersonal }) => isVersioned && !isPersonal);
+    const crossOrigin = files.filter(({ url, isVersioned }) => !isVersioned && url.origin !== page.url.origin);
+    const connections = [...new Set(crossOrigin.map(preconnectHeader))].slice(0, MAX_CONNECTIONS);
+    const links = [...connections, ...versioned.map((file) => preloadHeader(file, page))];
+    page.instrumentation.properties.storeHints(links, page.isAnonymous && !hasSessionInUrls(flushWindow, page));
+    return links.length > 0 ? applied(`the next view gets ${links.length} early hints`) : undefined;
   },
 };

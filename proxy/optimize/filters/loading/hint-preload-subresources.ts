@@ -1,7 +1,7 @@
-import type { Filter } from '../../filter.ts';
-import { did } from '../../outcome.ts';
-import { resolveReference } from '../../reference.ts';
-import { blockingFiles, isBlockingStylesheet, preloadHeader } from './blocking-files.ts';
+import type { Filter } from '../../api/filter.ts';
+import { applied } from '../../resources/outcome.ts';
+import { resolveReference } from '../../resources/reference.ts';
+import { blockingResources, isBlockingStylesheet, preloadHeader } from './render-blocking.ts';
 
 const MAX_IMPORTS = 10;
 
@@ -16,10 +16,10 @@ export const hintPreloadSubresources: Filter = {
     after: 'Link: </a.js>; rel=preload; as=script',
   },
 
-  finish(stretch, page) {
+  finish(flushWindow, page) {
     const { headers } = page;
     if (!headers) return;
-    const imports = stretch
+    const imports = flushWindow
       .elements('link')
       .filter(isBlockingStylesheet)
       .flatMap((link) => {
@@ -30,12 +30,12 @@ export const hintPreloadSubresources: Filter = {
           .filter((url) => link.scope.policy.allowsUrl('style', url));
       });
     const files = [
-      ...blockingFiles(stretch, page),
+      ...blockingResources(flushWindow, page),
       ...imports.slice(0, MAX_IMPORTS).map((url) => ({ url, as: 'style' as const })),
     ];
     const hints = new Set(files.map((file) => preloadHeader(file, page)));
     const added = [...hints].filter((hint) => !headers.get('link')?.includes(hint.slice(0, hint.indexOf('>') + 1)));
     for (const hint of added) headers.add('Link', hint);
-    return added.length > 0 ? did(`named ${added.length} of its files in Link headers`) : undefined;
+    return added.length > 0 ? applied(`named ${added.length} of its files in Link headers`) : undefined;
   },
 };

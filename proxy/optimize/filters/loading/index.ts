@@ -1,4 +1,4 @@
-import type { Family } from '../../filter.ts';
+import type { FilterFamily } from '../../api/filter.ts';
 import { addInstrumentation } from './add-instrumentation.ts';
 import { insertDnsPrefetch, insertPreconnect } from './connection-hints.ts';
 import { earlyHints } from './early-hints.ts';
@@ -9,12 +9,12 @@ import { prioritizeCriticalCss } from './prioritize-critical-css.ts';
 import { prioritizeLcpImage } from './prioritize-lcp-image.ts';
 import { resizeRenderedImages } from './resize-rendered-images.ts';
 
-export const LOADING: Family = {
+export const LOADING: FilterFamily = {
   filters: [addInstrumentation, prioritizeLcpImage, lazyloadImages, resizeRenderedImages],
 };
 
-/** These repeat the page's URLs, so they come after whatever moves one. */
-export const HINTS: Family = {
+/** These repeat the page's URLs, so they run after every filter that changes one. */
+export const HINTS: FilterFamily = {
   filters: [
     insertPreconnect,
     insertDnsPrefetch,

@@ -1,18 +1,26 @@
-import type { Filter, Page } from '../../filter.ts';
+import type { Filter, PageContext } from '../../api/filter.ts';
 import type { Element } from '../../html/element.ts';
 import { optsOut } from '../../html/references.ts';
-import { did, leave } from '../../outcome.ts';
-import { WAITING } from './attributes.ts';
-import { addImageKeeper } from './image-keeper.ts';
+import { applied, skipped } from '../../resources/outcome.ts';
+import { LAZY_ATTRIBUTE } from './attributes.ts';
+import { addImageScript } from './image-script.ts';
 import { isLargestImage } from './prioritize-lcp-image.ts';
 
-const HAS_OWN_PLAN = ['loading', 'fetchpriority', 'onload', 'onerror', 'data-pagespeed-no-defer', 'pagespeed_no_defer'];
+const LOADING_ATTRIBUTES = [
+  'loading',
+  'fetchpriority',
+  'onload',
+  'onerror',
+  'data-pagespeed-no-defer',
+  'pagespeed_no_defer',
+];
 
-function canWait(image: Element, page: Page): boolean {
-  const seen = page.study.seenOf(image);
+function canLoadLazily(image: Element, page: PageContext): boolean {
+  const measurements = page.instrumentation.measurementsOf(image);
   const isFetched = !image.current('src')?.startsWith('data:');
-  const isFree = !optsOut(image) && !HAS_OWN_PLAN.some((name) => image.has(name)) && !isLargestImage(image, page);
-  return seen.every((sighting) => sighting?.canWait) && isFetched && isFree;
+  const isUnconstrained =
+    !optsOut(image) && !LOADING_ATTRIBUTES.some((name) => image.has(name)) && !isLargestImage(image, page);
+  return measurements.every((beacon) => beacon?.canWait) && isFetched && isUnconstrained;
 }
 
 export const lazyloadImages: Filter = {
@@ -28,25 +36,25 @@ export const lazyloadImages: Filter = {
   loads: ['style', 'script', 'image'],
   example: {
     before: '<img src="footer.jpg">',
-    after: `<img loading="lazy" ${WAITING}="650x350" src="footer.jpg">`,
+    after: `<img loading="lazy" ${LAZY_ATTRIBUTE}="650x350" src="footer.jpg">`,
   },
 
-  finish(stretch, page) {
-    const { sightings, isUnderWay } = page.study;
-    const mayApply = sightings.some(({ images }) => Object.values(images).some((image) => image.canWait));
+  finish(flushWindow, page) {
+    const { beacons, isMeasuring: isUnderWay } = page.instrumentation;
+    const mayApply = beacons.some(({ images }) => Object.values(images).some((image) => image.canWait));
     if (isUnderWay || !mayApply) return;
-    const objection = page.lookups.whyImagesStayEager();
-    if (objection) return leave(objection);
+    const obstacle = page.lookups.whyImagesStayEager();
+    if (obstacle) return skipped(obstacle);
 
-    const hasKeeper = addImageKeeper(stretch, page);
-    const images = stretch
+    const hasScript = addImageScript(flushWindow, page);
+    const images = flushWindow
       .elements('img')
-      .filter((image) => canWait(image, page) && (hasKeeper || (image.has('width') && image.has('height'))));
+      .filter((image) => canLoadLazily(image, page) && (hasScript || (image.has('width') && image.has('height'))));
     for (const image of images) {
-      const natural = page.study.seenOf(image)[0]?.natural;
+      const natural = page.instrumentation.measurementsOf(image)[0]?.natural;
       image.set('loading', 'lazy');
-      if (hasKeeper && natural) image.set(WAITING, `${natural.width}x${natural.height}`);
+      if (hasScript && natural) image.set(LAZY_ATTRIBUTE, `${natural.width}x${natural.height}`);
     }
-    return images.length > 0 ? did(`${images.length} of its images load when the visitor comes near`) : undefined;
+    return images.length > 0 ? applied(`${images.length} of its images load when the visitor comes near`) : undefined;
   },
 };

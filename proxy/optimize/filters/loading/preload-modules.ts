@@ -1,33 +1,33 @@
-import type { Filter, Page } from '../../filter.ts';
-import { type Element, tag } from '../../html/element.ts';
+import type { Filter, PageContext } from '../../api/filter.ts';
+import { type Element, serializeTag } from '../../html/element.ts';
+import type { FlushWindow } from '../../html/flush-window.ts';
 import { optsOut, relationsOf } from '../../html/references.ts';
-import type { Stretch } from '../../html/stretch.ts';
-import { did, leave } from '../../outcome.ts';
-import { resolveReference } from '../../reference.ts';
+import { applied, skipped } from '../../resources/outcome.ts';
+import { resolveReference } from '../../resources/reference.ts';
 
 const MAX_MODULES = 100;
 /** Any other specifier needs an import map. */
 const IS_URL = /^(?:\.{0,2}\/|https?:)/;
 
-async function importsOf(text: Buffer | string, base: URL, page: Page, personal: boolean): Promise<URL[]> {
-  const { meta } = await page.shop.codecsFor({ personal }).run('listImports', text);
+async function importsOf(text: Buffer | string, base: URL, page: PageContext, isPrivate: boolean): Promise<URL[]> {
+  const { meta } = await page.resources.codecsFor({ isPrivate }).run('listImports', text);
   return meta
     .filter((specifier) => IS_URL.test(specifier))
     .flatMap((specifier) => URL.parse(specifier, base.href) ?? []);
 }
 
-/** A module that cannot be read hides its imports, and nothing else. */
-async function importsAt(url: URL, page: Page): Promise<URL[]> {
+/** A module that cannot be fetched or parsed contributes no imports. */
+async function importsAt(url: URL, page: PageContext): Promise<URL[]> {
   try {
-    const { source } = await page.shop.original(url, 'script');
-    return await importsOf(source.body, url, page, source.personal);
+    const { source } = await page.resources.original(url, 'script');
+    return await importsOf(source.body, url, page, source.isPrivate);
   } catch {
     return [];
   }
 }
 
-/** All that a script imports before it can run, the nearest first. */
-async function graphOf(script: Element, page: Page): Promise<URL[]> {
+/** The static imports of a script, breadth first. */
+async function graphOf(script: Element, page: PageContext): Promise<URL[]> {
   const { base } = script.scope;
   const entry = resolveReference(script.attribute('src') ?? '', base);
   const found = new Map<string, URL>();
@@ -42,8 +42,8 @@ async function graphOf(script: Element, page: Page): Promise<URL[]> {
   return [...found.values()];
 }
 
-function preloadedIn(stretch: Stretch): (string | undefined)[] {
-  const links = stretch.elements('link').filter((link) => relationsOf(link).includes('modulepreload'));
+function preloadedIn(flushWindow: FlushWindow): (string | undefined)[] {
+  const links = flushWindow.elements('link').filter((link) => relationsOf(link).includes('modulepreload'));
   return links.map((link) => resolveReference(link.attribute('href') ?? '', link.scope.base)?.href);
 }
 
@@ -60,29 +60,29 @@ export const preloadModules: Filter = {
       '<link rel="modulepreload" href="https://shop.example/cart.js"><script type="module" src="main.js"></script>',
   },
 
-  async finish(stretch, page) {
-    const scripts = stretch.elements('script');
+  async finish(flushWindow, page) {
+    const scripts = flushWindow.elements('script');
     const modules = scripts.filter((script) => script.keyword('type') === 'module' && !optsOut(script));
     // A module that loads before an import map makes the browser ignore that map.
     const hasMap = scripts.some((script) => /importmap/.test(`${script.keyword('type')} ${script.rawText}`));
     if (hasMap) page.once('modules');
-    const spot = page.headSpot(stretch);
-    if (modules.length === 0 || !spot) return;
-    if (!page.once('modules')) return hasMap ? leave('the page has an import map') : undefined;
+    const anchor = page.headAnchor(flushWindow);
+    if (modules.length === 0 || !anchor) return;
+    if (!page.once('modules')) return hasMap ? skipped('the page has an import map') : undefined;
 
-    const known = new Set(preloadedIn(stretch));
+    const known = new Set(preloadedIn(flushWindow));
     const graphs = await page.wait(Promise.all(modules.map((script) => graphOf(script, page))));
     let count = 0;
     for (const [index, script] of modules.entries()) {
       const [nonce, crossorigin] = [script.attribute('nonce'), script.attribute('crossorigin')];
-      const place = script.place.section === 'head' ? script : (stretch.elements('body')[0] ?? spot);
+      const place = script.place.section === 'head' ? script : (flushWindow.elements('body')[0] ?? anchor);
       for (const url of graphs[index] ?? []) {
         if (known.has(url.href) || !place.scope.policy.allowsUrl('script', url, nonce)) continue;
         known.add(url.href);
-        place.insertBefore(tag('link', { rel: 'modulepreload', href: url.href, crossorigin, nonce }));
+        place.insertBefore(serializeTag('link', { rel: 'modulepreload', href: url.href, crossorigin, nonce }));
         count++;
       }
     }
-    return count > 0 ? did(`preloads ${count} imported ${count > 1 ? 'modules' : 'module'}`) : undefined;
+    return count > 0 ? applied(`preloads ${count} imported ${count > 1 ? 'modules' : 'module'}`) : undefined;
   },
 };

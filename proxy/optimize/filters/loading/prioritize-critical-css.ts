@@ -1,95 +1,105 @@
-// The rules for the top of the page go into the head, and the stylesheets stop holding up the first paint. Further
-// down, a second link to each makes the parser wait for it, so that nothing is shown, and no script runs, without
-// the styles that it would have had. A script after each link then puts its part of the head back as the origin wrote
-// it: left in the body while the next one loads, that link would outrank every style of the head.
+// Inlines the rules for the top of the page, so that the stylesheets no longer block the first paint. Below the fold, a
+// second link to each sheet makes the parser wait for it, so that nothing renders and no script runs without its
+// styles. A script after each such link then restores the original link in the head and removes the second one, which
+// would otherwise override every style in the head while the next sheet loads.
 
-import type { Stylesheet } from '../../assets.ts';
-import type { Filter, Page } from '../../filter.ts';
-import { type Element, tag } from '../../html/element.ts';
-import { inlineScript } from '../../html/own-script.ts';
+import type { Filter, PageContext } from '../../api/filter.ts';
+import { inlineScriptTag } from '../../api/injected-script.ts';
+import { type Element, serializeTag } from '../../html/element.ts';
+import type { FlushWindow } from '../../html/flush-window.ts';
 import { optsOut } from '../../html/references.ts';
-import type { Stretch } from '../../html/stretch.ts';
-import { did, leave, reasonOf, Skip } from '../../outcome.ts';
-import { type ElementReference, resolveReference } from '../../reference.ts';
-import { VERSION_PARAMETER } from '../../versions.ts';
-import { HELD, STAND_IN } from './attributes.ts';
-import { isBlockingStylesheet } from './blocking-files.ts';
-import { namesBefore, pauseIn } from './first-screen.ts';
+import type { Stylesheet } from '../../resources/assets.ts';
+import { applied, reasonOf, Skip, skipped } from '../../resources/outcome.ts';
+import { type ElementReference, resolveReference } from '../../resources/reference.ts';
+import { VERSION_PARAMETER } from '../../urls/versioned-urls.ts';
+import { findPausePoint, selectorNamesBefore } from './above-the-fold.ts';
+import { DEFERRED_SHEET_ATTRIBUTE, PLACEHOLDER_ATTRIBUTE } from './attributes.ts';
 import { isSheetOfTextFonts, withSwap } from './font-services.ts';
+import { isBlockingStylesheet } from './render-blocking.ts';
 
 const NAME = 'prioritize_critical_css';
-const RELEASE = 'filters/loading/browser/release-styles';
+const APPLY_SCRIPT = 'filters/loading/browser/apply-stylesheet';
 
 function isForFonts(link: Element): boolean {
   const url = resolveReference(link.current('href') ?? '', link.scope.base);
   return isSheetOfTextFonts(url) && !optsOut(link) && !link.has('integrity');
 }
 
-async function criticalRules(link: Element, names: readonly string[], page: Page): Promise<string> {
+async function criticalRules(link: Element, names: readonly string[], page: PageContext): Promise<string> {
   if (!link.hasOnly('rel', 'href', 'type', 'media', 'nonce', 'crossorigin'))
     throw new Skip('its link has attributes by which a script may find it');
   if (isForFonts(link)) return '';
 
   const sheet = page.sheetOf(link);
   const { base } = link.scope;
-  if (!sheet?.recipe.filters.includes(NAME)) throw new Skip('a rule keeps this filter from it');
+  if (!sheet?.filterConfig.filters.includes(NAME)) throw new Skip('a rule keeps this filter from it');
   if (!sheet.css.imports.every((rule) => isSheetOfTextFonts(resolveReference(rule.written, rule.base))))
     throw new Skip('it imports other stylesheets');
-  const objection =
-    sheet.css.whyNotAmongOthers(sheet.url) ?? page.whySheetStays(link.references[0] as ElementReference<Stylesheet>);
-  if (objection) throw new Skip(objection);
+  const obstacle =
+    sheet.css.whyNotCombinableAt(sheet.url) ?? page.whySheetStays(link.references[0] as ElementReference<Stylesheet>);
+  if (obstacle) throw new Skip(obstacle);
 
-  const job = page.shop.codecsFor({ personal: true }).run('criticalCss', sheet.css.textAt(base), names);
+  const job = page.resources.codecsFor({ isPrivate: true }).run('criticalCss', sheet.css.textAt(base), names);
   const text = (await page.wait(job)).body.toString();
-  const isMoved = resolveReference(link.current('href') ?? '', base)?.origin !== sheet.url.origin;
-  if (isMoved && text.includes(VERSION_PARAMETER))
+  const isMapped = resolveReference(link.current('href') ?? '', base)?.origin !== sheet.url.origin;
+  if (isMapped && text.includes(VERSION_PARAMETER))
     throw new Skip('it has moved to another host, so the files in its critical rules would be fetched from both');
-  const refusal = page.whyNotInline('style', text, link);
-  if (refusal) throw new Skip(refusal);
+  const reason = page.whyNotInline('style', text, link);
+  if (reason) throw new Skip(reason);
   return text;
 }
 
 function secondLink(link: Element, more: Record<string, string> = {}): string {
   const copied = ['media', 'nonce', 'crossorigin'].map((name) => [name, link.attribute(name)]);
-  return tag('link', { rel: 'stylesheet', href: link.current('href'), ...Object.fromEntries(copied), ...more });
+  return serializeTag('link', {
+    rel: 'stylesheet',
+    href: link.current('href'),
+    ...Object.fromEntries(copied),
+    ...more,
+  });
 }
 
-function holdBack(link: Element, number: string, rules: string, pause: Element): void {
+function deferStylesheet(link: Element, number: string, rules: string, pause: Element): void {
   const media = link.attribute('media');
   if (isForFonts(link)) link.set('href', withSwap(link.current('href') ?? ''));
-  if (rules) link.insertBefore(tag('style', { [STAND_IN]: number, media, nonce: link.attribute('nonce') }, rules));
-  link.insertAfter(tag('noscript', { [STAND_IN]: number }, secondLink(link)));
+  if (rules)
+    link.insertBefore(
+      serializeTag('style', { [PLACEHOLDER_ATTRIBUTE]: number, media, nonce: link.attribute('nonce') }, rules),
+    );
+  link.insertAfter(serializeTag('noscript', { [PLACEHOLDER_ATTRIBUTE]: number }, secondLink(link)));
   link.set('media', 'not all');
-  link.set(HELD, number);
-  pause.insertBefore(secondLink(link, { [STAND_IN]: number, media: `${media || 'all'} and (scripting:enabled)` }));
-  pause.insertBefore(inlineScript(pause, RELEASE, { 'data-held': number, 'data-media': media }) ?? '');
+  link.set(DEFERRED_SHEET_ATTRIBUTE, number);
+  pause.insertBefore(
+    secondLink(link, { [PLACEHOLDER_ATTRIBUTE]: number, media: `${media || 'all'} and (scripting:enabled)` }),
+  );
+  pause.insertBefore(inlineScriptTag(pause, APPLY_SCRIPT, { 'data-held': number, 'data-media': media }) ?? '');
 }
 
-async function prioritize(stretch: Stretch, links: readonly Element[], page: Page): Promise<number> {
-  const pause = pauseIn(stretch, links[0] as Element, page);
-  if (!inlineScript(pause, RELEASE)) throw new Skip("the page's policy forbids a new inline script");
+async function prioritize(flushWindow: FlushWindow, links: readonly Element[], page: PageContext): Promise<number> {
+  const pause = findPausePoint(flushWindow, links[0] as Element, page);
+  if (!inlineScriptTag(pause, APPLY_SCRIPT)) throw new Skip("the page's policy forbids a new inline script");
   if (pause.scope.base !== links[0]?.scope.base) throw new Skip("the page's base URL changes after its stylesheets");
 
-  const names = namesBefore(pause, stretch, page);
+  const names = selectorNamesBefore(pause, flushWindow, page);
   const styles = await Promise.allSettled(links.map((link) => criticalRules(link, names, page)));
-  let room = page.options.criticalCssMaxBytes;
+  let remainingBytes = page.options.criticalCssMaxBytes;
   let count = 0;
   for (const [index, link] of links.entries()) {
     const style = styles[index] as PromiseSettledResult<string>;
     const notes = link.references[0]?.notes;
-    if (style.status === 'rejected' || style.value.length > room) {
+    if (style.status === 'rejected' || style.value.length > remainingBytes) {
       const detail =
         style.status === 'rejected' ? reasonOf(style.reason) : 'its critical rules exceed criticalCssMaxBytes';
       notes?.push({ filter: NAME, outcome: 'left', detail });
       continue;
     }
-    holdBack(link, String(index), style.value, pause);
+    deferStylesheet(link, String(index), style.value, pause);
     notes?.push({
       filter: NAME,
       outcome: 'done',
       detail: `the first paint does not wait for it, and takes ${style.value.length} bytes of it from the page`,
     });
-    room -= style.value.length;
+    remainingBytes -= style.value.length;
     count++;
   }
   return count;
@@ -115,15 +125,15 @@ export const prioritizeCriticalCss: Filter = {
       '<link rel="stylesheet" href="a.css"><script>…</script><footer>End</footer>',
   },
 
-  async finish(stretch, page) {
-    const links = stretch
+  async finish(flushWindow, page) {
+    const links = flushWindow
       .elements('link')
       .filter((link) => link.place.section === 'head' && isBlockingStylesheet(link))
       .filter((link) => page.sheetOf(link) || isForFonts(link));
     if (links.length === 0) return;
-    const count = await prioritize(stretch, links, page);
+    const count = await prioritize(flushWindow, links, page);
     return count > 0
-      ? did(`the first paint does not wait for ${count} of its stylesheets`)
-      : leave('no stylesheet could be held back');
+      ? applied(`the first paint does not wait for ${count} of its stylesheets`)
+      : skipped('no stylesheet could be held back');
   },
 };

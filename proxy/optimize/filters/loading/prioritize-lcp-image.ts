@@ -1,16 +1,16 @@
-import type { Filter, Page } from '../../filter.ts';
-import { type Element, tag } from '../../html/element.ts';
+import type { Filter, PageContext } from '../../api/filter.ts';
+import { type Element, serializeTag } from '../../html/element.ts';
+import type { FlushWindow } from '../../html/flush-window.ts';
 import { optsOut } from '../../html/references.ts';
-import type { Stretch } from '../../html/stretch.ts';
-import { did, type Outcome } from '../../outcome.ts';
-import { resolveReference } from '../../reference.ts';
+import { applied, type FilterOutcome } from '../../resources/outcome.ts';
+import { resolveReference } from '../../resources/reference.ts';
 
-/** Any visitor can report any URL, so only one that the page's own styles name is preloaded. */
-function isNamedByStyles(url: URL, stretch: Stretch, page: Page): boolean {
+/** Any visitor can send any URL in a beacon, so only a URL that appears in the page's own styles is preloaded. */
+function isNamedByStyles(url: URL, flushWindow: FlushWindow, page: PageContext): boolean {
   const isSame = (written: string, base: URL): boolean => resolveReference(written, base)?.href === url.href;
   const namedIn = (css: string, { scope }: Element): boolean =>
     [...css.matchAll(/url\(\s*["']?([^"')]+)/gi)].some(([, written = '']) => isSame(written.trim(), scope.base));
-  return stretch.allElements().some((element) => {
+  return flushWindow.allElements().some((element) => {
     const parts = page.sheetOf(element)?.css.urls ?? [];
     if (parts.some(({ written, base }) => isSame(written, base))) return true;
     if (element.name === 'link') return element.isReplaced && namedIn(element.toString(), element);
@@ -18,37 +18,38 @@ function isNamedByStyles(url: URL, stretch: Stretch, page: Page): boolean {
   });
 }
 
-function preloadBackground(stretch: Stretch, page: Page): Outcome {
-  const [newest] = page.study.sightings;
+function preloadBackground(flushWindow: FlushWindow, page: PageContext): FilterOutcome {
+  const [newest] = page.instrumentation.beacons;
   const url = URL.parse(newest?.largest?.url ?? '');
-  const spot = page.headSpot(stretch);
-  if (!url || !spot?.scope.policy.allowsUrl('image', url) || !isNamedByStyles(url, stretch, page)) return undefined;
-  const isPreloaded = stretch
+  const anchor = page.headAnchor(flushWindow);
+  if (!url || !anchor?.scope.policy.allowsUrl('image', url) || !isNamedByStyles(url, flushWindow, page))
+    return undefined;
+  const isPreloaded = flushWindow
     .elements('link')
     .some((link) => resolveReference(link.attribute('href') ?? '', link.scope.base)?.href === url.href);
   if (isPreloaded || !page.once('largest background')) return undefined;
 
-  // In a window of another width the styles may choose another picture.
-  const widths = page.study.sightings
+  // At another viewport width the styles may choose another image.
+  const widths = page.instrumentation.beacons
     .filter(({ largest }) => largest?.url === url.href)
     .map(({ window }) => window.width);
   const media = `(min-width:${Math.min(...widths)}px) and (max-width:${Math.max(...widths)}.99px)`;
-  // Nothing is painted before the head's styles and scripts have come, so they are asked for first.
-  const headEnd = stretch.spans('end').find(({ name }) => name === 'head');
-  (headEnd?.scope === spot.scope ? headEnd : spot).insertBefore(
-    tag('link', { rel: 'preload', as: 'image', href: url.href, fetchpriority: 'high', media }),
+  // Nothing is painted before the head's styles and scripts have loaded, so they are requested first.
+  const headEnd = flushWindow.spans('end').find(({ name }) => name === 'head');
+  (headEnd?.scope === anchor.scope ? headEnd : anchor).insertBefore(
+    serializeTag('link', { rel: 'preload', as: 'image', href: url.href, fetchpriority: 'high', media }),
   );
-  return did(`preloads ${url.pathname}, the largest paint`);
+  return applied(`preloads ${url.pathname}, the largest paint`);
 }
 
-/** A script may find the image by that attribute to give it its source, and `sizes="auto"` holds for lazy images alone. */
+/** A script may select the image by `loading` to set its source, and `sizes="auto"` only works on lazy images. */
 function needsLoading(image: Element): boolean {
   return image.has('data-src') || image.has('data-srcset') || image.keyword('sizes') === 'auto';
 }
 
-export function isLargestImage(image: Element, { study }: Page): boolean {
-  const mark = study.markOf(image);
-  return mark !== undefined && study.sightings.some(({ largest }) => largest?.mark === mark);
+export function isLargestImage(image: Element, { instrumentation }: PageContext): boolean {
+  const mark = instrumentation.markOf(image);
+  return mark !== undefined && instrumentation.beacons.some(({ largest }) => largest?.mark === mark);
 }
 
 export const prioritizeLcpImage: Filter = {
@@ -62,15 +63,16 @@ export const prioritizeLcpImage: Filter = {
   loads: ['style', 'script', 'image'],
   example: { before: '<img src="hero.jpg" loading="lazy">', after: '<img fetchpriority="high" src="hero.jpg">' },
 
-  finish(stretch, page) {
-    const images = stretch.elements('img').filter((image) => isLargestImage(image, page) && !optsOut(image));
+  finish(flushWindow, page) {
+    const images = flushWindow.elements('img').filter((image) => isLargestImage(image, page) && !optsOut(image));
     for (const image of images) {
       if (image.has('loading') && !page.lookups.whyLoadingStays() && !needsLoading(image))
         image.set('loading', undefined);
       image.set('fetchpriority', 'high');
     }
     return (
-      preloadBackground(stretch, page) ?? (images.length > 0 ? did('the largest image is fetched first') : undefined)
+      preloadBackground(flushWindow, page) ??
+      (images.length > 0 ? applied('the largest image is fetched first') : undefined)
     );
   },
 };

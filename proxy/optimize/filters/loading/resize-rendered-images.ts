@@ -1,24 +1,24 @@
-import type { Image } from '../../assets.ts';
-import type { Filter, Page } from '../../filter.ts';
-import { coveringSize } from '../../image-wishes.ts';
-import { conditionOf, type Size } from '../../learning/sighting.ts';
-import { did } from '../../outcome.ts';
-import type { ElementReference } from '../../reference.ts';
-import { FITTED } from './attributes.ts';
-import { addImageKeeper } from './image-keeper.ts';
+import type { Filter, PageContext } from '../../api/filter.ts';
+import { type CssSize, viewportQuery } from '../../beacon/layout-beacon.ts';
+import type { Image } from '../../resources/assets.ts';
+import { coveringSize } from '../../resources/image-options.ts';
+import { applied } from '../../resources/outcome.ts';
+import type { ElementReference } from '../../resources/reference.ts';
+import { RESIZED_ATTRIBUTE } from './attributes.ts';
+import { addImageScript } from './image-script.ts';
 
-type Use = ElementReference<Image>;
+type ImageReference = ElementReference<Image>;
 
 const NAME = 'resize_rendered_image_dimensions';
 const DENSITIES = [1, 1.5, 2, 3];
-/** A smaller step does not pay for the markup and for a further file. */
+/** A smaller reduction is not worth the markup and another file. */
 const MAX_SHARE_OF_WIDTH = 0.85;
 const MIN_BYTES = 4096;
 
-/** What to ask for, and how wide the picture then is. The smallest comes first. */
-function sizesFor(natural: Size, drawnWidths: readonly number[]): { cover: Size; width: number }[] {
+/** The size to request for each candidate, and the resulting width, smallest first. */
+function sizesFor(natural: CssSize, drawnWidths: readonly number[]): { cover: CssSize; width: number }[] {
   const wanted = drawnWidths.flatMap((width) => DENSITIES.map((density) => Math.ceil(width * density)));
-  const sizes: { cover: Size; width: number }[] = [];
+  const sizes: { cover: CssSize; width: number }[] = [];
   for (const least of wanted.sort((a, b) => b - a)) {
     const cover = { width: least, height: 1 };
     const { width } = coveringSize(natural, cover);
@@ -27,40 +27,46 @@ function sizesFor(natural: Size, drawnWidths: readonly number[]): { cover: Size;
   return sizes;
 }
 
-function isPlain({ element, asset }: Use): boolean {
-  const isOwn = ['srcset', 'sizes', 'usemap', 'ismap'].every((name) => element.current(name) === undefined);
+function isPlain({ element, asset }: ImageReference): boolean {
+  const hasNoSources = ['srcset', 'sizes', 'usemap', 'ismap'].every((name) => element.current(name) === undefined);
   const isListable = /^[^\s,]\S*[^\s,]$/.test(element.current('src') ?? '');
-  return isOwn && isListable && element.place.parent?.name !== 'picture' && !asset.carried.variant?.cover;
+  return hasNoSources && isListable && element.place.parent?.name !== 'picture' && !asset.payload.variant?.cover;
 }
 
-/** All the uses of one file get the same sizes, or the browser would fetch it several times. */
-function fit(all: readonly Use[], page: Page): boolean {
-  const { study } = page;
-  const isMeasured = (use: Use): boolean => isPlain(use) && study.seenOf(use.element).some((seen) => seen?.drawnWidth);
+/** All uses of one image get the same candidates, or the browser would download it several times. */
+function addSrcset(all: readonly ImageReference[], page: PageContext): boolean {
+  const { instrumentation } = page;
+  const isMeasured = (use: ImageReference): boolean =>
+    isPlain(use) && instrumentation.measurementsOf(use.element).some((seen) => seen?.drawnWidth);
   const uses = all.filter((use) => isMeasured(use) || use.element.current('loading') !== 'lazy');
-  const natural = uses[0] && study.seenOf(uses[0].element).find(Boolean)?.natural;
+  const natural = uses[0] && instrumentation.measurementsOf(uses[0].element).find(Boolean)?.natural;
   if (!natural || !uses.every(isMeasured)) return false;
 
-  const windows = study.sightings.flatMap((sighting, index) => {
-    const width = Math.max(...uses.map(({ element }) => study.seenOf(element)[index]?.drawnWidth ?? natural.width));
-    return width <= natural.width * MAX_SHARE_OF_WIDTH ? [{ condition: conditionOf(sighting), width }] : [];
+  const viewports = instrumentation.beacons.flatMap((beacon, index) => {
+    const width = Math.max(
+      ...uses.map(({ element }) => instrumentation.measurementsOf(element)[index]?.drawnWidth ?? natural.width),
+    );
+    return width <= natural.width * MAX_SHARE_OF_WIDTH ? [{ condition: viewportQuery(beacon), width }] : [];
   });
   const sizes = sizesFor(
     natural,
-    windows.map(({ width }) => width),
+    viewports.map(({ width }) => width),
   );
   for (const use of sizes.length > 0 ? uses : []) {
     const { element } = use;
-    const smaller = sizes.map(({ cover, width }) => `${use.addressOf({ cover })} ${width}w`);
+    const smaller = sizes.map(({ cover, width }) => `${use.variantUrl({ cover })} ${width}w`);
     element.set('srcset', [...smaller, `${element.current('src')} ${natural.width}w`].join(', '));
-    // In any other window the last entry holds, and the browser takes the whole picture at its natural size.
+    // In any other viewport the last entry applies, and the browser loads the full image at its natural size.
     element.set(
       'sizes',
-      [...windows.map(({ condition, width }) => `${condition} ${width}px`), `${natural.width}px`].join(', '),
+      [...viewports.map(({ condition, width }) => `${condition} ${width}px`), `${natural.width}px`].join(', '),
     );
-    // Under `max-width` a smaller picture could not grow with its container, so the layout goes by the whole one.
-    const isPinned = study.seenOf(element).every((seen) => seen?.canBePinned);
-    element.set(FITTED, `${study.markOf(element)}${isPinned ? ` ${natural.width}x${natural.height}` : ''}`);
+    // With `max-width`, a smaller image could not grow with its container, so the layout uses the full image's size.
+    const isPinned = instrumentation.measurementsOf(element).every((seen) => seen?.canBePinned);
+    element.set(
+      RESIZED_ATTRIBUTE,
+      `${instrumentation.markOf(element)}${isPinned ? ` ${natural.width}x${natural.height}` : ''}`,
+    );
     use.notes.push({
       filter: NAME,
       outcome: 'done',
@@ -87,23 +93,23 @@ export const resizeRenderedImages: Filter = {
       '<img srcset="a.jpg?wax-srv=HASH 400w, …, a.jpg 1600w" sizes="(1280px<=width<1281px) and (height<801px) 400px, 1600px" src="a.jpg">',
   },
 
-  finish(stretch, page) {
-    const { sightings, isUnderWay } = page.study;
-    const mayApply = sightings.some(({ images }) =>
+  finish(flushWindow, page) {
+    const { beacons, isMeasuring: isUnderWay } = page.instrumentation;
+    const mayApply = beacons.some(({ images }) =>
       Object.values(images).some(
         ({ natural, drawnWidth = natural.width }) => drawnWidth <= natural.width * MAX_SHARE_OF_WIDTH,
       ),
     );
-    if (isUnderWay || !mayApply || !addImageKeeper(stretch, page)) return;
+    if (isUnderWay || !mayApply || !addImageScript(flushWindow, page)) return;
 
-    const usesByUrl = new Map<string, Use[]>();
-    for (const { references } of stretch.elements('img')) {
-      const use = references.find(({ attribute }) => attribute === 'src') as Use | undefined;
-      const isWorthIt = use?.admits(resizeRenderedImages) && use.asset.body.length >= MIN_BYTES;
+    const usesByUrl = new Map<string, ImageReference[]>();
+    for (const { references } of flushWindow.elements('img')) {
+      const use = references.find(({ attribute }) => attribute === 'src') as ImageReference | undefined;
+      const isWorthIt = use?.allows(resizeRenderedImages) && use.asset.body.length >= MIN_BYTES;
       if (!use || !isWorthIt || !/^image\/(?:jpeg|png|webp)/.test(use.asset.contentType)) continue;
       usesByUrl.set(use.url.href, [...(usesByUrl.get(use.url.href) ?? []), use]);
     }
-    const count = [...usesByUrl.values()].filter((uses) => fit(uses, page)).length;
-    return count > 0 ? did(`${count} of its images are offered at the size at which they are shown`) : undefined;
+    const count = [...usesByUrl.values()].filter((uses) => addSrcset(uses, page)).length;
+    return count > 0 ? applied(`${count} of its images are offered at the size at which they are shown`) : undefined;
   },
 };

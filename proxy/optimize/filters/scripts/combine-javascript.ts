@@ -1,78 +1,96 @@
-import type { Script } from '../../assets.ts';
-import { gather, reachesAcrossPage } from '../../bundling/gather.ts';
-import { type NamedSet, setWith } from '../../bundling/members.ts';
-import type { Filter, Page } from '../../filter.ts';
-import { did, leave, type Outcome, reasonOf } from '../../outcome.ts';
-import type { ElementReference } from '../../reference.ts';
+import type { Filter, PageContext } from '../../api/filter.ts';
+import type { Script } from '../../resources/assets.ts';
+import { applied, type FilterOutcome, reasonOf, skipped } from '../../resources/outcome.ts';
+import type { ElementReference } from '../../resources/reference.ts';
+import { shortUrl } from '../../urls/versioned-urls.ts';
+import { combinesAcrossPage, moveToInsertionPoints } from '../combining/insertion.ts';
+import { findResourceSet, type NamedSet } from '../combining/members.ts';
 import {
+  type BundleMembers,
   buildScriptBundle,
-  callOf,
-  fingerprintOf,
+  bundleFingerprint,
   loadMembers,
-  type Members,
-  RUNS_MEMBER,
-} from '../../scripts/bundle.ts';
-import { putInline, whyElementStays } from '../../scripts/element.ts';
-import { bytesOf, groupsOf, isLarge, placingIn, placingOf, type Tag } from '../../scripts/grouping.ts';
-import { shortUrl } from '../../versions.ts';
+  MEMBER_ATTRIBUTE,
+  runMemberCode,
+} from './bundle.ts';
+import {
+  groupIntoBundles,
+  isLarge,
+  type ScriptReference,
+  scriptPlacementIn,
+  scriptPlacementOf,
+  totalBytes,
+} from './grouping.ts';
 import { inlineJavascript, isSmall } from './inline-javascript.ts';
+import { inlineCode, whyScriptStaysExternal } from './script-element.ts';
 
-/** Up to here, small scripts cost less in the page than the round trip for their bundle does. */
+/** Up to this size, inlining small scripts costs less than the round trip for their bundle. */
 const BETTER_INLINE_BYTES = 14_000;
 
-function note(tag: ElementReference, outcome: Outcome): void {
+function note(tag: ElementReference, outcome: FilterOutcome): void {
   if (outcome) tag.notes.push({ filter: combineJavascript.name, ...outcome });
 }
 
-function whyNotCombinable(tag: Tag, page: Page): string | undefined {
+function whyNotCombinable(tag: ScriptReference, page: PageContext): string | undefined {
   const { element, asset } = tag;
   const { policy } = element.scope;
-  if (placingOf(tag).mode === 'None') return `the scripts of the ${element.place.section} are combined by None`;
+  if (scriptPlacementOf(tag).mode === 'None') return `the scripts of the ${element.place.section} are combined by None`;
   if (policy.requiresTrustedTypes) return "the page's policy requires Trusted Types";
   if (!policy.allowsUrl('script', page.bundleFolder, element.attribute('nonce'))) {
     return "the page's policy does not allow a bundle's URL";
   }
   return (
-    whyElementStays(element) ??
+    whyScriptStaysExternal(element) ??
     asset.whyUrlMatters ??
     page.lookups.whyScriptsStayApart() ??
-    page.whyNotInline('script', callOf([], 0), element)
+    page.whyNotInline('script', runMemberCode([], 0), element)
   );
 }
 
-function whyNoBundle(group: readonly Tag[], { options }: Page): string | undefined {
+function whyNoBundle(group: readonly ScriptReference[], { options }: PageContext): string | undefined {
   if (group.some((tag) => isLarge(tag, options))) return 'it is larger than half of maxCombinedJsBytes';
   if (group.length === 1) return 'it has no neighbour that it can be joined to within maxCombinedJsBytes';
-  const mayInline = group.every((tag) => tag.admits(inlineJavascript) && isSmall(tag.asset));
-  return mayInline && bytesOf(group) <= BETTER_INLINE_BYTES ? 'it is quicker in the page' : undefined;
+  const mayInline = group.every((tag) => tag.allows(inlineJavascript) && isSmall(tag.asset));
+  return mayInline && totalBytes(group) <= BETTER_INLINE_BYTES ? 'it is quicker in the page' : undefined;
 }
 
-/** Makes a tag run its file from a bundle. With `scripts` it is the one that loads the bundle. */
-function enlist(tag: Tag, index: number, members: Members, page: Page, scripts?: (Script | undefined)[]): void {
+/** Makes an element run its script from a bundle. The element that is given `scripts` loads the bundle. */
+function runFromBundle(
+  tag: ScriptReference,
+  index: number,
+  members: BundleMembers,
+  page: PageContext,
+  scripts?: (Script | undefined)[],
+): void {
   if (!scripts) {
-    putInline(tag, callOf(members, index));
+    inlineCode(tag, runMemberCode(members, index));
     return;
   }
-  const commission = { by: combineJavascript.name, spec: members, fingerprint: fingerprintOf(scripts), at: 'js' };
-  tag.absorbIntoUrl(page.publish(commission, 'script'));
-  if (index > 0) tag.element.set(RUNS_MEMBER, String(index));
+  const output = { by: combineJavascript.name, spec: members, fingerprint: bundleFingerprint(scripts), at: 'js' };
+  tag.pointAtBundle(page.publish(output, 'script'));
+  if (index > 0) tag.element.set(MEMBER_ATTRIBUTE, String(index));
 }
 
-function join(group: readonly Tag[], page: Page): Outcome {
-  const objection = whyNoBundle(group, page);
-  if (objection) return leave(objection);
+function combine(group: readonly ScriptReference[], page: PageContext): FilterOutcome {
+  const obstacle = whyNoBundle(group, page);
+  if (obstacle) return skipped(obstacle);
   const members = group.map(({ url }) => shortUrl(url, page.url.origin));
   const scripts = group.map(({ asset }) => asset);
-  for (const [index, tag] of group.entries()) enlist(tag, index, members, page, index === 0 ? scripts : undefined);
-  return did(`joined with ${group.length - 1} more into a bundle`);
+  for (const [index, tag] of group.entries())
+    runFromBundle(tag, index, members, page, index === 0 ? scripts : undefined);
+  return applied(`joined with ${group.length - 1} more into a bundle`);
 }
 
-/** The bundle holds the whole set, and the page runs those files that it names. */
-async function takeFromSet(tag: Tag, { label, members }: NamedSet, page: Page): Promise<Outcome> {
-  const scripts = await page.wait(loadMembers(members, page.shop));
+/** The bundle contains the whole set, and the page runs only the members that it refers to. */
+async function useResourceSet(
+  tag: ScriptReference,
+  { label, members }: NamedSet,
+  page: PageContext,
+): Promise<FilterOutcome> {
+  const scripts = await page.wait(loadMembers(members, page.resources));
   const index = members.indexOf(shortUrl(tag.url, page.url.origin));
-  enlist(tag, index, members, page, page.once(`scripts ${members}`) ? scripts : undefined);
-  return did(`taken from ${label}`);
+  runFromBundle(tag, index, members, page, page.once(`scripts ${members}`) ? scripts : undefined);
+  return applied(`taken from ${label}`);
 }
 
 export const combineJavascript: Filter = {
@@ -86,35 +104,40 @@ export const combineJavascript: Filter = {
     after: '<script src="/wax.axd/cache/NAME.js?wax-srv=HASH"></script><script>wax$NAME(1)</script>',
   },
   loads: ['script'],
-  needsWholePage: reachesAcrossPage((features) => [placingIn(features, 'head'), placingIn(features, 'body')]),
+  needsWholePage: combinesAcrossPage((features) => [
+    scriptPlacementIn(features, 'head'),
+    scriptPlacementIn(features, 'body'),
+  ]),
 
-  async arrange(stretch, page) {
-    const isWhole = page.once('combine_javascript') && stretch.isLast;
-    const offered = stretch.elements('script').flatMap(({ references }) => references as Tag[]);
+  async arrange(flushWindow, page) {
+    const isWhole = page.once('combine_javascript') && flushWindow.isLast;
+    const offered = flushWindow.elements('script').flatMap(({ references }) => references as ScriptReference[]);
     const tags = offered.filter((tag) => {
-      if (!tag.admits(combineJavascript)) return false;
-      const objection = whyNotCombinable(tag, page);
-      if (objection) note(tag, leave(objection));
-      return !objection;
+      if (!tag.allows(combineJavascript)) return false;
+      const obstacle = whyNotCombinable(tag, page);
+      if (obstacle) note(tag, skipped(obstacle));
+      return !obstacle;
     });
-    const sets = new Map(tags.map((tag) => [tag, setWith(tag.url, 'ScriptSet', page.shop)]));
-    const loose = tags.filter((tag) => !sets.get(tag));
-    const groups = groupsOf(loose, stretch, page.options);
+    const sets = new Map(tags.map((tag) => [tag, findResourceSet(tag.url, 'ScriptSet', page.resources)]));
+    const notInSets = tags.filter((tag) => !sets.get(tag));
+    const groups = groupIntoBundles(notInSets, flushWindow, page.options);
 
-    const moves = tags.map((file) => ({ file, ...placingOf(file) })).filter(({ point }) => point !== 'FirstReference');
-    for (const [tag, outcome] of gather(isWhole ? moves : [], stretch)) note(tag, outcome);
+    const moves = tags
+      .map((file) => ({ file, ...scriptPlacementOf(file) }))
+      .filter(({ point }) => point !== 'FirstReference');
+    for (const [tag, outcome] of moveToInsertionPoints(isWhole ? moves : [], flushWindow)) note(tag, outcome);
 
-    // A bundle has to be loaded by the first of its tags in the page as it is now.
-    const order = new Map(stretch.elements('script').map((element, index) => [element, index]));
-    const inOrder = (some: readonly Tag[]): Tag[] =>
-      some.toSorted((a, b) => (order.get(a.element) ?? 0) - (order.get(b.element) ?? 0));
+    // A bundle must be loaded by the first of its elements in the current document order.
+    const positions = new Map(flushWindow.elements('script').map((element, index) => [element, index]));
+    const inOrder = (some: readonly ScriptReference[]): ScriptReference[] =>
+      some.toSorted((a, b) => (positions.get(a.element) ?? 0) - (positions.get(b.element) ?? 0));
     for (const group of groups) {
-      const outcome = join(inOrder(group), page);
+      const outcome = combine(inOrder(group), page);
       for (const tag of group) note(tag, outcome);
     }
     for (const tag of inOrder(tags)) {
       const set = sets.get(tag);
-      if (set) note(tag, await takeFromSet(tag, set, page).catch((error) => leave(reasonOf(error))));
+      if (set) note(tag, await useResourceSet(tag, set, page).catch((error) => skipped(reasonOf(error))));
     }
     return undefined;
   },

@@ -1,13 +1,13 @@
-import { pageScript } from '../../../home/page-scripts.ts';
-import type { Filter } from '../../filter.ts';
-import { type Element, tag } from '../../html/element.ts';
-import { did, leave } from '../../outcome.ts';
-import { DEFERRED_MODULE, DEFERRED_ONLOAD, DEFERRED_SCRIPT } from '../../scripts/deferring.ts';
-import { isProgram } from '../../scripts/element.ts';
+import { readPageScript } from '../../../base/page-scripts.ts';
+import type { Filter } from '../../api/filter.ts';
+import { type Element, serializeTag } from '../../html/element.ts';
+import { applied, skipped } from '../../resources/outcome.ts';
+import { DEFERRED_MODULE, DEFERRED_ONLOAD, DEFERRED_SCRIPT } from './deferred-markup.ts';
+import { isExecutable } from './script-element.ts';
 
 const OPT_OUTS = ['data-pagespeed-no-defer', 'pagespeed_no_defer'];
 
-function mayWait(element: Element): boolean {
+function mayDefer(element: Element): boolean {
   return !OPT_OUTS.some((name) => element.has(name));
 }
 
@@ -23,31 +23,34 @@ export const deferJavascript: Filter = {
   needsScript: true,
   needsWholePage: true,
 
-  finish(stretch, page) {
-    const isWhole = page.once('defer_javascript') && stretch.isLast;
-    const scripts = stretch.elements('script').filter((script) => isProgram(script) && mayWait(script));
+  finish(flushWindow, page) {
+    const isWhole = page.once('defer_javascript') && flushWindow.isLast;
+    const scripts = flushWindow.elements('script').filter((script) => isExecutable(script) && mayDefer(script));
     if (scripts.length === 0) return;
-    if (!isWhole) return leave('the page is too large to be held');
-    // The runner would start whatever looks deferred, and so lend its trust to markup that the policy has blocked.
+    if (!isWhole) return skipped('the page is too large to be held');
+    // The runner executes any element that is marked as deferred, so it would run injected markup that the policy
+    // blocks.
     const isRestricted = ({ scope: { policy } }: Element): boolean =>
       !policy.allowsInline('script') || policy.requiresTrustedTypes;
-    if (scripts.some(isRestricted)) return leave("the page's policy restricts scripts");
+    if (scripts.some(isRestricted)) return skipped("the page's policy restricts scripts");
 
-    const handlers = stretch.elements('body', 'img', 'iframe').filter((owner) => owner.has('onload') && mayWait(owner));
+    const handlers = flushWindow
+      .elements('body', 'img', 'iframe')
+      .filter((owner) => owner.has('onload') && mayDefer(owner));
     const sources = handlers.map((owner) => owner.attribute('onload'));
     const waiting = new Set([...scripts, ...handlers]);
-    const first = stretch.elements().find((element) => waiting.has(element)) as Element;
-    const code = pageScript('optimize/scripts/browser/deferred');
-    const objection = page.whyNotInline('script', code, first);
-    if (objection) return leave(objection);
+    const first = flushWindow.elements().find((element) => waiting.has(element)) as Element;
+    const code = readPageScript('optimize/filters/scripts/browser/deferred');
+    const obstacle = page.whyNotInline('script', code, first);
+    if (obstacle) return skipped(obstacle);
 
-    first.insertBefore(tag('script', { [OPT_OUTS[0] as string]: '' }, code));
+    first.insertBefore(serializeTag('script', { [OPT_OUTS[0] as string]: '' }, code));
     for (const script of scripts)
       script.set('type', script.keyword('type') === 'module' ? DEFERRED_MODULE : DEFERRED_SCRIPT);
     for (const [index, owner] of handlers.entries()) {
       owner.set(DEFERRED_ONLOAD, sources[index]);
       owner.set('onload', undefined);
     }
-    return did(`deferred ${scripts.length} of its scripts`);
+    return applied(`deferred ${scripts.length} of its scripts`);
   },
 };

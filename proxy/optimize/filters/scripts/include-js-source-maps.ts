@@ -1,22 +1,22 @@
-import { mediaTypeOf } from '../../../http/media-type.ts';
-import type { JsStyle } from '../../codecs/js-minify.ts';
-import type { Filter } from '../../filter.ts';
-import { did, leave } from '../../outcome.ts';
-import { decodeFile } from '../../text.ts';
-import { longUrl, shortUrl } from '../../versions.ts';
-import type { Workshop } from '../../workshop.ts';
+import { mediaTypeOf } from '../../../base/http/media-type.ts';
+import type { Filter } from '../../api/filter.ts';
+import type { JsMinifyOptions } from '../../codecs/js-minify.ts';
+import type { ResourceContext } from '../../engine/resources/resource-context.ts';
+import { decodeResource } from '../../resources/encodings.ts';
+import { applied, skipped } from '../../resources/outcome.ts';
+import { longUrl, shortUrl } from '../../urls/versioned-urls.ts';
 import { mangleJavascript } from './mangle-javascript.ts';
 
 interface Spec {
   readonly file: string;
-  readonly style?: JsStyle;
+  readonly style?: JsMinifyOptions;
 }
 
-async function originalOf({ file, style }: Spec, shop: Workshop) {
-  const url = longUrl(file, shop.origin);
-  const { source } = await shop.original(url, 'script');
-  const { text } = decodeFile(source.body, mediaTypeOf(source.headers).charset);
-  return { url, source, text, codecs: shop.codecsFor(source), fingerprint: source.hash + JSON.stringify(style) };
+async function originalOf({ file, style }: Spec, resources: ResourceContext) {
+  const url = longUrl(file, resources.origin);
+  const { source } = await resources.original(url, 'script');
+  const { text } = decodeResource(source.body, mediaTypeOf(source.headers).charset);
+  return { url, source, text, codecs: resources.codecsFor(source), fingerprint: source.hash + JSON.stringify(style) };
 }
 
 export const includeJsSourceMaps: Filter = {
@@ -31,22 +31,22 @@ export const includeJsSourceMaps: Filter = {
   isNotForSpeed: true,
 
   async scriptText(draft) {
-    const { url, shop, recipe } = draft;
-    const style = recipe.filters.includes(mangleJavascript.name) ? { mangle: true } : undefined;
-    const spec: Spec = { file: shortUrl(url, shop.origin), style };
-    const { text, codecs, fingerprint } = await originalOf(spec, shop);
+    const { url, resources, filterConfig } = draft;
+    const style = filterConfig.filters.includes(mangleJavascript.name) ? { mangle: true } : undefined;
+    const spec: Spec = { file: shortUrl(url, resources.origin), style };
+    const { text, codecs, fingerprint } = await originalOf(spec, resources);
     if (draft.content === text) return;
     const { body } = await codecs.run('minifyJs', text, style);
-    if (draft.content !== body.toString()) return leave('it was changed by more than minifying');
+    if (draft.content !== body.toString()) return skipped('it was changed by more than minifying');
 
-    const map = shop.publish({ by: includeJsSourceMaps.name, spec, fingerprint, at: 'map' });
+    const map = resources.publish({ by: includeJsSourceMaps.name, spec, fingerprint, at: 'map' });
     draft.content += `\n//# sourceMappingURL=${map}`;
-    return did('linked to a source map');
+    return applied('linked to a source map');
   },
 
-  async make(spec: Spec, shop) {
-    const { url, source, text, codecs, fingerprint } = await originalOf(spec, shop);
+  async make(spec: Spec, resources) {
+    const { url, source, text, codecs, fingerprint } = await originalOf(spec, resources);
     const { body } = await codecs.run('mapJs', text, { ...spec.style, source: url.href });
-    return { contentType: 'application/json', body, fingerprint, personal: source.personal };
+    return { contentType: 'application/json', body, fingerprint, isPrivate: source.isPrivate };
   },
 };

@@ -1,4 +1,4 @@
-import type { Family } from '../../filter.ts';
+import type { FilterFamily } from '../../api/filter.ts';
 import { combineJavascript } from './combine-javascript.ts';
 import { deferJavascript } from './defer-javascript.ts';
 import { includeJsSourceMaps } from './include-js-source-maps.ts';
@@ -7,7 +7,7 @@ import { mangleJavascript } from './mangle-javascript.ts';
 import { outlineJavascript } from './outline-javascript.ts';
 import { rewriteJavascriptExternal, rewriteJavascriptInline } from './rewrite-javascript.ts';
 
-export const SCRIPTS: Family = {
+export const SCRIPTS: FilterFamily = {
   filters: [
     combineJavascript,
     inlineJavascript,

@@ -1,10 +1,10 @@
-import type { Script } from '../../assets.ts';
-import type { Filter } from '../../filter.ts';
-import { did, leave } from '../../outcome.ts';
-import { putInline, whyElementStays } from '../../scripts/element.ts';
+import type { Filter } from '../../api/filter.ts';
+import type { Script } from '../../resources/assets.ts';
+import { applied, skipped } from '../../resources/outcome.ts';
+import { inlineCode, whyScriptStaysExternal } from './script-element.ts';
 
-export function isSmall({ text, recipe }: Script): boolean {
-  return Buffer.byteLength(text) <= recipe.options.jsInlineMaxBytes;
+export function isSmall({ text, filterConfig }: Script): boolean {
+  return Buffer.byteLength(text) <= filterConfig.options.jsInlineMaxBytes;
 }
 
 export const inlineJavascript: Filter = {
@@ -17,14 +17,14 @@ export const inlineJavascript: Filter = {
 
   scriptTag(script, page) {
     const { element, asset } = script;
-    if (!isSmall(asset)) return leave('it is larger than jsInlineMaxBytes');
-    // A bundle's members keep their URL in stack traces. Inline code has the page's.
-    if (/\.stack\b/.test(asset.text)) return leave('it may depend on its own URL');
-    const objection =
-      whyElementStays(element) ?? asset.whyUrlMatters ?? page.whyNotInline('script', asset.text, element);
-    if (objection) return leave(objection);
+    if (!isSmall(asset)) return skipped('it is larger than jsInlineMaxBytes');
+    // The members of a bundle keep their URL in stack traces, but inline code has the page's URL.
+    if (/\.stack\b/.test(asset.text)) return skipped('it may depend on its own URL');
+    const obstacle =
+      whyScriptStaysExternal(element) ?? asset.whyUrlMatters ?? page.whyNotInline('script', asset.text, element);
+    if (obstacle) return skipped(obstacle);
 
-    putInline(script, asset.text);
-    return did('put into the page');
+    inlineCode(script, asset.text);
+    return applied('put into the page');
   },
 };

@@ -1,6 +1,6 @@
-import type { Filter } from '../../filter.ts';
-import { keepIfSmaller, versionIfChanged } from '../../minifying.ts';
-import { leave } from '../../outcome.ts';
+import type { Filter } from '../../api/filter.ts';
+import { skipped } from '../../resources/outcome.ts';
+import { keepIfSmaller, versionIfChanged } from '../minifying.ts';
 import { whyNotMinify } from './rewrite-javascript.ts';
 
 export const mangleJavascript: Filter = {
@@ -11,8 +11,8 @@ export const mangleJavascript: Filter = {
   example: { before: 'function total(price) { return price * 2; }', after: 'function total(t){return t*2}' },
 
   async scriptText(draft) {
-    const objection = whyNotMinify(draft.content);
-    if (objection) return leave(objection);
+    const obstacle = whyNotMinify(draft.content);
+    if (obstacle) return skipped(obstacle);
     const { body } = await draft.codecs.run('minifyJs', draft.content, { mangle: true });
     return keepIfSmaller(draft, body.toString());
   },

@@ -1,9 +1,9 @@
-import type { Filter } from '../../filter.ts';
+import { whyUrlMatters } from '../../analysis/own-url.ts';
+import type { Filter } from '../../api/filter.ts';
 import { isClassicScript } from '../../html/references.ts';
-import { whyBlockStays } from '../../minifying.ts';
-import { did, leave } from '../../outcome.ts';
-import { outline, outlinedFile } from '../../outlining.ts';
-import { whyUrlMatters } from '../../scripts/own-url.ts';
+import { applied, skipped } from '../../resources/outcome.ts';
+import { whyInlineTextStays } from '../minifying.ts';
+import { outlineBlock, readOutlinedBlock } from '../outlining.ts';
 
 export const outlineJavascript: Filter = {
   name: 'outline_javascript',
@@ -21,16 +21,16 @@ export const outlineJavascript: Filter = {
     const { text, scope } = script;
     if (!text.trim() || Buffer.byteLength(text) < page.options.jsOutlineMinBytes) return;
     if (!scope.policy.allowsUrl('script', page.bundleFolder, script.attribute('nonce'))) {
-      return leave("the page's policy does not allow its URL");
+      return skipped("the page's policy does not allow its URL");
     }
-    if (/\bcurrentScript\b/.test(text)) return leave('it reads its own element');
-    const objection = whyBlockStays(script, page) ?? whyUrlMatters(text);
-    if (objection) return leave(objection);
+    if (/\bcurrentScript\b/.test(text)) return skipped('it reads its own element');
+    const obstacle = whyInlineTextStays(script, page) ?? whyUrlMatters(text);
+    if (obstacle) return skipped(obstacle);
 
-    script.set('src', await outline(text, 'script', outlineJavascript, page));
+    script.set('src', await outlineBlock(text, 'script', outlineJavascript, page));
     script.text = '';
-    return did('moved into a file');
+    return applied('moved into a file');
   },
 
-  make: (key: string, shop) => outlinedFile('script', key, shop),
+  make: (key: string, resources) => readOutlinedBlock('script', key, resources),
 };

@@ -1,7 +1,7 @@
-import type { Filter } from '../../filter.ts';
+import type { Filter } from '../../api/filter.ts';
 import { isClassicScript } from '../../html/references.ts';
-import { keepIfSmaller, versionIfChanged, whyBlockStays } from '../../minifying.ts';
-import { leave } from '../../outcome.ts';
+import { skipped } from '../../resources/outcome.ts';
+import { keepIfSmaller, versionIfChanged, whyInlineTextStays } from '../minifying.ts';
 
 const MINIFIED_LINE_LENGTH = 250;
 /** Before template literals, a long string was kept in a function's comment and read back with `toString`. */
@@ -25,8 +25,8 @@ export const rewriteJavascriptExternal: Filter = {
   },
 
   async scriptText(draft) {
-    const objection = whyNotMinify(draft.content);
-    return objection ? leave(objection) : keepIfSmaller(draft, await draft.codecs.minifyJs(draft.content));
+    const obstacle = whyNotMinify(draft.content);
+    return obstacle ? skipped(obstacle) : keepIfSmaller(draft, await draft.codecs.minifyJs(draft.content));
   },
 
   scriptTag: versionIfChanged,
@@ -42,13 +42,13 @@ export const rewriteJavascriptInline: Filter = {
   tags: ['script'],
   async element(script, page) {
     if (!isClassicScript(script) || script.has('src') || !script.text.trim()) return;
-    const objection = whyBlockStays(script, page) ?? whyNotMinify(script.text);
-    if (objection) return leave(objection);
+    const obstacle = whyInlineTextStays(script, page) ?? whyNotMinify(script.text);
+    if (obstacle) return skipped(obstacle);
 
     const draft = { content: script.text };
     const outcome = keepIfSmaller(draft, await page.minifyScript(draft.content));
-    const unfit = page.whyNotInline('script', draft.content, script);
-    if (unfit) return leave(unfit);
+    const reason = page.whyNotInline('script', draft.content, script);
+    if (reason) return skipped(reason);
     if (outcome?.outcome === 'done') script.text = draft.content;
     return outcome;
   },

@@ -1,55 +1,70 @@
-import type { Image } from '../../assets.ts';
-import { featuresOf } from '../../features.ts';
-import type { Filter, Page } from '../../filter.ts';
-import { did, leave, type Outcome, reasonOf } from '../../outcome.ts';
-import type { ElementReference } from '../../reference.ts';
-import { backdropOf, blankOf } from './backdrop.ts';
+import type { Filter, PageContext } from '../../api/filter.ts';
+import type { Image } from '../../resources/assets.ts';
+import { featuresOf } from '../../resources/features.ts';
+import { applied, type FilterOutcome, reasonOf, skipped } from '../../resources/outcome.ts';
+import type { ElementReference } from '../../resources/reference.ts';
 import { TRANSPARENT_PIXEL } from './expressions.ts';
-import { COMBINE_IMAGES, placeSet, setWith } from './image-sets.ts';
-import { type Maker, makeSprite, type Placement, placeInGroups, type SpriteSpec, smallTileOf } from './sprite.ts';
+import { COMBINE_IMAGES, findImageSet, placeSet } from './image-sets.ts';
+import { blankImageUrl, spriteBackgroundCss } from './img-background.ts';
+import {
+  generateSprite,
+  placeInGroups,
+  type SpritePlacement,
+  type SpritePublisher,
+  type SpriteSpec,
+  smallTileOf,
+} from './sprite.ts';
 
 type Img = ElementReference<Image>;
 
-/** With these the browser may load another file or none, or a script acts on the one that it loads. */
-const CHOOSES_ITS_FILE = /^(?:on|data-(?:src|lazy|original)|(?:srcset|loading|crossorigin|referrerpolicy)$)/;
+/** With these attributes the browser may load another image or none, or a script depends on the one that it loads. */
+const AFFECTS_LOADING = /^(?:on|data-(?:src|lazy|original)|(?:srcset|loading|crossorigin|referrerpolicy)$)/;
 
-function whyItStays({ element, attribute, written }: Img): string | undefined {
+function whyNotInSprite({ element, attribute, written }: Img): string | undefined {
   const { policy } = element.scope;
   if (!policy.allowsDataImages || !policy.allowsInline('attribute'))
     return "the page's policy forbids a data URL or a style attribute";
   const hasOthers = attribute !== 'src' || element.place.parent?.name === 'picture';
-  if (hasOthers || element.attributeNames.some((name) => CHOOSES_ITS_FILE.test(name)))
+  if (hasOthers || element.attributeNames.some((name) => AFFECTS_LOADING.test(name)))
     return 'it may not be loaded at all, or a script may replace it';
   if (/background|object-|\ball\s*:/.test(element.keyword('style') ?? '')) return 'its style would clash with a sprite';
   return written.includes('#') ? 'its URL has a fragment' : undefined;
 }
 
-/** By each image's URL: its place, or the reason why it has none. */
-async function placeAll(images: readonly Img[], page: Page): Promise<Map<string, Placement | string>> {
-  const { shop } = page;
-  const maker: Maker = { by: COMBINE_IMAGES, shop, publish: (commission) => page.publish(commission, 'image') };
-  const sets = new Set(images.flatMap(({ url }) => setWith(url, shop) ?? []));
-  const inSets = await Promise.all([...sets].map((set) => placeSet(set, maker)));
+/** Maps each image's URL to its position in a sprite, or to the reason why it has none. */
+async function placeAll(images: readonly Img[], page: PageContext): Promise<Map<string, SpritePlacement | string>> {
+  const { resources } = page;
+  const publisher: SpritePublisher = {
+    by: COMBINE_IMAGES,
+    resources,
+    publish: (output) => page.publish(output, 'image'),
+  };
+  const sets = new Set(images.flatMap(({ url }) => findImageSet(url, resources) ?? []));
+  const inSets = await Promise.all([...sets].map((set) => placeSet(set, publisher)));
 
-  const loose = images.filter(({ url }) => !setWith(url, shop));
-  const measure = async ({ url, asset }: Img) => [url.href, await smallTileOf(asset, shop).catch(reasonOf)] as const;
-  const measured = await Promise.all(loose.map(measure));
+  const notInSets = images.filter(({ url }) => !findImageSet(url, resources));
+  const measure = async ({ url, asset }: Img) =>
+    [url.href, await smallTileOf(asset, resources).catch(reasonOf)] as const;
+  const measured = await Promise.all(notInSets.map(measure));
   const tiles = measured.flatMap(([, tile]) => (typeof tile === 'string' ? [] : [tile]));
   const failures = measured.flatMap(([url, tile]) => (typeof tile === 'string' ? [[url, tile] as const] : []));
-  return new Map([...inSets.flatMap((set) => [...set]), ...failures, ...placeInGroups(tiles, maker)]);
+  return new Map([...inSets.flatMap((set) => [...set]), ...failures, ...placeInGroups(tiles, publisher)]);
 }
 
-function showFromSprite(image: Img, placement: Placement, page: Page): Outcome {
+function showFromSprite(image: Img, placement: SpritePlacement, page: PageContext): FilterOutcome {
   const { element, written, asset } = image;
   const { base, policy } = element.scope;
   const sprite = new URL(placement.url, page.url);
-  if (!policy.allowsUrl('image', sprite)) return leave("the page's policy does not allow a sprite's URL");
+  if (!policy.allowsUrl('image', sprite)) return skipped("the page's policy does not allow a sprite's URL");
 
   const url = base.origin === page.url.origin ? placement.url : sprite.href;
-  element.set('style', [backdropOf({ ...placement, url }), element.current('style')].filter(Boolean).join(';'));
-  if (featuresOf(asset.recipe).includeOriginalImageUrl) element.set('waxsrc', written);
-  image.absorbIntoUrl(blankOf(placement.slot));
-  return did('put into a sprite');
+  element.set(
+    'style',
+    [spriteBackgroundCss({ ...placement, url }), element.current('style')].filter(Boolean).join(';'),
+  );
+  if (featuresOf(asset.filterConfig).includeOriginalImageUrl) element.set('waxsrc', written);
+  image.pointAtBundle(blankImageUrl(placement.slot));
+  return applied('put into a sprite');
 }
 
 export const combineImages: Filter = {
@@ -65,24 +80,24 @@ export const combineImages: Filter = {
     after: '<img style="background-image:url(/wax.axd/cache/HASH.png?…),none;…" src="data:image/svg+xml,…">…',
   },
 
-  async arrange(stretch, page) {
-    const note = (image: Img, outcome: Outcome): unknown =>
+  async arrange(flushWindow, page) {
+    const note = (image: Img, outcome: FilterOutcome): unknown =>
       outcome && image.notes.push({ filter: COMBINE_IMAGES, ...outcome });
     const images: Img[] = [];
-    for (const image of stretch.elements('img').flatMap(({ references }) => references as Img[])) {
-      if (image.attribute !== 'src' || !image.admits(combineImages)) continue;
-      const objection = whyItStays(image);
-      if (objection) note(image, leave(objection));
+    for (const image of flushWindow.elements('img').flatMap(({ references }) => references as Img[])) {
+      if (image.attribute !== 'src' || !image.allows(combineImages)) continue;
+      const obstacle = whyNotInSprite(image);
+      if (obstacle) note(image, skipped(obstacle));
       else images.push(image);
     }
 
     const placements = await page.wait(placeAll(images, page));
     for (const image of images) {
       const placement = placements.get(image.url.href) ?? 'no other image could share a sprite with it';
-      note(image, typeof placement === 'string' ? leave(placement) : showFromSprite(image, placement, page));
+      note(image, typeof placement === 'string' ? skipped(placement) : showFromSprite(image, placement, page));
     }
     return undefined;
   },
 
-  make: async (spec: SpriteSpec | null, shop) => (spec ? makeSprite(spec, shop) : TRANSPARENT_PIXEL),
+  make: async (spec: SpriteSpec | null, resources) => (spec ? generateSprite(spec, resources) : TRANSPARENT_PIXEL),
 };

@@ -1,35 +1,45 @@
 // The sets of `imageSets`, whose sprites are the same on every page.
-import type { ImageSet } from '../../../config/groups/sprites.ts';
-import { reasonOf } from '../../outcome.ts';
-import type { Workshop } from '../../workshop.ts';
-import { type Maker, type Placement, placeTogether, sizeNamed, type Tile, tileOf } from './sprite.ts';
+import type { ImageSet } from '../../../settings/groups/sprites.ts';
+import type { ResourceContext } from '../../engine/resources/resource-context.ts';
+import { reasonOf } from '../../resources/outcome.ts';
+import {
+  parseSize,
+  placeTogether,
+  type SpritePlacement,
+  type SpritePublisher,
+  type SpriteTile,
+  tileOf,
+} from './sprite.ts';
 
-/** The filter that serves the sprites of sets, whether or not it is on. */
+/** The filter that serves the sprites of image sets, whether or not it is enabled. */
 export const COMBINE_IMAGES = 'combine_images';
 
-export function urlOfMember({ path }: ImageSet['images'][number], { origin }: Workshop): URL {
+export function urlOfMember({ path }: ImageSet['images'][number], { origin }: ResourceContext): URL {
   return new URL(path, origin);
 }
 
-export function setWith(url: URL, shop: Workshop): ImageSet | undefined {
-  const { imageSets } = shop.engine.settings;
-  return imageSets.find(({ images }) => images.some((member) => urlOfMember(member, shop).href === url.href));
+export function findImageSet(url: URL, resources: ResourceContext): ImageSet | undefined {
+  const { imageSets } = resources.engine.settings;
+  return imageSets.find(({ images }) => images.some((member) => urlOfMember(member, resources).href === url.href));
 }
 
-/** By each image's URL: its place, or the reason why it has none. */
-export async function placeSet({ images, format }: ImageSet, maker: Maker): Promise<Map<string, Placement | string>> {
-  const { shop } = maker;
+/** Maps each image's URL to its position in a sprite, or to the reason why it has none. */
+export async function placeSet(
+  { images, format }: ImageSet,
+  publisher: SpritePublisher,
+): Promise<Map<string, SpritePlacement | string>> {
+  const { resources } = publisher;
   const failures = new Map<string, string>();
   const tiles = await Promise.all(
-    images.map(async (member): Promise<Tile[]> => {
-      const url = urlOfMember(member, shop);
+    images.map(async (member): Promise<SpriteTile[]> => {
+      const url = urlOfMember(member, resources);
       try {
-        return [{ ...(await tileOf(await shop.image(url), shop)), ...sizeNamed(member.size), format }];
+        return [{ ...(await tileOf(await resources.image(url), resources)), ...parseSize(member.size), format }];
       } catch (error) {
         failures.set(url.href, reasonOf(error));
         return [];
       }
     }),
   );
-  return new Map<string, Placement | string>([...failures, ...placeTogether(tiles.flat(), maker)]);
+  return new Map<string, SpritePlacement | string>([...failures, ...placeTogether(tiles.flat(), publisher)]);
 }

@@ -1,7 +1,7 @@
-import type { Family } from '../../filter.ts';
+import type { FilterFamily } from '../../api/filter.ts';
 import { combineImages } from './combine-images.ts';
 import { spriteImages } from './sprite-images.ts';
 
-export const SPRITES: Family = {
+export const SPRITES: FilterFamily = {
   filters: [spriteImages, combineImages],
 };

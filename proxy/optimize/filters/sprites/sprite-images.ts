@@ -1,35 +1,38 @@
-import { cssUrl, withBlocks, withDeclarations } from '../../block-edits.ts';
-import type { Block } from '../../codecs/css-blocks.ts';
-import type { Filter, TextDraft } from '../../filter.ts';
-import { versionIfChanged } from '../../minifying.ts';
-import { did, leave, reasonOf, Skip } from '../../outcome.ts';
-import { resolveReference } from '../../reference.ts';
-import { type Background, backgroundOf, styles, subjectsChangedBy } from './background.ts';
-import { makeSprite, type Placement, placeInGroups, smallTileOf, type Tile } from './sprite.ts';
+import type { Filter, TextDraft } from '../../api/filter.ts';
+import type { CssBlock } from '../../codecs/css/blocks.ts';
+import { cssUrl, replaceRules, withDeclarations } from '../../resources/css-rule-edits.ts';
+import { applied, reasonOf, Skip, skipped } from '../../resources/outcome.ts';
+import { resolveReference } from '../../resources/reference.ts';
+import { versionIfChanged } from '../minifying.ts';
+import { type Background, backgroundOf, subjectsChangedBy, targetsAny } from './background.ts';
+import { generateSprite, placeInGroups, type SpritePlacement, type SpriteTile, smallTileOf } from './sprite.ts';
 
 const name = 'sprite_images';
-/** A sheet with more, such as one of flags, shows few of them. */
+/** A sheet with more images, such as one of flags, uses few of them. */
 const MAX_IMAGES = 128;
 
 interface Candidate {
-  readonly block: Block;
+  readonly block: CssBlock;
   readonly background: Background;
 }
 
-async function tileFor({ written, left, top, width, height }: Background, { url, shop }: TextDraft): Promise<Tile> {
+async function tileFor(
+  { written, left, top, width, height }: Background,
+  { url, resources }: TextDraft,
+): Promise<SpriteTile> {
   const target = resolveReference(written, url);
   if (!target || written.includes('#')) throw new Skip('it is not a file of its own');
-  if (shop.carried.pinned?.includes(target.href)) throw new Skip('the page preloads it under this URL');
-  const image = await shop.image(target);
-  if (!image.recipe.filters.includes(name)) throw new Skip(`a rule turns ${name} off for it`);
-  const tile = await smallTileOf(image, shop);
+  if (resources.payload.pinned?.includes(target.href)) throw new Skip('the page preloads it under this URL');
+  const image = await resources.image(target);
+  if (!image.filterConfig.filters.includes(name)) throw new Skip(`a rule turns ${name} off for it`);
+  const tile = await smallTileOf(image, resources);
   if (tile.format === 'jpeg') throw new Skip('it is a photo');
   if (left + width > tile.width || top + height > tile.height) throw new Skip('its box is larger than it is');
   return tile;
 }
 
-function fromSprite({ block, background }: Candidate, { url, slot }: Placement): string {
-  // A shorthand keeps its colour, and loses the image that the longhands after it replace.
+function fromSprite({ block, background }: Candidate, { url, slot }: SpritePlacement): string {
+  // A shorthand keeps its colour. Its image is removed, since the longhands after it replace that.
   const declarations = block.declarations.map((declaration) =>
     declaration.name === 'background'
       ? { ...declaration, value: declaration.value.replace(/url\([^)]*\)/i, 'none') }
@@ -67,9 +70,9 @@ export const spriteImages: Filter = {
         reasons.add(reasonOf(error));
       }
     }
-    if (candidates.length > MAX_IMAGES) return leave(`it has more than ${MAX_IMAGES} backgrounds`);
+    if (candidates.length > MAX_IMAGES) return skipped(`it has more than ${MAX_IMAGES} backgrounds`);
 
-    const tiles = new Map<Candidate, Tile>();
+    const tiles = new Map<Candidate, SpriteTile>();
     await Promise.all(
       candidates.map((candidate) =>
         tileFor(candidate.background, draft).then(
@@ -80,29 +83,29 @@ export const spriteImages: Filter = {
     );
     const usable = new Set([...tiles.keys()].map(({ block }) => block));
     const changed = subjectsChangedBy(blocks.filter((block) => !usable.has(block)));
-    for (const candidate of [...tiles.keys()].filter(({ block }) => styles(block, changed))) {
+    for (const candidate of [...tiles.keys()].filter(({ block }) => targetsAny(block, changed))) {
       tiles.delete(candidate);
       reasons.add('another rule changes its box or its background');
     }
 
-    const { shop } = draft;
+    const { resources } = draft;
     const placements = placeInGroups([...tiles.values()], {
       by: name,
-      shop,
-      publish: (sprite) => shop.publish(sprite),
+      resources,
+      publish: (sprite) => resources.publish(sprite),
     });
-    const replacements = new Map<Block, string>();
+    const replacements = new Map<CssBlock, string>();
     for (const [candidate, tile] of tiles) {
       const placement = placements.get(tile.url.href);
       if (placement) replacements.set(candidate.block, fromSprite(candidate, placement));
       else reasons.add('no other image could share a sprite with it');
     }
     const left = [...reasons].sort().map((reason) => `an image stays: ${reason}`);
-    if (replacements.size === 0) return left.length > 0 ? leave(left.join('; ')) : undefined;
-    draft.content = withBlocks(draft.content, replacements);
-    return did([`put ${placements.size} backgrounds into a sprite`, ...left].join('; '));
+    if (replacements.size === 0) return left.length > 0 ? skipped(left.join('; ')) : undefined;
+    draft.content = replaceRules(draft.content, replacements);
+    return applied([`put ${placements.size} backgrounds into a sprite`, ...left].join('; '));
   },
 
   stylesheetLink: versionIfChanged,
-  make: makeSprite,
+  make: generateSprite,
 };

@@ -1,78 +1,78 @@
-// Gives images their places in sprites, and draws a sprite when a browser asks for it.
-import type { Source } from '../../../cache/sources.ts';
-import type { Image } from '../../assets.ts';
-import type { SpriteFormat } from '../../codecs/sprite.ts';
-import { layOut, type Slot } from '../../codecs/sprite-layout.ts';
-import { featuresOf } from '../../features.ts';
-import { qualityOf } from '../../image-quality.ts';
-import { PLAIN_TASTE, type Size } from '../../image-wishes.ts';
-import { Skip } from '../../outcome.ts';
-import { longUrl, shortUrl } from '../../versions.ts';
-import type { Commission, Product, Workshop } from '../../workshop.ts';
+// Assigns images to sprites, and draws a sprite when a browser requests it.
+import type { SourceResource } from '../../../cache/fetch/resource-fetcher.ts';
+import type { SpriteFormat } from '../../codecs/sprites/draw.ts';
+import { layOutSprite, type SpriteSlot } from '../../codecs/sprites/layout.ts';
+import type { OutputResource, OutputSpec, ResourceContext } from '../../engine/resources/resource-context.ts';
+import type { Image } from '../../resources/assets.ts';
+import { featuresOf } from '../../resources/features.ts';
+import { BASELINE_CAPABILITIES, type ImageSize } from '../../resources/image-options.ts';
+import { qualityOf } from '../../resources/image-quality.ts';
+import { Skip } from '../../resources/outcome.ts';
+import { longUrl, shortUrl } from '../../urls/versioned-urls.ts';
 
-/** An image on its way into a sprite. */
-export interface Tile extends Size {
+/** An image that will go into a sprite. */
+export interface SpriteTile extends ImageSize {
   readonly url: URL;
-  readonly source: Source;
+  readonly source: SourceResource;
   readonly format: SpriteFormat;
   readonly group?: string;
 }
 
-export interface Placement {
+export interface SpritePlacement {
   /** The sprite's URL, without its origin where that is the page's. */
   readonly url: string;
-  readonly sprite: Size;
-  readonly slot: Slot;
+  readonly sprite: ImageSize;
+  readonly slot: SpriteSlot;
 }
 
-/** The filter that is to draw a sprite, and how the sprite gets its URL. */
-export interface Maker {
+/** The filter that will draw a sprite, and the function that gives the sprite its URL. */
+export interface SpritePublisher {
   readonly by: string;
-  readonly shop: Workshop;
-  publish(commission: Commission): string;
+  readonly resources: ResourceContext;
+  publish(output: OutputSpec): string;
 }
 
-/** It holds the sizes, so that an image which has changed since still lies where an old page expects it. */
+/** Includes the sizes, so that an image that has changed since is still where a cached page expects it. */
 export interface SpriteSpec {
   readonly format: SpriteFormat;
   readonly tiles: readonly (readonly [url: string, width: number, height: number])[];
 }
 
 const FORMATS = { Gif: 'gif', Png: 'png', Jpg: 'jpeg' } as const;
-/** No image of a sprite shows until all have arrived, so a large one keeps its own request. */
+/** No image of a sprite shows until the whole sprite has loaded, so a large image keeps its own request. */
 const MAX_TILE_BYTES = 32_768;
 const MAX_TILE_SIDE = 512;
 const MAX_SPRITE_PIXELS = 4_000_000;
 /** A sprite's URL lists its images, and servers limit the length of a URL. */
 const MAX_PATH_CHARACTERS = 1500;
 
-export function sizeNamed(size: string | undefined): Size | undefined {
+export function parseSize(size: string | undefined): ImageSize | undefined {
   const [width, height] = size?.split('x').map(Number) ?? [];
   return width && height ? { width, height } : undefined;
 }
 
 /** Rejects with the reason when the image would not look the same in a sprite. */
-export async function tileOf({ url, source, recipe }: Image, shop: Workshop): Promise<Tile> {
-  const { meta } = await shop.codecsFor(source).run('measureTile', source.body);
-  const { size, imageFormat, groupName } = featuresOf(recipe);
-  const { width, height } = sizeNamed(size) ?? meta;
+export async function tileOf({ url, source, filterConfig }: Image, resources: ResourceContext): Promise<SpriteTile> {
+  const { meta } = await resources.codecsFor(source).run('measureTile', source.body);
+  const { size, imageFormat, groupName } = featuresOf(filterConfig);
+  const { width, height } = parseSize(size) ?? meta;
   const ownFormat = meta.isPhoto ? 'jpeg' : 'png';
   return { url, source, width, height, format: imageFormat ? FORMATS[imageFormat] : ownFormat, group: groupName };
 }
 
-/** For an image that no set names. */
-export async function smallTileOf(image: Image, shop: Workshop): Promise<Tile> {
-  const isHeavy = image.source.body.length > MAX_TILE_BYTES && !featuresOf(image.recipe).size;
-  const tile = isHeavy ? undefined : await tileOf(image, shop);
+/** For an image that is in no image set. */
+export async function smallTileOf(image: Image, resources: ResourceContext): Promise<SpriteTile> {
+  const isHeavy = image.source.body.length > MAX_TILE_BYTES && !featuresOf(image.filterConfig).size;
+  const tile = isHeavy ? undefined : await tileOf(image, resources);
   if (!tile || Math.max(tile.width, tile.height) > MAX_TILE_SIDE) throw new Skip('it is too large for a sprite');
   return tile;
 }
 
-function batchesOf(tiles: readonly Tile[], origin: string): Tile[][] {
-  const fits = (batch: readonly Tile[]): boolean =>
+function batchesOf(tiles: readonly SpriteTile[], origin: string): SpriteTile[][] {
+  const fits = (batch: readonly SpriteTile[]): boolean =>
     batch.reduce((sum, { url }) => sum + shortUrl(url, origin).length, 0) <= MAX_PATH_CHARACTERS &&
     batch.reduce((sum, { width, height }) => sum + width * height, 0) <= MAX_SPRITE_PIXELS;
-  const batches: Tile[][] = [];
+  const batches: SpriteTile[][] = [];
   for (const tile of tiles) {
     const last = batches.at(-1);
     if (last && fits([...last, tile])) last.push(tile);
@@ -81,47 +81,54 @@ function batchesOf(tiles: readonly Tile[], origin: string): Tile[][] {
   return batches;
 }
 
-function fingerprintOf(spec: SpriteSpec, sources: readonly (Source | undefined)[], shop: Workshop): string {
-  return JSON.stringify([spec, sources.map((source) => source?.hash), qualityIn(shop)]);
+function fingerprintOf(
+  spec: SpriteSpec,
+  sources: readonly (SourceResource | undefined)[],
+  resources: ResourceContext,
+): string {
+  return JSON.stringify([spec, sources.map((source) => source?.hash), qualityIn(resources)]);
 }
 
-function qualityIn({ recipe }: Workshop): number {
-  return qualityOf('jpeg', recipe.options, PLAIN_TASTE);
+function qualityIn({ filterConfig }: ResourceContext): number {
+  return qualityOf('jpeg', filterConfig.options, BASELINE_CAPABILITIES);
 }
 
-/** Puts tiles of one format into as few sprites as hold them. The result is by each image's URL. */
-export function placeTogether(tiles: readonly Tile[], { by, shop, publish }: Maker): Map<string, Placement> {
-  const placements = batchesOf(tiles, shop.origin).flatMap((batch) => {
+/** Packs tiles of one format into as few sprites as possible. The result is keyed by image URL. */
+export function placeTogether(
+  tiles: readonly SpriteTile[],
+  { by, resources, publish }: SpritePublisher,
+): Map<string, SpritePlacement> {
+  const placements = batchesOf(tiles, resources.origin).flatMap((batch) => {
     const format = batch[0]?.format ?? 'png';
     const spec: SpriteSpec = {
       format,
-      tiles: batch.map(({ url, width, height }) => [shortUrl(url, shop.origin), width, height]),
+      tiles: batch.map(({ url, width, height }) => [shortUrl(url, resources.origin), width, height]),
     };
     const fingerprint = fingerprintOf(
       spec,
       batch.map(({ source }) => source),
-      shop,
+      resources,
     );
-    const url = shortUrl(new URL(publish({ by, spec, fingerprint, at: format })), shop.origin);
-    const sprite = layOut(batch);
+    const url = shortUrl(new URL(publish({ by, spec, fingerprint, at: format })), resources.origin);
+    const sprite = layOutSprite(batch);
     return sprite.slots.map((slot, index) => [batch[index]?.url.href ?? '', { url, sprite, slot }] as const);
   });
   return new Map(placements);
 }
 
 /** Makes a sprite for each group and format that has two images or more. Their order in the page does not matter. */
-export function placeInGroups(tiles: readonly Tile[], maker: Maker): Map<string, Placement> {
+export function placeInGroups(tiles: readonly SpriteTile[], publisher: SpritePublisher): Map<string, SpritePlacement> {
   const distinct = [...new Map(tiles.map((tile) => [tile.url.href, tile])).values()];
   const sorted = distinct.sort((a, b) => (a.url.href < b.url.href ? -1 : 1));
-  const keyOf = ({ format, group = '' }: Tile): string => `${format} ${group}`;
+  const keyOf = ({ format, group = '' }: SpriteTile): string => `${format} ${group}`;
   const groups = [...new Set(sorted.map(keyOf))].map((key) => sorted.filter((tile) => keyOf(tile) === key));
-  return new Map(groups.filter(({ length }) => length > 1).flatMap((group) => [...placeTogether(group, maker)]));
+  return new Map(groups.filter(({ length }) => length > 1).flatMap((group) => [...placeTogether(group, publisher)]));
 }
 
-/** An image that can no longer be had leaves its place empty, and the others still show. */
-export async function makeSprite(spec: SpriteSpec, shop: Workshop): Promise<Product> {
-  const load = async (url: string): Promise<Source> =>
-    (await tileOf(await shop.image(longUrl(url, shop.origin)), shop)).source;
+/** An image that can no longer be fetched leaves its slot empty, and the others still show. */
+export async function generateSprite(spec: SpriteSpec, resources: ResourceContext): Promise<OutputResource> {
+  const load = async (url: string): Promise<SourceResource> =>
+    (await tileOf(await resources.image(longUrl(url, resources.origin)), resources)).source;
   const sources = await Promise.all(spec.tiles.map(([url]) => load(url).catch(() => undefined)));
   const found = sources.filter((source) => source !== undefined);
 
@@ -131,13 +138,13 @@ export async function makeSprite(spec: SpriteSpec, shop: Workshop): Promise<Prod
     bytes: sources[index]?.body.length ?? 0,
   }));
   const files = Buffer.concat(found.map(({ body }) => body));
-  const { body } = await shop
+  const { body } = await resources
     .codecsFor(...found)
-    .run('drawSprite', files, { format: spec.format, quality: qualityIn(shop), tiles });
+    .run('drawSprite', files, { format: spec.format, quality: qualityIn(resources), tiles });
   return {
     contentType: `image/${spec.format}`,
     body,
-    fingerprint: fingerprintOf(spec, sources, shop),
-    personal: found.some(({ personal }) => personal),
+    fingerprint: fingerprintOf(spec, sources, resources),
+    isPrivate: found.some(({ isPrivate }) => isPrivate),
   };
 }

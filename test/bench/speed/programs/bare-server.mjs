@@ -1,4 +1,4 @@
-// Sends one buffer to whoever asks, over TLS. Its key, certificate, headers and body are in a JSON file.
+// Responds to every request with one buffer, over TLS. Its key, certificate, headers and body come from a JSON file.
 import { readFileSync } from 'node:fs';
 import http2 from 'node:http2';
 import https from 'node:https';

@@ -1,11 +1,11 @@
-// Runs the mockttp that is installed in a folder as a proxy that passes everything on.
+// Runs the mockttp installed in the given folder as a pass-through proxy.
 import { createRequire } from 'node:module';
 import { Server } from 'node:net';
 
 const [folder, certPath] = process.argv.slice(2);
 const mockttp = createRequire(`${folder}/`)('mockttp');
 
-// It has no option for its address, and would listen on every one.
+// mockttp has no option for its listen address, and would listen on every interface.
 const { listen } = Server.prototype;
 Server.prototype.listen = function (port, ...rest) {
   return listen.call(this, port, '127.0.0.1', ...rest);

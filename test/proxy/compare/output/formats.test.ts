@@ -3,15 +3,15 @@ import { join } from 'node:path';
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
-import { adviceOf, savingOf } from '../../../../proxy/compare/output/advice.ts';
-import { headlineOf } from '../../../../proxy/compare/output/format.ts';
-import { harOf } from '../../../../proxy/compare/output/har.ts';
-import { junitOf } from '../../../../proxy/compare/output/junit.ts';
-import { markdownOf } from '../../../../proxy/compare/output/markdown.ts';
-import { summaryTable } from '../../../../proxy/compare/output/terminal.ts';
+import { buildAdvice, formatAdviceSaving } from '../../../../proxy/compare/output/advice.ts';
+import { formatHeadline } from '../../../../proxy/compare/output/format.ts';
+import { buildReportHar } from '../../../../proxy/compare/output/har.ts';
+import { renderJunit } from '../../../../proxy/compare/output/junit.ts';
+import { renderMarkdown } from '../../../../proxy/compare/output/markdown.ts';
+import { formatTerminalSummary } from '../../../../proxy/compare/output/terminal.ts';
 import { writeOutputs } from '../../../../proxy/compare/output/write.ts';
 import { reportSchema } from '../../../../proxy/compare/report.ts';
-import { scratchFolder } from '../../../support/scope.ts';
+import { createTempFolder } from '../../../support/cleanup.ts';
 import {
   erroredPage,
   headersOf,
@@ -31,7 +31,7 @@ const differing = (message, changes) => samplePage({ differences: [{ kind: 'text
 const unreachable = erroredPage(`${SITE}/gone`, 'shop.example refused the connection.');
 
 test('the published schema is current', async () => {
-  // Input mode allows fields that it does not name, which later versions of Wax may add.
+  // Input mode allows unknown fields, which later versions of Wax may add.
   const schema = z.toJSONSchema(reportSchema, {
     io: 'input',
     target: 'draft-7',
@@ -42,19 +42,19 @@ test('the published schema is current', async () => {
 });
 
 test('report.json reads back as the report', async () => {
-  const folder = scratchFolder();
+  const folder = createTempFolder();
   await writeOutputs(sampleReport(), folder);
   expect(reportSchema.parse(JSON.parse(readOutput(folder, 'report.json')))).toEqual(sampleReport());
 });
 
-test('a folder that cannot be written is named, with what to do', async () => {
-  const file = join(scratchFolder(), 'file');
+test('an unwritable folder gives an error that names it and says what to do', async () => {
+  const file = join(createTempFolder(), 'file');
   writeFileSync(file, '');
   await expect(writeOutputs(sampleReport(), file)).rejects.toThrow(/cannot write .*file.*--out/);
 });
 
 test('a screenshot taller than WebP allows is embedded, and a missing one is named', async () => {
-  const folder = scratchFolder();
+  const folder = createTempFolder();
   const tall = await sampleScreenshots(folder, { width: 40, height: 20_000 });
   const screenshots = { ...tall, b: { ...tall.b, path: 'images/lost.png' } };
   await writeOutputs(sampleReport([samplePage({ screenshots })]), folder);
@@ -74,7 +74,7 @@ test.each([
   ['1 of 2 pages differs, and not every page could be compared', sampleReport([differing('x'), unreachable])],
   ['Could not compare', sampleReport([unreachable])],
 ])('the headline says: %s', (headline, report) => {
-  expect(headlineOf(report)).toBe(headline);
+  expect(formatHeadline(report)).toBe(headline);
 });
 
 test('a HAR has the fields that version 1.2 requires, and times that add up', () => {
@@ -83,7 +83,7 @@ test('a HAR has the fields that version 1.2 requires, and times that add up', ()
     sampleRequest('/old?page=2#top', { status: 302, responseHeaders: headersOf({ Location: '/new' }), startMs: 1500 }),
     sampleRequest('/lost', { status: 0, failure: 'net::ERR_FAILED', timings: none }),
   ];
-  const { log } = harOf(sampleReport([samplePage({ first: sampleView({ requests }) }), unreachable]), 'b');
+  const { log } = buildReportHar(sampleReport([samplePage({ first: sampleView({ requests }) }), unreachable]), 'b');
 
   expect(log).toMatchObject({
     version: '1.2',
@@ -112,13 +112,13 @@ test('a HAR has the fields that version 1.2 requires, and times that add up', ()
   expect(log.entries[3]).toMatchObject({ time: 0, timings: { dns: -1, send: 0, wait: 0, receive: 0 } });
 });
 
-test('JUnit XML has a failure for a difference, a dead step and a budget, and an error for a page that did not load', () => {
+test('JUnit XML has a failure for a difference, a failed step and a budget, and an error for a page that did not load', () => {
   const steps = [
     { name: 'add', outcome: { a: { status: 'passed' }, b: { status: 'failed', error: 'the cart is empty' } } },
     { name: 'pay', outcome: { a: { status: 'passed' }, b: { status: 'skipped' } } },
   ];
   const pages = [differing('"<b>" & \u0000 ]]> é', { steps }), unreachable];
-  const xml = junitOf(sampleReport(pages, { budgets: [sampleBudget(1000), sampleBudget(3000)] }));
+  const xml = renderJunit(sampleReport(pages, { budgets: [sampleBudget(1000), sampleBudget(3000)] }));
 
   expect(XMLValidator.validate(xml)).toBe(true);
   expect(xml).not.toContain('&#0;');
@@ -132,11 +132,11 @@ test('JUnit XML has a failure for a difference, a dead step and a budget, and an
 
 describe('the summaries', () => {
   test('give the verdict and the figures with their intervals', () => {
-    expect(markdownOf(sampleReport())).toMatch(/^## Wax: Faster, and nothing broke\n/);
-    expect(markdownOf(sampleReport())).toContain(
+    expect(renderMarkdown(sampleReport())).toMatch(/^## Wax: Faster, and nothing broke\n/);
+    expect(renderMarkdown(sampleReport())).toContain(
       '| Largest contentful paint | 4.00 s | 2.00 s | −50% | −2.07 s to −1.96 s | faster |',
     );
-    expect(summaryTable(sampleReport())).toMatch(/LCP +4\.00 s +2\.00 s +−50% +−2\.07 s to −1\.96 s +faster/);
+    expect(formatTerminalSummary(sampleReport())).toMatch(/LCP +4\.00 s +2\.00 s +−50% +−2\.07 s to −1\.96 s +faster/);
   });
 
   test('have one row for each of many pages, and name the one that did not load', () => {
@@ -144,14 +144,14 @@ describe('the summaries', () => {
       ...['a', 'b', 'c'].map((name) => samplePage({ url: `${SITE}/${name}` })),
       unreachable,
     ]);
-    expect(markdownOf(report).match(/^\| https.*/gm)).toHaveLength(4);
-    expect(summaryTable(report)).toMatch(/shop\.example\/gone +desktop +not compared/);
+    expect(renderMarkdown(report).match(/^\| https.*/gm)).toHaveLength(4);
+    expect(formatTerminalSummary(report)).toMatch(/shop\.example\/gone +desktop +not compared/);
   });
 
-  test("keep a page's text from becoming markup, a mention or a terminal's command", () => {
+  test("keep a page's text from becoming markup, a mention or a terminal escape sequence", () => {
     const report = sampleReport([differing('![x](/x) <img> | @ann\n# Big \u001b[2J')]);
-    expect(markdownOf(report)).toContain('!\\[x\\](/x) \\<img\\> \\| @&#8288;ann # Big');
-    expect(summaryTable(report)).not.toContain('\u001b');
+    expect(renderMarkdown(report)).toContain('!\\[x\\](/x) \\<img\\> \\| @&#8288;ann # Big');
+    expect(formatTerminalSummary(report)).not.toContain('\u001b');
   });
 });
 
@@ -164,9 +164,9 @@ describe("advice to the site's developers", () => {
     sampleResource('/wax.axd/cache/all.css', 'style', undefined, 2000),
   ]);
 
-  test('is ranked by saving, and counts a file once however many pages use it', () => {
-    const advice = adviceOf(sampleReport([samplePage({ records }), samplePage({ records, url: `${SITE}/b` })]));
-    expect(advice.map((one) => `${one.title}: ${savingOf(one)}`)).toEqual([
+  test('is ranked by saving, and counts a resource once however many pages use it', () => {
+    const advice = buildAdvice(sampleReport([samplePage({ records }), samplePage({ records, url: `${SITE}/b` })]));
+    expect(advice.map((one) => `${one.title}: ${formatAdviceSaving(one)}`)).toEqual([
       'Recompress the images: 400 kB',
       'Minify and compress the JavaScript: 30.0 kB',
       'Send fewer stylesheets: 2 requests',
@@ -174,7 +174,7 @@ describe("advice to the site's developers", () => {
     ]);
   });
 
-  test('is not drawn from a page that broke', () => {
-    expect(adviceOf(sampleReport([differing('x', { records })]))).toEqual([]);
+  test('is not derived from a page with differences', () => {
+    expect(buildAdvice(sampleReport([differing('x', { records })]))).toEqual([]);
   });
 });

@@ -1,11 +1,11 @@
-// Reports to present, made without a browser. Their figures and verdicts come from the engine's own functions.
+// Sample reports, built without a browser. Their metrics and verdicts are computed by the comparer's own functions.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
-import { pictureSaver } from '../../../../proxy/compare/pictures.ts';
+import { createImageSaver } from '../../../../proxy/compare/output/images.ts';
 import { reportSchema } from '../../../../proxy/compare/report.ts';
-import { metricsOf } from '../../../../proxy/compare/speed/metrics.ts';
-import { verdictOn } from '../../../../proxy/compare/verdict.ts';
+import { compareMetrics } from '../../../../proxy/compare/speed/metrics.ts';
+import { computeReportVerdict } from '../../../../proxy/compare/verdict.ts';
 
 export const SITE = 'https://shop.example';
 export const OUTPUTS = ['report.html', 'report.json', 'a.har', 'b.har', 'junit.xml', 'summary.md'];
@@ -51,7 +51,7 @@ export function sampleView({ requests = [], filmstrip = [] } = {}) {
     ],
   });
   return {
-    metrics: metricsOf({ a: runsOf(4000), b: runsOf(2000) }),
+    metrics: compareMetrics({ a: runsOf(4000), b: runsOf(2000) }),
     typical: { a: typicalOf(4000), b: typicalOf(2000) },
   };
 }
@@ -122,12 +122,12 @@ export function sampleReport(pages = [samplePage()], { runs = 3, ...changes } = 
     allowed: null,
   };
   const head = { version: 1, waxVersion: '0.1.0', startedAt: STARTED_AT, durationMs: 60_000 };
-  return reportSchema.parse({ ...head, ...evidence, conditions, verdict: verdictOn(evidence) });
+  return reportSchema.parse({ ...head, ...evidence, conditions, verdict: computeReportVerdict(evidence) });
 }
 
-/** Side `a` is red all over, and side `b` blue. */
+/** Screenshot `a` is solid red, and `b` solid blue. */
 export async function sampleScreenshots(folder, { width = 640, height = 400, name = 'short' } = {}) {
-  const save = pictureSaver(folder, name);
+  const save = createImageSaver(folder, name);
   const filled = async (background) =>
     save(
       `${background}.png`,

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { withoutSecrets } from '../../../../proxy/compare/output/secrets.ts';
-import { summaryTable } from '../../../../proxy/compare/output/terminal.ts';
+import { redactUrl } from '../../../../proxy/base/http/redaction.ts';
+import { redactReport } from '../../../../proxy/compare/output/secrets.ts';
+import { formatTerminalSummary } from '../../../../proxy/compare/output/terminal.ts';
 import { writeOutputs } from '../../../../proxy/compare/output/write.ts';
 import { reportSchema } from '../../../../proxy/compare/report.ts';
-import { urlWithoutSecrets } from '../../../../proxy/http/redaction.ts';
-import { scratchFolder } from '../../../support/scope.ts';
+import { createTempFolder } from '../../../support/cleanup.ts';
 import {
   headersOf,
   OUTPUTS,
@@ -34,9 +34,9 @@ test.each([
   ['/?next=%2Fa%3Ftoken%3Dabc%26page%3D2', '/?next=%2Fa%3Ftoken%3DREDACTED%26page%3D2'],
   ['/?user%5Bpassword%5D=%zz', '/?user%5Bpassword%5D=REDACTED'],
   ['/reset/eyJhbGciOiJIUzI1NiJ9.eyJzdWIiOiIxIn0.c2ln', '/reset/REDACTED'],
-])('%s loses its secret, and a second pass changes nothing', (url, cleaned) => {
-  expect(urlWithoutSecrets(url)).toBe(cleaned);
-  expect(urlWithoutSecrets(cleaned)).toBe(cleaned);
+])('the secret in %s is redacted, and a second pass changes nothing', (url, cleaned) => {
+  expect(redactUrl(url)).toBe(cleaned);
+  expect(redactUrl(cleaned)).toBe(cleaned);
 });
 
 test.each([
@@ -44,11 +44,11 @@ test.each([
   '/?product=red-running-shoes-size-42-spring-2026',
   '/app.js?wax-srv=9f86d081884c7d659a2feaa0c55ad015',
   '/app.9f86d081884c7d659a2feaa0c55ad015.js?q=a%20b+c%',
-])('%s holds no secret, and stays as it is', (url) => {
-  expect(urlWithoutSecrets(url)).toBe(url);
+])('%s contains no secret, and is unchanged', (url) => {
+  expect(redactUrl(url)).toBe(url);
 });
 
-test('no output holds a secret, wherever in the report it was', async () => {
+test('no output contains a secret, wherever it was in the report', async () => {
   const request = {
     requestHeaders: headersOf({
       cookie: 'lang=en; session=hush0001',
@@ -74,22 +74,22 @@ test('no output holds a secret, wherever in the report it was', async () => {
       sampleResource('/a.js?key=hush14', 'script', 9, 9, ['inline_javascript', 'left', 'at /?sid=hush15']),
     ]),
   });
-  const folder = scratchFolder();
+  const folder = createTempFolder();
   await writeOutputs(report, folder, ['hush-agent']);
 
   for (const name of OUTPUTS) expect(readOutput(folder, name).match(/.{0,40}hush[-\d].*/g), name).toBeNull();
   expect(readOutput(folder, 'a.har')).not.toContain(btoa('ann:hush0002'));
-  expect(summaryTable(report, ['hush-agent'])).not.toContain('hush');
+  expect(formatTerminalSummary(report, ['hush-agent'])).not.toContain('hush');
   expect(report.pages[0].title).toBe('Hello hush0001');
 });
 
 test('a report without secrets is unchanged', () => {
-  expect(withoutSecrets(sampleReport())).toEqual(sampleReport());
+  expect(redactReport(sampleReport())).toEqual(sampleReport());
 });
 
-test("a cookie or a header that holds an ordinary word spoils neither the format nor the page's address", () => {
+test("an ordinary word in a cookie or header corrupts neither the report's format nor the page's URL", () => {
   const cookie = `device=desktop; last=${encodeURIComponent(`${SITE}/`)}; host=shop.example; seen=2026-03-01T10:00:00.000Z`;
-  const cleaned = withoutSecrets(withRequest({ requestHeaders: headersOf({ cookie }) }), [
+  const cleaned = redactReport(withRequest({ requestHeaders: headersOf({ cookie }) }), [
     'desktop',
     'faster',
     'speedIndex',

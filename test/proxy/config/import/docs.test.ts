@@ -1,10 +1,16 @@
-// The tables of docs/migrating.md are made from those of the importers. `npm run docs` writes them again.
+// The tables in docs/migrating.md are generated from the importers' mapping tables. `npm run docs` regenerates them.
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { DIRECTIVES } from '../../../../proxy/config/import/pagespeed/directives.ts';
-import { PROPERTIES } from '../../../../proxy/config/import/speed-kit/properties.ts';
-import { FEATURES, GLOBAL, LOGGING, MONITORING, RULE } from '../../../../proxy/config/import/wax/attributes.ts';
-import { OPTION_NAMES } from '../../../../shared/options.ts';
+import { PAGESPEED_DIRECTIVES } from '../../../../proxy/config/import/pagespeed/directives.ts';
+import { SPEED_KIT_PROPERTIES } from '../../../../proxy/config/import/speed-kit/properties.ts';
+import {
+  FEATURE_ATTRIBUTES,
+  GLOBAL_ATTRIBUTES,
+  LOGGING_ATTRIBUTES,
+  MONITORING_ATTRIBUTES,
+  RULE_ATTRIBUTES,
+} from '../../../../proxy/config/import/wax/attributes.ts';
+import { OPTION_NAMES } from '../../../../shared/filters/options.ts';
 
 const isOption = (name) => OPTION_NAMES.some((option) => option.toLowerCase() === name.toLowerCase());
 const code = (text) => `\`${text}\``;
@@ -15,15 +21,15 @@ function tablesOf(heading, mappings) {
   const rowsBy = (describe) => {
     const names = new Map();
     for (const [name, mapping] of Object.entries(mappings)) {
-      const said = describe(mapping, name);
-      if (said) names.set(said, [...(names.get(said) ?? []), code(name)]);
+      const description = describe(mapping, name);
+      if (description) names.set(description, [...(names.get(description) ?? []), code(name)]);
     }
-    return [...names].map(([said, all]) => [all.join(', '), said]);
+    return [...names].map(([description, all]) => [all.join(', '), description]);
   };
-  const isKept = (becomes, name) => becomes?.toLowerCase() === code(name).toLowerCase();
-  const applied = rowsBy(({ becomes }, name) => (isKept(becomes, name) ? 'The same name, in camelCase' : becomes));
-  const refused = rowsBy(({ reason }) => reason);
-  return [table([heading, 'Becomes'], applied), refused.length > 0 && table(['Not applied', 'Why'], refused)]
+  const hasSameName = (becomes, name) => becomes?.toLowerCase() === code(name).toLowerCase();
+  const applied = rowsBy(({ becomes }, name) => (hasSameName(becomes, name) ? 'The same name, in camelCase' : becomes));
+  const unsupported = rowsBy(({ reason }) => reason);
+  return [table([heading, 'Becomes'], applied), unsupported.length > 0 && table(['Not applied', 'Why'], unsupported)]
     .filter(Boolean)
     .join('\n\n');
 }
@@ -31,15 +37,18 @@ function tablesOf(heading, mappings) {
 test('the page on migrating is current', async () => {
   const parts = {
     PageSpeed: [
-      tablesOf('Directive', Object.fromEntries(Object.entries(DIRECTIVES).filter(([name]) => !isOption(name)))),
+      tablesOf(
+        'Directive',
+        Object.fromEntries(Object.entries(PAGESPEED_DIRECTIVES).filter(([name]) => !isOption(name))),
+      ),
     ],
     WAX: [
-      tablesOf('On `<wax:configuration>`', GLOBAL),
-      tablesOf('There, or on a rule or a set', FEATURES),
-      tablesOf('On a rule', RULE),
-      tablesOf('On `<logging>` and `<monitoring>`', { ...LOGGING, ...MONITORING }),
+      tablesOf('On `<wax:configuration>`', GLOBAL_ATTRIBUTES),
+      tablesOf('There, or on a rule or a set', FEATURE_ATTRIBUTES),
+      tablesOf('On a rule', RULE_ATTRIBUTES),
+      tablesOf('On `<logging>` and `<monitoring>`', { ...LOGGING_ATTRIBUTES, ...MONITORING_ATTRIBUTES }),
     ],
-    'Speed Kit': [tablesOf('Property', PROPERTIES)],
+    'Speed Kit': [tablesOf('Property', SPEED_KIT_PROPERTIES)],
   };
   const page = readFileSync('docs/migrating.md', 'utf8').replace(
     /(<!-- generated: (.+?) -->\n)[\s\S]*?(?=<!-- end -->)/g,

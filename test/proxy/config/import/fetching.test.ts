@@ -1,14 +1,14 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { createTempFolder } from '../../../support/cleanup.ts';
 import { html, links, photo } from '../../../support/content.ts';
 import { startOrigin } from '../../../support/origin.ts';
-import { scratchFolder } from '../../../support/scope.ts';
 import { startWax } from '../../../support/wax.ts';
-import { writtenBy } from './files.ts';
+import { importedSettings } from './settings-files.ts';
 
-test('the last mapping names the file on disk, and the last rule says whether it is read', async () => {
-  const root = scratchFolder().replaceAll('\\', '/');
+test('the last matching LoadFromFile selects the file on disk, and the last matching rule decides whether it is read', async () => {
+  const root = createTempFolder().replaceAll('\\', '/');
   const paths = ['all/a.css', 'all/made/a.css', 'all/made/kept.css', 'all/a.ssi.css', 'users/p t/www/a.css', 'a.css'];
   for (const path of paths) {
     mkdirSync(dirname(join(root, path)), { recursive: true });
@@ -16,7 +16,7 @@ test('the last mapping names the file on disk, and the last rule says whether it
   }
   const site = await startOrigin((_, response) => response.end('origin'));
   const wax = await startWax(
-    await writtenBy(String.raw`
+    await importedSettings(String.raw`
       ModPagespeedLoadFromFile ${site.url} "${root}/all"
       ModPagespeedLoadFromFileMatch "^https?://[^/]+/~([^/]*)/static/" "${root}/users/\\1/www"
       ModPagespeedLoadFromFileRule Disallow "${root}/all/made/"
@@ -41,9 +41,9 @@ test('the last mapping names the file on disk, and the last rule says whether it
   for (const [path, result] of Object.entries(expected)) expect(await get(path), path).toBe(result);
 });
 
-test("a custom header goes with Wax's own fetches alone, and is shown to nobody", async () => {
+test("a custom header is sent only with Wax's own fetches, and is redacted in the API", async () => {
   const site = await startOrigin({ '/': html(links('a.css')), '/a.css': 'p { top : 1px }' });
-  const { customFetchHeader } = await writtenBy('pagespeed CustomFetchHeader X-Key "open sesame";');
+  const { customFetchHeader } = await importedSettings('pagespeed CustomFetchHeader X-Key "open sesame";');
   const elsewhere = { name: 'X-Other', value: '1', host: 'other.test' };
   const wax = await startWax({ customFetchHeader: [...customFetchHeader, elsewhere] });
   expect((await wax.visit(site.url)).text).toContain('p{top:1px}');
@@ -54,11 +54,11 @@ test("a custom header goes with Wax's own fetches alone, and is shown to nobody"
   expect((await wax.api('GET settings')).text).not.toContain('sesame');
 });
 
-test('an attribute that holds an image is versioned, and its file has the added header', async () => {
+test('an image URL in a custom attribute is versioned, and its response has the added header', async () => {
   const page = html('', '<div data-bg="a.jpg" data-other="a.jpg"></div><img data-src="a.jpg" width="20" height="20">');
   const site = await startOrigin({ '/': page, '/a.jpg': await photo() });
   const wax = await startWax(
-    await writtenBy(`
+    await importedSettings(`
       ModPagespeedEnableFilters responsive_images,resize_images,combine_images
       ModPagespeedUrlValuedAttribute DIV data-bg image
       ModPagespeedUrlValuedAttribute img data-src Image
@@ -73,7 +73,7 @@ test('an attribute that holds an image is versioned, and its file has the added 
 test('an experiment for some devices leaves the others to group 0', async () => {
   const site = await startOrigin({ '/': html() });
   const wax = await startWax(
-    await writtenBy(`
+    await importedSettings(`
       ModPagespeedRunExperiment on
       ModPagespeedExperimentSpec "id=4;percent=100;default;matches_device_type=mobile,tablet"`),
   );

@@ -1,10 +1,10 @@
-// Each sample file, loaded as it is, in front of a real origin.
+// Each sample file, loaded unchanged into a Wax in front of a real origin.
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
-import { CHROME } from '../../../support/client.ts';
+import { CHROME_USER_AGENT } from '../../../support/client.ts';
 import { startOrigin } from '../../../support/origin.ts';
 import { startWax } from '../../../support/wax.ts';
-import { sample, writtenBy } from './files.ts';
+import { importedSettings, sample } from './settings-files.ts';
 
 const page = (head, body = '') =>
   `<!doctype html><html><head><title>Shop</title>${head}</head><body>${body}</body></html>`;
@@ -12,16 +12,16 @@ const link = (path) => `<link rel="stylesheet" href="${path}">`;
 const script = (path) => `<script src="${path}"></script>`;
 const armOf = (response) => response.headers['x-wax-arm'].split(';')[0];
 
-async function siteBehind(name, files) {
+async function startSiteWithSample(name, files) {
   const origin = await startOrigin(files);
-  const wax = await startWax(await writtenBy(sample(name)));
+  const wax = await startWax(await importedSettings(sample(name)));
   return { wax, origin, get: (path, options) => wax.send(new URL(path, origin.url).href, { as: 'page', ...options }) };
 }
 
 describe.each(['apache.conf', 'nginx.conf'])('%s', async (name) => {
   const html = page(['/a.css', '/vendor/theirs.css', '/vendor/ours.css'].map(link).join('') + script('/a.js'));
   const pages = ['/', '/checkout/pay', '/checkout/help', '/blog/post', '/blog/post.print.html'];
-  const { wax, get } = await siteBehind(name, {
+  const { wax, get } = await startSiteWithSample(name, {
     ...Object.fromEntries(pages.map((path) => [path, html])),
     '/a.css': '.a { color: red }',
     '/vendor/theirs.css': '.theirs { color: red }',
@@ -29,7 +29,7 @@ describe.each(['apache.conf', 'nginx.conf'])('%s', async (name) => {
     '/a.js': 'var answer = 42;',
   });
 
-  test('the filters run, on what is allowed', async () => {
+  test('the filters run on the allowed resources', async () => {
     const { text } = await get('/');
     for (const part of ['.a{color:red}', link('/vendor/theirs.css'), '.ours{color:red}']) expect(text).toContain(part);
   });
@@ -39,7 +39,7 @@ describe.each(['apache.conf', 'nginx.conf'])('%s', async (name) => {
     expect((await get('/', { http1: true })).text).toContain('var answer=42');
   });
 
-  test('each section holds for its own paths', async () => {
+  test('each section applies to its own paths', async () => {
     expect((await get('/checkout/pay')).text).toBe(html);
     expect((await get('/checkout/help')).text).toContain('.a{color:red}');
     expect((await get('/blog/post')).text).toContain('href="/a.css?wax-srv=');
@@ -50,13 +50,13 @@ describe.each(['apache.conf', 'nginx.conf'])('%s', async (name) => {
     expect((await get('/?PageSpeedEnrollExperiment=7')).text).toContain('href="/a.css?wax-srv=');
   });
 
-  test('the statistics are where the file puts them', async () => {
+  test('the statistics are served at the configured path', async () => {
     expect((await wax.send(`${wax.address}/shop_statistics`)).status).toBe(200);
   });
 });
 
 describe('wax.config', async () => {
-  const { wax, get } = await siteBehind('wax.config', {
+  const { wax, get } = await startSiteWithSample('wax.config', {
     '/': page(
       link('/a.css') + script('/tracker.js') + script('/js/menu.js') + script('/js/search.js') + link('/b.css'),
     ),
@@ -101,7 +101,7 @@ describe('wax.config', async () => {
     expect((await Promise.all(responses)).map(armOf)).toEqual(['off', 'off', 'on', 'on', 'off']);
   });
 
-  test('lifetimes, compression and monitoring are as the file says', async () => {
+  test('cache lifetimes, compression and monitoring follow the file', async () => {
     const { headers } = await get('/volatile/rates.js', { as: 'script' });
     expect([headers['cache-control'].split(/, ?/).sort(), headers['content-encoding']]).toEqual([
       ['max-age=60', 'public'],
@@ -111,7 +111,7 @@ describe('wax.config', async () => {
   });
 });
 
-test('Safe mode does what its list says, and leaves scripts where they are', async () => {
+test('Safe mode applies its filters, and does not move scripts', async () => {
   const create = { width: 4, height: 4, channels: 3, background: 'red' };
   const origin = await startOrigin({
     '/': page(link('/a.css') + script('/a.js') + script('/b.js') + script('/gone.js'), link('/b.css')),
@@ -122,7 +122,7 @@ test('Safe mode does what its list says, and leaves scripts where they are', asy
     '/dot.png': await sharp({ create }).png().toBuffer(),
     '/favicon.ico': { status: 404, body: '' },
   });
-  const wax = await startWax(await writtenBy('<wax:configuration enabled="True" mode="Safe"/>'));
+  const wax = await startWax(await importedSettings('<wax:configuration enabled="True" mode="Safe"/>'));
   const get = (path, as) => wax.send(new URL(path, origin.url).href, { as });
 
   const [styles, ...scripts] = [...(await get('/', 'page')).text.matchAll(/(?:href|src)="(.*?)"/g)].map(
@@ -137,7 +137,7 @@ test('Safe mode does what its list says, and leaves scripts where they are', asy
 describe('the Speed Kit script', async () => {
   const html = page(link('/a.css'), '<p id="cart">0</p>');
   const pages = ['/', '/product/1', '/about', '/category/gifts'];
-  const { origin, get } = await siteBehind('speed-kit.txt', {
+  const { origin, get } = await startSiteWithSample('speed-kit.txt', {
     ...Object.fromEntries(pages.map((path) => [path, html])),
     '/a.css': '.a { color: red }',
     '/b.css': '.b { color: red }',
@@ -150,7 +150,7 @@ describe('the Speed Kit script', async () => {
     ['/category/gifts', {}, 'off'],
     ['/product/1?nocache', {}, 'off'],
     ['/', { cookie: 'logged_in=1' }, 'off'],
-    ['/', { 'user-agent': `${CHROME} Edge/18.17763` }, 'off'],
+    ['/', { 'user-agent': `${CHROME_USER_AGENT} Edge/18.17763` }, 'off'],
   ])('%s with %j gets the %s arm', async (path, headers, arm) => {
     const response = await get(path, { headers });
     expect([armOf(response), response.text === html]).toEqual([arm, arm === 'off']);

@@ -2,18 +2,18 @@ import { mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loadSettings } from '../../../../proxy/config/load.ts';
-import { compileRules } from '../../../../shared/rules.ts';
-import { imported, saved, writtenBy } from './files.ts';
+import { compileRules } from '../../../../shared/rules/evaluate.ts';
+import { importedSettings, importText, saveFile } from './settings-files.ts';
 
-/** For each page: `off`, or the inline limit and the filters of its rule. */
-async function verdicts(text, urls) {
-  const judge = compileRules((await imported(text)).settings);
+/** For each URL: `off`, or the inline limit and the filters of the rule that matches it. */
+async function ruleResults(text, urls) {
+  const evaluate = compileRules((await importText(text)).settings);
   return Object.fromEntries(
     urls.map((written) => {
       const url = new URL(written, 'https://a.test');
-      const { action, rule } = judge({ url, kind: 'page', cookies: [], userAgent: '' }, url);
-      const said = [rule?.cssInlineMaxBytes, ...(rule?.filters ?? [])].filter(Boolean).join(' ');
-      return [written, action === 'Include' ? said || 'on' : 'off'];
+      const { action, rule } = evaluate({ url, kind: 'page', cookies: [], userAgent: '' }, url);
+      const summary = [rule?.cssInlineMaxBytes, ...(rule?.filters ?? [])].filter(Boolean).join(' ');
+      return [written, action === 'Include' ? summary || 'on' : 'off'];
     }),
   );
 }
@@ -21,8 +21,8 @@ async function verdicts(text, urls) {
 describe.each([
   ['Apache', (line) => `ModPagespeed${line}`],
   ['nginx', (line) => `pagespeed ${line};`],
-])('in the form for %s', (_, form) => {
-  const file = (lines) => lines.split('\n').map(form).join('\n');
+])('in the syntax of %s', (_, toSyntax) => {
+  const file = (lines) => lines.split('\n').map(toSyntax).join('\n');
 
   test.each([
     [' standby', { stealthMode: true }],
@@ -67,17 +67,17 @@ describe.each([
       { maxRewritesAtOnce: 3, maxWaitingRewrites: 4, maxExpensiveOperationsAtOnce: 5 },
     ],
   ])('%j is applied', async (lines, expected) => {
-    const { written, warnings } = await imported(file(lines));
+    const { written, warnings } = await importText(file(lines));
     expect([written, warnings]).toEqual([expected, []]);
   });
 
   test.each([
-    ['ImageInlineMaxBytes 999999999999', 'Wax goes up to'],
-    ['MemcachedServers a:1', 'not applied: Wax shares its cache through Redis alone'],
+    ['ImageInlineMaxBytes 999999999999', "Wax's maximum is"],
+    ['MemcachedServers a:1', 'not applied: Wax shares its cache only through Redis'],
     ['ExperimentalCentralControllerPort 9299', 'Run "wax controller"'],
-    ['ImageMaxRewritesAtOnce -1', 'Wax goes up to 10000'],
+    ['ImageMaxRewritesAtOnce -1', "Wax's maximum is 10000"],
     ['RedisTTLSec -1', 'not applied: every entry has a lifetime'],
-    ['HonorCsp off', "not applied: Wax keeps to a page's Content-Security-Policy"],
+    ['HonorCsp off', "not applied: Wax respects a page's Content-Security-Policy"],
     ['ExperimentSpec "id=1;percent=5"', 'not applied: RunExperiment is not on'],
     ['ExperimentSpec "id=1;percent=5;ga_id=UA-1"\nRunExperiment on', 'ga_id: not applied'],
     ['ExperimentSpec "id=1;percent=5;options=FetchHttps=disable"\nRunExperiment on', 'cannot differ between groups'],
@@ -88,7 +88,7 @@ describe.each([
     ['LoadFromFileRule Disallow /www/', 'does nothing without loadFromFile'],
     ['QuantumTunnelling on', 'it is not a directive of PageSpeed that Wax knows'],
   ])('%j is reported with its line', async (lines, message) => {
-    const { warnings } = await imported(file(` on\n${lines}`));
+    const { warnings } = await importText(file(` on\n${lines}`));
     expect(warnings).toEqual([expect.stringMatching(/^f:2: /)]);
     expect(warnings[0]).toContain(message);
   });
@@ -104,14 +104,14 @@ describe.each([
     ['LoadFromFileMatch ^http://a/(.)/ ./\\2', /f:2: .*names group 2/],
     ['LoadFromFileRule Disalow /www/', /f:2: .*Did you mean "Disallow"\?/],
     ['CustomFetchHeader X-Key: 1', /f:2: .*no colon/],
-    ['CustomFetchHeader Host a', /f:2: .*Wax must choose/],
+    ['CustomFetchHeader Host a', /f:2: .*only Wax may set/],
     ['MapOriginDomain localhost', /f:2: .*takes 2 or 3 values, and has 1/],
     ['ExperimentSpec "id=1;precent=5"', /f:2: .*Did you mean "percent"\?/],
     ['Disallow "*a', /f:2: the quotation mark in "\*a;? is not closed/],
     [' maybe', /f:2: .*must be on, off, standby or unplugged/],
     ['Alow a\nDisalow b', /f:2: .*\nf:3: /],
-  ])('the mistake in %j is named', async (lines, message) => {
-    await expect(imported(file(` on\n${lines}`))).rejects.toThrow(message);
+  ])('the error in %j is reported', async (lines, message) => {
+    await expect(importText(file(` on\n${lines}`))).rejects.toThrow(message);
   });
 });
 
@@ -128,8 +128,8 @@ test.each([
   ['pagespeed on;\nset $a b\nif ($http2) { set $a c; }', 'f:2: set: lacks the ";"'],
   ['server {\npagespeed on;', 'f:1: server: is never closed'],
   ['pagespeed on;\npagspeed Domain a.test;', 'f:2: pagspeed: is not a directive. Did you mean "pagespeed"?'],
-])('the broken file %j is refused', async (text, message) => {
-  await expect(imported(text)).rejects.toThrow(message);
+])('the malformed file %j is rejected', async (text, message) => {
+  await expect(importText(text)).rejects.toThrow(message);
 });
 
 test.each([
@@ -151,14 +151,14 @@ test.each([
     },
   ],
   [
-    'a directory is found by DocumentRoot and Alias',
+    'a directory is mapped to URLs by DocumentRoot and Alias',
     `DocumentRoot /srv/a/\nAlias /docs /usr/share/docs
      <Directory "/srv/a/café">\nModPagespeed off\n</Directory>
      <Directory /usr/share/docs>\nModPagespeedCssInlineMaxBytes 1\n</Directory>`,
     { '/café/x': 'off', '/docs/x': '1', '/x': 'on' },
   ],
   [
-    'PageSpeed can be off but for one place',
+    'PageSpeed can be off except in one location',
     'ModPagespeed off\n<Location /a>\nModPagespeed on\n</Location>\n<Location /a/b>\nModPagespeed off\n</Location>',
     { '/': 'off', '/a/': 'on', '/a/b': 'off' },
   ],
@@ -169,18 +169,18 @@ test.each([
     { '/x': '1', '//www.a.test:8443/': '1', '//b.test/x': 'off', '//b.test/': 'on', '//a.test.c.test/': 'on' },
   ],
   [
-    'a lone site is taken for every host',
+    'the settings of a single site apply to every host',
     'server { server_name b.test; pagespeed on; location /x { pagespeed off; } }',
     { '/': 'on', '/x': 'off' },
   ],
   [
-    'nginx has PageSpeed on only in the servers that say so',
+    'nginx has PageSpeed on only in the servers that turn it on',
     `server { server_name .a.test; pagespeed on; } server { server_name ~^b\\d\\.test$; pagespeed on; pagespeed CssInlineMaxBytes 1; }
      server { server_name c.test; }`,
     { '/': 'on', '//w.a.test/': 'on', '//b1.test/': '1', '//c.test/': 'off' },
   ],
   [
-    'where PageSpeed is on for one location, it is off in those that take URLs from it',
+    'where PageSpeed is on for one location, it is off in more specific locations',
     'location / { pagespeed on; } location /a { } location /a/b { pagespeed on; }',
     { '/x': 'on', '/a': 'off', '/a/b': 'on' },
   ],
@@ -198,7 +198,7 @@ test.each([
     { '/0.html': '100', '/11.html': '1011', '/12.html': 'on' },
   ],
   [
-    'nested expressions may name their groups alike',
+    'nested regular expressions may use the same group names',
     'pagespeed on; location ~ ^/(?<a>x) { location ~ (?P<a>y) { pagespeed off; } }',
     { '/xy': 'off', '/y': 'on' },
   ],
@@ -214,7 +214,7 @@ test.each([
     { '/a/b': '-rewrite_javascript_external +rewrite_javascript_inline' },
   ],
 ])('%s', async (_, text, expected) => {
-  expect(await verdicts(text, Object.keys(expected))).toEqual(expected);
+  expect(await ruleResults(text, Object.keys(expected))).toEqual(expected);
 });
 
 test.each([
@@ -222,49 +222,49 @@ test.each([
   ['<Directory /opt/site>\nModPagespeed off\n</Directory>', 'without a DocumentRoot'],
   [
     '<Location /a>\nModPagespeedDomain b.test\n</Location>',
-    'Wax has this for the whole proxy alone, and applies it there',
+    'Wax supports this only for the whole proxy, and applies it there',
   ],
   ['<If "%{HTTP2} != \'on\'">\nModPagespeed off\n</If>', 'cannot be on for one protocol'],
   ['pagespeed on;\npagespeed LoadFromFile "https://$host/" $document_root;', 'a variable whose value only nginx knows'],
   ['limit_except GET {\npagespeed off; }', 'it is within the limit_except of line 1'],
   ['pagespeed on;\ninclude missing/*.conf;', 'there is no missing/*.conf here'],
   ['ModPagespeed on\nHeader set A b\n\nHeader unset C\nListen 80', '(lines 2, 4-5): Header, Listen'],
-])('what cannot be followed in %j is reported', async (text, message) => {
-  const { warnings, settings } = await imported(text);
+])('the unsupported part of %j is reported', async (text, message) => {
+  const { warnings, settings } = await importText(text);
   expect([warnings.length, warnings[0].slice(0, 4), settings.disabled]).toEqual([1, 'f:2:', false]);
   expect(warnings[0]).toContain(message);
 });
 
-test("the manual's slips are forgiven: a semicolon in Apache's form, and a comment after a value", async () => {
-  expect(await writtenBy('ModPagespeedDisallow "*a";\nModPagespeedCssInlineMaxBytes 5 # small')).toEqual({
+test("the manual's syntax errors are tolerated: a semicolon in Apache's syntax, and a comment after a value", async () => {
+  expect(await importedSettings('ModPagespeedDisallow "*a";\nModPagespeedCssInlineMaxBytes 5 # small')).toEqual({
     allowDisallow: [{ disallow: '*a' }],
     cssInlineMaxBytes: 5,
   });
 });
 
-test("IISpeed's form, which has no semicolons, is read too", async () => {
-  expect(await writtenBy('pagespeed standby # for now\r\npagespeed CacheFragment a ')).toEqual({
+test("IISpeed's syntax, which has no semicolons, is read too", async () => {
+  expect(await importedSettings('pagespeed standby # for now\r\npagespeed CacheFragment a ')).toEqual({
     stealthMode: true,
     cacheFragment: 'a',
   });
 });
 
-test('included files are read, and their mistakes are placed in them', async () => {
-  const main = saved('server { pagespeed on; include conf.d/*.conf; }');
+test('included files are read, and their errors are reported with their own file name', async () => {
+  const main = saveFile('server { pagespeed on; include conf.d/*.conf; }');
   const folder = join(dirname(main), 'conf.d');
   mkdirSync(folder);
-  const part = saved('pagespeed CssInlineMaxBytes 5;', 'a.conf', folder);
+  const part = saveFile('pagespeed CssInlineMaxBytes 5;', 'a.conf', folder);
   expect(await loadSettings(main, '')).toMatchObject({ settings: { cssInlineMaxBytes: 5 }, files: [main, part] });
 
-  saved('\npagespeed CssInlineMaxBytes -5;', 'a.conf', folder);
+  saveFile('\npagespeed CssInlineMaxBytes -5;', 'a.conf', folder);
   await expect(loadSettings(main, '')).rejects.toThrow(`${part}:2: pagespeed CssInlineMaxBytes`);
-  saved('include conf.d/a.conf;', 'a.conf', folder);
+  saveFile('include conf.d/a.conf;', 'a.conf', folder);
   await expect(loadSettings(main, '')).rejects.toThrow('includes itself');
 });
 
-test("Apache's Define is filled in, and a variable that only the server knows is reported", async () => {
+test("Apache's Define is expanded, and a variable that only the server knows is reported", async () => {
   const use = (name) => `\${${name}}`;
-  const { written, warnings } = await imported(`Define Q 70
+  const { written, warnings } = await importText(`Define Q 70
     <IfDefine DEV>
       Define HOST dev.test
     </IfDefine>

@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { load } from 'cheerio';
 import { expect, test } from 'vitest';
 import { loadSettings } from '../../../../proxy/config/load.ts';
-import { compileRules } from '../../../../shared/rules.ts';
-import { scratchFolder } from '../../../support/scope.ts';
-import { imported, saved, writtenBy } from './files.ts';
+import { compileRules } from '../../../../shared/rules/evaluate.ts';
+import { createTempFolder } from '../../../support/cleanup.ts';
+import { importedSettings, importText, saveFile } from './settings-files.ts';
 
 const AGENTS = [
   'Edge/18.17763',
@@ -30,11 +30,13 @@ test.each([
   '(function () { var m = /Chrome\\/(\\d+)/.exec(ua); if (!m) return false; return 69 == m[1] || parseInt(m[1], 10) > 100; })()',
   '/(?<name>Chrome)/.test(ua) && /(?<name>Edge)/.test(ua)',
   'ua === "curl" ? true : ua.search(/edge/i) >= 0',
-])('disabled: %s holds for the same user agents as in a browser', async (expression) => {
-  const { settings } = await imported(`const ua = navigator.userAgent; window.speedKit = { disabled: ${expression} };`);
-  const judge = compileRules(settings);
+])('disabled: %s applies to the same user agents as in a browser', async (expression) => {
+  const { settings } = await importText(
+    `const ua = navigator.userAgent; window.speedKit = { disabled: ${expression} };`,
+  );
+  const evaluate = compileRules(settings);
   const url = new URL('https://a.test/');
-  const isDisabled = (userAgent) => judge({ url, kind: 'page', cookies: [], userAgent }, url).action === 'Disable';
+  const isDisabled = (userAgent) => evaluate({ url, kind: 'page', cookies: [], userAgent }, url).action === 'Disable';
   const inBrowser = AGENTS.filter(new Function('ua', `return ${expression}`));
   expect(inBrowser).not.toEqual([]);
   expect(AGENTS.filter(isDisabled)).toEqual(inBrowser);
@@ -53,8 +55,8 @@ test.each([
   'const meta = doc.querySelector("meta[name=device]"); return meta ? meta.getAttribute("content") : "desktop"',
   'return doc.documentElement.dataset.device || "desktop"',
   'if (doc.querySelector("nav") && /touch/.test(doc.body.className)) return "tablet"; return doc.body.className.includes("mobile") ? "mobile" : "desktop"',
-])('detectDevice with %j names the device of each page', async (body) => {
-  const { detectDevice } = await writtenBy(`window.speedKit = { detectDevice(doc) { ${body} } };`);
+])('detectDevice with %j detects the device of each page', async (body) => {
+  const { detectDevice } = await importedSettings(`window.speedKit = { detectDevice(doc) { ${body} } };`);
   const deviceOf = (html) => detectDevice.find(({ selector }) => !selector || load(html)(selector).length > 0).device;
   expect(Object.values(PAGES).map(deviceOf)).toEqual(Object.keys(PAGES));
 });
@@ -67,24 +69,24 @@ test.each([
   '<head>\n<script src="a.js"></script><script>\nwindow.speedKit = { split: 0.5 }\n</script>\n</head>',
   'window.speedKit = { split: “0.5”, disabled: False };',
   'if ("serviceWorker" in navigator) window.speedKit = { split: 0.5 };',
-])('%j is followed', async (script) => {
-  expect(await writtenBy(script)).toEqual({ split: 0.5 });
+])('%j is interpreted', async (script) => {
+  expect(await importedSettings(script)).toEqual({ split: 0.5 });
 });
 
 test.each([
   ['speedKit = { dynamicBlocks: ["#a", { selector: "#b" }] }', ['#a', '#b']],
   ['speedKit = {}; dynamicBlocks = { blocks: [{ selector: "#a" }] }', ['#a']],
   ['speedKit = {}; window.dynamicBlockConfig = {}', ['.speed-kit-dynamic']],
-])('%s has its pages sent at once, with the blocks %j', async (script, dynamicBlocks) => {
-  expect(await writtenBy(script)).toEqual({ dynamicBlocks, instantPages: [{ pathname: '/' }] });
+])('%s enables instant pages, with the blocks %j', async (script, dynamicBlocks) => {
+  expect(await importedSettings(script)).toEqual({ dynamicBlocks, instantPages: [{ pathname: '/' }] });
 });
 
-test('a static site has its enabled pages sent at once, and any other is told why not', async () => {
-  const { instantPages } = await writtenBy(
+test("a static site's enabled pages become instant pages, and any other site gets a notice", async () => {
+  const { instantPages } = await importedSettings(
     'speedKit = { preloadDynamicBlocks: false, enabledSites: [{ pathname: "/a" }] }',
   );
   expect(instantPages).toEqual([{ pathname: ['/a'] }]);
-  expect((await imported('speedKit = {}')).warnings).toEqual([expect.stringContaining('dynamicBlocks')]);
+  expect((await importText('speedKit = {}')).warnings).toEqual([expect.stringContaining('dynamicBlocks')]);
 });
 
 test.each([
@@ -93,14 +95,14 @@ test.each([
   ['split: Math.random()', 'split: not applied: it depends on Math'],
   ['split: /a/.test(navigator.userAgent) ? 0 : 1', 'split: differs by user agent'],
   ['blacklist: [{ host: HOST, pathname: "/" }]', 'blacklist.host: not applied: it depends on HOST'],
-  ['whitelist: [{ host: [window.location.hostname] }]', 'is taken as any host'],
+  ['whitelist: [{ host: [window.location.hostname] }]', 'is treated as any host'],
   ['whitelist: [{ contentType: ["feed", "image"] }]', '"feed": not applied'],
   ['split: 0,\nsplit: 1', 'not applied: line 3 sets split again'],
   ['image: { crop: true }', 'image.crop: not applied'],
   ['detectDevice: (doc) => doc.title', 'detectDevice: not applied: it depends on the document.title'],
   ['fetchOriginInterval: 3', 'it is not a setting of Speed Kit that Wax knows'],
 ])('%s is reported with its line', async (property, message) => {
-  const { warnings } = await imported(`window.speedKit = { preloadDynamicBlocks: false,\n${property}\n};`);
+  const { warnings } = await importText(`window.speedKit = { preloadDynamicBlocks: false,\n${property}\n};`);
   expect(warnings.find((warning) => warning.includes(message))).toMatch(/^f:2: /);
 });
 
@@ -111,14 +113,14 @@ test.each([
   ['blacklist: [{ contentType: "images" }]', 'Did you mean "image"?'],
   ['split: 50', 'f:2: split: expected number to be <=1'],
   ['split: 1 split: 2', 'f:2: this is not JavaScript: Unexpected token'],
-])('the mistake in %j is named', async (property, message) => {
-  await expect(imported(`window.speedKit = {\n${property}\n};`)).rejects.toThrow(message);
+])('the error in %j is reported', async (property, message) => {
+  await expect(importText(`window.speedKit = {\n${property}\n};`)).rejects.toThrow(message);
 });
 
 test.each(['speed-kit.js', 'speed-kit.mjs', 'speed-kit.cjs'])(
   '%s is never run, even if it has an export',
   async (name) => {
-    const trace = join(scratchFolder(), 'ran');
+    const trace = join(createTempFolder(), 'ran');
     const write = `process.getBuiltinModule("fs").writeFileSync(${JSON.stringify(trace)}, "")`;
     const script = [
       'globalThis.speedKit = { split: 0.5, preloadDynamicBlocks: false };',
@@ -128,9 +130,9 @@ test.each(['speed-kit.js', 'speed-kit.mjs', 'speed-kit.cjs'])(
       name.endsWith('.mjs') ? 'export default speedKit;' : 'module.exports = speedKit;',
       'speedKit.split.__proto__.polluted = true;',
     ];
-    const { settings, notices } = await loadSettings(saved(script.join('\n'), name), '');
+    const { settings, notices } = await loadSettings(saveFile(script.join('\n'), name), '');
     expect([settings.split, existsSync(trace), (1).polluted]).toEqual([0.5, false, undefined]);
-    expect(notices.map(({ place }) => place.line)).toEqual([2, 3, 4, 5, 6]);
+    expect(notices.map(({ position: place }) => place.line)).toEqual([2, 3, 4, 5, 6]);
   },
 );
 
@@ -144,6 +146,6 @@ test.each([
   'var a = []; a.push(a); speedKit.blacklist = a;',
   `speedKit.split = ${'['.repeat(20_000)}`,
   'for (let i = 0; i < 99; i++) if (navigator.userAgent.includes("a" + i)) speedKit.split = 1;',
-])('a script that has no end is stopped: %#', async (script) => {
-  await expect(imported(`speedKit = {};\n${script}`)).rejects.toThrow(/^f:.*(cannot be read|not JavaScript)/);
+])('a script that loops or grows without end is stopped: %#', async (script) => {
+  await expect(importText(`speedKit = {};\n${script}`)).rejects.toThrow(/^f:.*(cannot be read|not JavaScript)/);
 });

@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
 import { parseSettings } from '../../../../proxy/config/load.ts';
-import { imported } from './files.ts';
+import { importText } from './settings-files.ts';
 
 const config = (attributes, content = '') => `<wax:configuration\n${attributes}>${content}</wax:configuration>`;
 const inRule = (content) => `<rules><add path="a"><transformations>${content}</transformations></add></rules>`;
 
-/** What a file says beyond one that says nothing. */
-async function saidBy(text) {
-  const { written, warnings } = await imported(text);
+/** The settings of a file, without those that an empty wax.config also gets. */
+async function explicitSettings(text) {
+  const { written, warnings } = await importText(text);
   const { profile, includeFromDomains, ...rest } = written;
   expect([profile[0], includeFromDomains, warnings]).toEqual(['safe', 'ThisDomain', []]);
   return rest;
@@ -53,7 +53,7 @@ test.each([
     },
   ],
 ])('%j is applied', async (attributes, expected) => {
-  expect(await saidBy(config(attributes))).toEqual(expected);
+  expect(await explicitSettings(config(attributes))).toEqual(expected);
 });
 
 test.each([
@@ -90,11 +90,13 @@ test.each([
     { type: 'replaceElement', name: 'script', pattern: 'red', content: '' },
   ],
 ])('the transformation %s is applied', async (element, expected) => {
-  expect((await saidBy(config('', inRule(element)))).rules).toEqual([{ path: 'a', transformations: [expected] }]);
+  expect((await explicitSettings(config('', inRule(element)))).rules).toEqual([
+    { path: 'a', transformations: [expected] },
+  ]);
 });
 
-test("a set's settings become a rule for each member, which keeps what the file's own rule said", async () => {
-  const { rules, resourceSets } = await saidBy(
+test("a set's settings become a rule for each member, which keeps the settings of the file's own rule", async () => {
+  const { rules, resourceSets } = await explicitSettings(
     config(
       '',
       `<resourceSets><set type="StyleSheetSet" proxyCacheable="True"><add path="/a.css" groupName="g"/></set></resourceSets>
@@ -111,10 +113,12 @@ test("a set's settings become a rule for each member, which keeps what the file'
   });
 });
 
-test('a set is used where its kind is not otherwise joined, but not for a file that is excluded', async () => {
+test('a set is used even if its kind is not otherwise combined, but not for an excluded resource', async () => {
   const sets = '<set type="GifImageSet"><add path="/a.gif" size="16 X 16"/><add path="/b.gif"/></set>';
   const rule = '<add path="b.gif" action="Exclude"/>';
-  const { rules, imageSets } = await saidBy(config('', `<resourceSets>${sets}</resourceSets><rules>${rule}</rules>`));
+  const { rules, imageSets } = await explicitSettings(
+    config('', `<resourceSets>${sets}</resourceSets><rules>${rule}</rules>`),
+  );
   expect(imageSets).toEqual([{ format: 'gif', images: [{ path: '/a.gif', size: '16x16' }, { path: '/b.gif' }] }]);
   expect(rules).toEqual([
     { path: '/a.gif', matchType: 'Wildcard', filters: ['+combine_images'] },
@@ -122,19 +126,21 @@ test('a set is used where its kind is not otherwise joined, but not for a file t
   ]);
 });
 
-test('a rule reaches a file that Wax would leave alone by default', async () => {
-  const { allowDisallow } = await saidBy(config('', '<rules><add path="scriptaculous.js" action="Include"/></rules>'));
+test('a rule can include a resource that Wax disallows by default', async () => {
+  const { allowDisallow } = await explicitSettings(
+    config('', '<rules><add path="scriptaculous.js" action="Include"/></rules>'),
+  );
   expect(allowDisallow).toEqual([{ allow: '*scriptaculous.js*' }]);
 });
 
-test.each(['mode="Safe"', 'safeMode="True"'])('%s keeps to the safe profile', async (attribute) => {
-  const { settings, warnings } = await imported(config(`${attribute} combineImages="All"`));
+test.each(['mode="Safe"', 'safeMode="True"'])('%s restricts the filters to the safe profile', async (attribute) => {
+  const { settings, warnings } = await importText(config(`${attribute} combineImages="All"`));
   expect(settings).toEqual(parseSettings({ profile: 'safe', includeFromDomains: 'ThisDomain' }));
-  expect(warnings).toEqual(['f:2: combineImages: not applied: Safe mode decides this.']);
+  expect(warnings).toEqual(['f:2: combineImages: not applied: Safe mode overrides this.']);
 });
 
 test('a profile is found by its name', async () => {
-  expect((await imported(config('profile="SharePoint2007"'))).settings.profile).toEqual(['safe', 'sharepoint']);
+  expect((await importText(config('profile="SharePoint2007"'))).settings.profile).toEqual(['safe', 'sharepoint']);
 });
 
 test.each([
@@ -148,18 +154,18 @@ test.each([
   ['', '<cluster cacheMode="Replicated"/>', 'without redisServer, through which nodes replicate'],
   ['', '<telemetry/>', 'not an element within <configuration> that Wax knows'],
   ['', '<rules><add path="a" stealthMode="True"/></rules>', 'belongs on <wax:configuration>'],
-  ['', '<rules><add path="a" httpFetchTimeout="1"/></rules>', 'for the whole proxy alone'],
+  ['', '<rules><add path="a" httpFetchTimeout="1"/></rules>', 'only for the whole proxy'],
   ['', '<rules><add path="(.gif|.jpg)"/></rules>', 'add matchType="Regex"'],
   ['', '<searchEngineCrawlers><add userAgent="a"><b/></add></searchEngineCrawlers>', '<b>: not applied'],
-  ['', inRule('<removeElement name="a" insertionPoint="BodyEnd"/>'), 'taken as <moveElement>'],
+  ['', inRule('<removeElement name="a" insertionPoint="BodyEnd"/>'), 'treated as <moveElement>'],
   ['', inRule('<removeElement name="a" pattern="(?(a)b)"/>'), 'its pattern cannot be used'],
 ])('%s%s is reported with its line', async (attributes, content, message) => {
-  const { warnings } = await imported(config(attributes, content));
+  const { warnings } = await importText(config(attributes, content));
   expect(warnings.find((warning) => warning.includes(message))).toMatch(/^f:2: /);
 });
 
 test.skipIf(process.platform === 'win32')('a Windows path makes no folder on another system', async () => {
-  const { settings, warnings } = await imported(config(String.raw`cachePath="C:\WaxCache"`));
+  const { settings, warnings } = await importText(config(String.raw`cachePath="C:\WaxCache"`));
   expect([settings.cachePath, warnings]).toEqual([undefined, [expect.stringContaining('is a path on Windows')]]);
 });
 
@@ -178,6 +184,6 @@ test.each([
   ['', inRule('\n<insertHtml>a</insertHtml>'), 'f:3: <insertHtml>: insertionPoint: must be "HeadStart"'],
   ['', inRule('<replce pattern="a"/>'), 'Did you mean "replace"?'],
   ['', '<system.web/>', 'is not the <wax:configuration> of a wax.config'],
-])('the mistake in %s%s is named', async (attributes, content, message) => {
-  await expect(imported(config(attributes, content))).rejects.toThrow(message);
+])('the error in %s%s is reported', async (attributes, content, message) => {
+  await expect(importText(config(attributes, content))).rejects.toThrow(message);
 });

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { bigCss, bigJs, html, links, urlsIn } from '../../../support/content.ts';
-import { filtered } from '../../../support/filters.ts';
+import { visitWithFilters } from '../../../support/filters.ts';
 import { startOrigin } from '../../../support/origin.ts';
 import { startWax } from '../../../support/wax.ts';
 
@@ -22,7 +22,7 @@ beforeAll(async () => {
 /** The page in short: `[abc]` loads a bundle, `(1)` runs a member, and `a.js` is a file as the origin has it. */
 async function shapeOf(settings, page, files = {}) {
   const wax = settings ? await startWax(settings) : plain;
-  const view = await filtered(wax, 'combine_javascript,combine_css', { ...FILES, ...files, '/': page });
+  const view = await visitWithFilters(wax, 'combine_javascript,combine_css', { ...FILES, ...files, '/': page });
   let shape = view.text.replace(/<!doctype html><html>|<meta charset="utf-8">|<\/html>/g, '');
   for (const [element, url] of shape.matchAll(/<(?:script|link)[^>]* (?:src|href)="([^"]+)"[^>]*>(?:<\/script>)?/g)) {
     const bundle = url.includes('/wax.axd/') && (await view.fetch(url)).text;
@@ -38,7 +38,7 @@ describe('neighbouring scripts', () => {
     const { shape, text, notes } = await shapeOf(undefined, html(`${scripts('a')} <!-- note --> ${scripts('bc')}`));
     expect(shape).toBe('<head>[abc] <!-- note --> (1)(2)</head><body></body>');
     expect(notes('/b.js')).toEqual(['combine_javascript: done: joined with 2 more into a bundle']);
-    expect((await filtered(plain, 'combine_javascript', text)).text).toBe(text);
+    expect((await visitWithFilters(plain, 'combine_javascript', text)).text).toBe(text);
   });
 
   test.each(['<p>', '<script>go()</script>', '<!--[if IE]><![endif]-->', '</head><body>'])(
@@ -104,7 +104,7 @@ describe('neighbouring scripts', () => {
     const files = Object.fromEntries(names.map((name) => [`/${name}`, `go("${'x'.repeat(1500)}")`]));
     const filesIn = async (count) => {
       const page = names.slice(0, count).map((name) => `<script src="${name}"></script>`);
-      const { text, site } = await filtered(plain, 'core', { ...files, '/': html(page.join('')) });
+      const { text, site } = await visitWithFilters(plain, 'core', { ...files, '/': html(page.join('')) });
       return urlsIn(text, site.url).length;
     };
     expect([await filesIn(3), await filesIn(12)]).toEqual([0, 1]);

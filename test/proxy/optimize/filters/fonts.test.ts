@@ -1,20 +1,20 @@
 import fc from 'fast-check';
 import { convert } from 'fontverter';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { openFont } from '../../../../proxy/optimize/codecs/fonts/font.ts';
+import { parseFont } from '../../../../proxy/optimize/codecs/fonts/font.ts';
 import {
-  allBut,
-  isIn,
-  overlapOf,
-  parseRanges,
-  unionOf,
-  writeRanges,
-} from '../../../../proxy/optimize/codecs/fonts/ranges.ts';
+  formatUnicodeRanges,
+  intersectRanges,
+  invertRanges,
+  isInRanges,
+  mergeRanges,
+  parseUnicodeRanges,
+} from '../../../../proxy/optimize/codecs/fonts/unicode-ranges.ts';
 import { html, links, urlsIn } from '../../../support/content.ts';
-import { filtered } from '../../../support/filters.ts';
+import { visitWithFilters } from '../../../support/filters.ts';
 import { CYRILLIC, font, ICONS, LATIN, span } from '../../../support/fonts.ts';
 import { startOrigin } from '../../../support/origin.ts';
-import { SEEDED } from '../../../support/random.ts';
+import { FAST_CHECK_OPTIONS } from '../../../support/random.ts';
 import { startWax } from '../../../support/wax.ts';
 
 const TEXT = font([...LATIN, ...CYRILLIC]);
@@ -29,7 +29,7 @@ beforeAll(async () => {
 /** Takes a page with one stylesheet through `filters`. `css` is what the browser then gets, with `HASH` for each version. */
 async function styled(filters, css, files, { head = '', body = '', through = wax } = {}) {
   const all = { '/': html(head + links('a.css'), body), '/a.css': css, ...files };
-  const page = await filtered(through, filters, all);
+  const page = await visitWithFilters(through, filters, all);
   const sheet = urlsIn(page.text, page.site.url).find((url) => url.includes('a.css'));
   const { text } = await page.fetch(sheet, 'style');
   const pieces = [...text.matchAll(/url\("([^"]+)"\)[^}]*?(?:unicode-range:([^;}]+))?\}/g)];
@@ -38,12 +38,12 @@ async function styled(filters, css, files, { head = '', body = '', through = wax
     files: all,
     raw: text,
     css: text.replace(/wax-srv=[^"]+/g, 'HASH'),
-    pieces: pieces.map(([, url, range]) => ({ url, ranges: range && parseRanges(range) })),
+    pieces: pieces.map(([, url, range]) => ({ url, ranges: range && parseUnicodeRanges(range) })),
     said: [...page.notes('/a.css'), ...page.notes()].join('\n'),
   };
 }
 
-const charactersOf = async ({ body }) => [...(await openFont(body)).glyphs.keys()];
+const charactersOf = async ({ body }) => [...(await parseFont(body)).glyphs.keys()];
 
 describe('convert_fonts', () => {
   const WOFF2 = 'format("woff2")';
@@ -122,13 +122,13 @@ describe('split_fonts', () => {
   test('puts each icon into exactly one small piece, and leaves no character without a face', async () => {
     const { pieces, fetch, raw } = await styled('split_fonts', face(), { '/a.ttf': ICON_FONT });
     expect(pieces.length).toBeGreaterThan(8);
-    expect(unionOf(pieces.flatMap(({ ranges }) => ranges))).toEqual([[0, 0x10ffff]]);
+    expect(mergeRanges(pieces.flatMap(({ ranges }) => ranges))).toEqual([[0, 0x10ffff]]);
 
     const found = [];
     for (const { url, ranges } of pieces) {
       const piece = await fetch(url);
       expect(piece.body.length).toBeLessThan(ICON_FONT.length / 8);
-      found.push(...(await charactersOf(piece)).filter((character) => isIn(ranges, character)));
+      found.push(...(await charactersOf(piece)).filter((character) => isInRanges(ranges, character)));
     }
     expect(found).toEqual(ICONS);
     expect((await styled('split_fonts', raw, { '/a.ttf': ICON_FONT })).raw).toBe(raw);
@@ -143,7 +143,7 @@ describe('split_fonts', () => {
   test('keeps within the range that the site gives', async () => {
     const { pieces } = await styled('split_fonts', face(undefined, ';unicode-range:U+E0??'), { '/a.ttf': ICON_FONT });
     expect(pieces.length).toBeGreaterThan(1);
-    expect(unionOf(pieces.flatMap(({ ranges }) => ranges))).toEqual([[0xe000, 0xe0ff]]);
+    expect(mergeRanges(pieces.flatMap(({ ranges }) => ranges))).toEqual([[0xe000, 0xe0ff]]);
   });
 
   test('serves a piece after a restart, and the whole font once that has changed', async () => {
@@ -241,16 +241,18 @@ describe('unicode ranges', () => {
     const point = fc.nat(60);
     const ranges = fc
       .array(fc.tuple(point, point), { minLength: 1 })
-      .map((pairs) => unionOf(pairs.map((pair) => pair.sort((a, b) => a - b))));
+      .map((pairs) => mergeRanges(pairs.map((pair) => pair.sort((a, b) => a - b))));
     const holds = fc.property(ranges, ranges, point, (one, other, character) => {
-      expect(isIn(overlapOf(one, other), character)).toBe(isIn(one, character) && isIn(other, character));
-      expect(isIn(allBut(one), character)).toBe(!isIn(one, character));
-      expect(parseRanges(writeRanges(one))).toEqual(one);
+      expect(isInRanges(intersectRanges(one, other), character)).toBe(
+        isInRanges(one, character) && isInRanges(other, character),
+      );
+      expect(isInRanges(invertRanges(one), character)).toBe(!isInRanges(one, character));
+      expect(parseUnicodeRanges(formatUnicodeRanges(one))).toEqual(one);
     });
-    fc.assert(holds, SEEDED);
+    fc.assert(holds, FAST_CHECK_OPTIONS);
   });
 
   test.each(['', 'U+', 'U+20-10', 'U+110000', 'U+?1', '20'])('"%s" is refused', (value) => {
-    expect(() => parseRanges(value)).toThrow('is not a unicode-range');
+    expect(() => parseUnicodeRanges(value)).toThrow('is not a unicode-range');
   });
 });

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { bigCss, bigJs, html, links } from '../../../support/content.ts';
-import { expectRewrite, filtered } from '../../../support/filters.ts';
+import { expectRewrite, visitWithFilters } from '../../../support/filters.ts';
 import { startWax } from '../../../support/wax.ts';
 
 let wax;
@@ -14,7 +14,7 @@ test('hint_preload_subresources names what blocks the first paint, and nothing e
   const head = `${links('a.css')}<link rel="stylesheet" media="print" href="p.css"><script src="a.js" crossorigin></script>
     <script async src="b.js"></script><script src="c.js" integrity="sha256-a"></script>`;
   const page = html(head, '<script src="d.js"></script>');
-  const { response, text } = await filtered(wax, 'hint_preload_subresources', { ...FILES, '/': page });
+  const { response, text } = await visitWithFilters(wax, 'hint_preload_subresources', { ...FILES, '/': page });
   expect(text).toBe(page);
   expect(response.headers.link).toBe(
     '</a.css>; rel=preload; as=style, </a.js>; rel=preload; as=script; crossorigin, </b.css>; rel=preload; as=style',
@@ -25,7 +25,7 @@ test('early_hints sends the versioned files of the last view ahead, and no priva
   const filters = { PageSpeedFilters: 'early_hints,extend_cache' };
   const own = { body: bigJs(), headers: { 'cache-control': 'private, max-age=600' } };
   const page = html(`${links('a.css')}<script src="own.js"></script>`);
-  const { site, text, response } = await filtered(wax, '', { ...FILES, '/own.js': own, '/': page }, filters);
+  const { site, text, response } = await visitWithFilters(wax, '', { ...FILES, '/own.js': own, '/': page }, filters);
   expect(response.hints).toEqual([]);
   await wax.idle();
   const second = await wax.visit(site.url, filters);
@@ -37,7 +37,7 @@ test('early_hints sends the versioned files of the last view ahead, and no priva
 test('early_hints has the browser connect to the hosts that block the page, in the mode of their files', async () => {
   const head = `${links('https://cdn.test/a.css', 'https://cdn.test/b.css')}<script async src="https://ads.test/a.js"></script>
     <script src="https://kit.test/a.js" crossorigin="anonymous"></script>`;
-  const { site } = await filtered(wax, 'early_hints', html(head));
+  const { site } = await visitWithFilters(wax, 'early_hints', html(head));
   await wax.idle();
   const { hints } = await wax.visit(site.url, { PageSpeedFilters: 'early_hints' });
   expect(hints.map(({ link }) => link)).toEqual([
@@ -54,7 +54,7 @@ describe("early_hints and one visitor's URLs", () => {
 
   test.each(['cookie', 'authorization'])('a view with a %s hints to that visitor alone', async (name) => {
     const page = ({ headers }) => html(links(`a.css?for=${headers[name] ?? 'all'}`));
-    const { site } = await filtered(wax, '', { '/a.css': bigCss(), '/': page }, filters);
+    const { site } = await visitWithFilters(wax, '', { '/a.css': bigCss(), '/': page }, filters);
     expect(await hintsFor(site, { [name]: 'one' })).toContain('for=all');
     expect(await hintsFor(site, { [name]: 'one' })).toContain('for=one');
     expect(await hintsFor(site, { [name]: 'two' })).toContain('for=all');
@@ -66,7 +66,7 @@ describe("early_hints and one visitor's URLs", () => {
     ['a.css', true],
   ])('a view that starts a session and links %s hints to others: %s', async (url, isShared) => {
     const page = { body: html(links(url)), headers: { 'set-cookie': 'session=0a1b2c3d4e; Path=/' } };
-    const { site, text } = await filtered(wax, '', { '/a.css': bigCss(), '/': page }, filters);
+    const { site, text } = await visitWithFilters(wax, '', { '/a.css': bigCss(), '/': page }, filters);
     expect(text).toContain('wax-srv');
     expect((await hintsFor(site)).includes('a.css')).toBe(isShared);
   });
@@ -82,7 +82,7 @@ describe('preload_modules', () => {
   const script = '<script type="module" src="main.js"></script>';
 
   test('names every level of static imports, once', async () => {
-    const { text, site } = await filtered(wax, 'preload_modules', { ...modules, '/': html(script) });
+    const { text, site } = await visitWithFilters(wax, 'preload_modules', { ...modules, '/': html(script) });
     const hints = ['/lib/a.js', '/b.js'].map((path) => `<link rel="modulepreload" href="${site.url}${path}">`);
     expect(text).toBe(html(hints.join('') + script));
   });
@@ -98,7 +98,10 @@ describe('prioritize_critical_css', () => {
     css,
     body = '<div id="top" class="a b:c"><svg class="icon"><use/></svg></div><p>end</p>',
   ) => {
-    const { text } = await filtered(wax, 'prioritize_critical_css', { '/': html(links('a.css'), body), '/a.css': css });
+    const { text } = await visitWithFilters(wax, 'prioritize_critical_css', {
+      '/': html(links('a.css'), body),
+      '/a.css': css,
+    });
     return /<style[^>]*>(.*)<\/style>/s.exec(text)?.[1];
   };
 
@@ -119,7 +122,7 @@ describe('prioritize_critical_css', () => {
 
   test('the sheet of a text font from Google Fonts is held back, and that of an icon font is not', async () => {
     const [text, icons] = ['Lato', 'Material+Icons'].map((name) => `https://fonts.googleapis.com/css?family=${name}`);
-    const page = await filtered(wax, 'prioritize_critical_css', html(links(text, icons), '<p>a</p><p>b'));
+    const page = await visitWithFilters(wax, 'prioritize_critical_css', html(links(text, icons), '<p>a</p><p>b'));
     expect(page.text).toContain(
       `<link media="not all" data-wax-held="0" rel="stylesheet" href="${text}&amp;display=swap">`,
     );
@@ -138,7 +141,7 @@ describe('prioritize_critical_css', () => {
     ],
   ])('leaves a page where %s', async (words, page) => {
     const files = { '/': page, '/a.css': 'p{a:1}', '/a.js': 'document.body.offsetWidth' };
-    const { text, notes } = await filtered(wax, 'prioritize_critical_css', files);
+    const { text, notes } = await visitWithFilters(wax, 'prioritize_critical_css', files);
     expect(text).toContain(links('a.css'));
     expect(text).not.toContain('<style');
     expect(notes()).toContainEqual(expect.stringContaining(words));
@@ -152,7 +155,7 @@ describe("a page's own plans for its images", () => {
 
   /** The view after a browser has found the first image to be the largest paint, and the second far down. */
   async function learned(page, files = {}) {
-    const { text, site } = await filtered(wax, FILTERS, { ...files, '/': page });
+    const { text, site } = await visitWithFilters(wax, FILTERS, { ...files, '/': page });
     const [hero, far] = [...text.matchAll(/<img data-wax-mark="(\w+)"/g)].map(([, mark]) => mark);
     const body = JSON.stringify({
       shape: /wax-shape:(\w+)/.exec(text)[1],
@@ -190,7 +193,7 @@ describe("a page's own plans for its images", () => {
 
 describe('reports from browsers', () => {
   async function study() {
-    const page = await filtered(wax, 'prioritize_lcp_image', html('', '<p>a'));
+    const page = await visitWithFilters(wax, 'prioritize_lcp_image', html('', '<p>a'));
     const url = /data-report="([^"]+)"/.exec(page.text)[1];
     const shape = /wax-shape:(\w+)/.exec(page.text)[1];
     const post = (body, to = url) => wax.send(to, { method: 'POST', body, headers: { 'content-length': body.length } });

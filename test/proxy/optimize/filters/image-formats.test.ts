@@ -1,9 +1,9 @@
 import sharp from 'sharp';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { idleImages } from '../../../../proxy/config/idle-images.ts';
 import { parseSettings } from '../../../../proxy/config/load.ts';
+import { findIneffectiveImageSettings } from '../../../../proxy/config/warnings/images.ts';
 import { html, urlsIn } from '../../../support/content.ts';
-import { filtered } from '../../../support/filters.ts';
+import { visitWithFilters } from '../../../support/filters.ts';
 import { startOrigin } from '../../../support/origin.ts';
 import { startWax } from '../../../support/wax.ts';
 import { animationOf, bmpOf, chart, jpegOf, pixelsIn, pngOf, scene, sizeOf } from './image-files.ts';
@@ -126,7 +126,7 @@ describe('each filter acts by itself', () => {
 
 describe('in a page', () => {
   const shown = async (filters, path, files = FILES) => {
-    const page = await filtered(wax, filters, { ...files, '/': html('', `<img src="${path}">`) });
+    const page = await visitWithFilters(wax, filters, { ...files, '/': html('', `<img src="${path}">`) });
     const url = urlsIn(page.text, page.site.url).find((one) => one.includes(path));
     return {
       ...page,
@@ -174,7 +174,7 @@ describe('quality', () => {
   test.each(['in place', 'versioned'])(
     'each form of an image %s has its own ETag, and says what chose it',
     async (way) => {
-      const page = await filtered(wax, 'max', { ...FILES, '/': html('', '<img src="photo.jpg">') });
+      const page = await visitWithFilters(wax, 'max', { ...FILES, '/': html('', '<img src="photo.jpg">') });
       const url =
         way === 'versioned' ? urlsIn(page.text, page.site.url).find((one) => one.includes('photo.jpg')) : '/photo.jpg';
       const clients = [{}, { accept: 'image/webp' }, OLD_BROWSER, { 'save-data': 'on' }];
@@ -191,7 +191,10 @@ describe('quality', () => {
 
   test('is chosen for each photo, and never above the one that is set', async () => {
     const files = { '/calm.jpg': await jpegOf(scene({ grain: 2 })), '/rough.jpg': await jpegOf(scene({ grain: 14 })) };
-    const page = await filtered(wax, 'max', { ...files, '/': html('', '<img src="calm.jpg"><img src="rough.jpg">') });
+    const page = await visitWithFilters(wax, 'max', {
+      ...files,
+      '/': html('', '<img src="calm.jpg"><img src="rough.jpg">'),
+    });
     for (const url of urlsIn(page.text, page.site.url).filter((one) => one.includes('.jpg')))
       await page.fetch(url, 'image', { referer: page.site.url });
     const chosen = (path) => Number(/quality (\d+) is enough/.exec(page.notes(path).join())?.[1] ?? 65);
@@ -258,6 +261,6 @@ describe('settings', () => {
     [{ filters: ['inline_css'], rules: [{ path: 'a', imageFormat: 'Png' }] }, ['rules.0.imageFormat']],
     [{ level: 'bandwidth', inPlaceResourceOptimization: false }, ['inPlaceResourceOptimization']],
   ])('in %j, %j is reported as idle', (settings, paths) => {
-    expect(idleImages(parseSettings(settings)).map(({ path }) => path.join('.'))).toEqual(paths);
+    expect(findIneffectiveImageSettings(parseSettings(settings)).map(({ path }) => path.join('.'))).toEqual(paths);
   });
 });

@@ -1,26 +1,37 @@
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
-import { detailKept, likeness } from '../../../../proxy/optimize/codecs/images/likeness.ts';
-import { imageOf, looksLikePhoto, pixelsOf, sampleOf } from '../../../../proxy/optimize/codecs/images/pixels.ts';
+import {
+  buildSampleMosaic,
+  fromRawImage,
+  looksLikePhoto,
+  toRawImage,
+} from '../../../../proxy/optimize/codecs/images/pixels.ts';
+import { scoreDetailRetention, scoreSimilarity } from '../../../../proxy/optimize/codecs/images/similarity.ts';
 import { chart, pngOf, scene } from './image-files.ts';
 
-const original = await pixelsOf(scene({ grain: 14 }));
+const original = await toRawImage(scene({ grain: 14 }));
 
 test('likeness is 100 for the same picture, and falls as it is blurred', async () => {
-  const blurred = await Promise.all([0.6, 1, 3].map((sigma) => pixelsOf(imageOf(original).blur(sigma))));
-  const scores = [original, ...blurred].map((other) => likeness(original, other));
+  const blurred = await Promise.all([0.6, 1, 3].map((sigma) => toRawImage(fromRawImage(original).blur(sigma))));
+  const scores = [original, ...blurred].map((other) => scoreSimilarity(original, other));
   expect(scores[0]).toBe(100);
   expect([...new Set(scores)].sort((a, b) => b - a)).toEqual(scores);
 });
 
 test('a wrong colour counts, though every edge is in its place', async () => {
-  expect(likeness(original, await pixelsOf(imageOf(original).linear([1, 1, 1], [12, -6, 0])))).toBeLessThan(70);
+  expect(
+    scoreSimilarity(original, await toRawImage(fromRawImage(original).linear([1, 1, 1], [12, -6, 0]))),
+  ).toBeLessThan(70);
 });
 
 test('one area that is wiped smooth is found in a picture that is otherwise the same', async () => {
-  const patch = await imageOf(original).extract({ left: 96, top: 96, width: 40, height: 40 }).blur(3).png().toBuffer();
-  const wiped = await pixelsOf(imageOf(original).composite([{ input: patch, left: 96, top: 96 }]));
-  expect([detailKept(original, original), detailKept(original, wiped) < 50]).toEqual([100, true]);
+  const patch = await fromRawImage(original)
+    .extract({ left: 96, top: 96, width: 40, height: 40 })
+    .blur(3)
+    .png()
+    .toBuffer();
+  const wiped = await toRawImage(fromRawImage(original).composite([{ input: patch, left: 96, top: 96 }]));
+  expect([scoreDetailRetention(original, original), scoreDetailRetention(original, wiped) < 50]).toEqual([100, true]);
 });
 
 test.each([
@@ -30,7 +41,7 @@ test.each([
   ['a chart with soft edges', chart().blur(0.8), false],
   ['a thumbnail', scene({ width: 48, height: 48 }), false],
 ])('%s is told by its pixels', async (_, image, isPhoto) => {
-  expect(looksLikePhoto(await pixelsOf(image))).toBe(isPhoto);
+  expect(looksLikePhoto(await toRawImage(image))).toBe(isPhoto);
 });
 
 test.each([
@@ -38,7 +49,7 @@ test.each([
   [64, 4000],
   [20_000, 63],
 ])('the sample of a picture of %ix%i has a bounded size', (width, height) => {
-  const sample = sampleOf({ data: Buffer.alloc(width * height * 3, 9), width, height, channels: 3 });
+  const sample = buildSampleMosaic({ data: Buffer.alloc(width * height * 3, 9), width, height, channels: 3 });
   expect(sample.width * sample.height).toBeLessThanOrEqual(384 ** 2);
   expect(sample.data.every((value) => value === 9)).toBe(true);
 });

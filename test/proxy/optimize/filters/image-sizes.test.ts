@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { coveringSize } from '../../../../proxy/optimize/image-wishes.ts';
+import { coveringSize } from '../../../../proxy/optimize/resources/image-options.ts';
 import { html, urlsIn } from '../../../support/content.ts';
-import { expectRewrite, filtered } from '../../../support/filters.ts';
-import { SEEDED } from '../../../support/random.ts';
+import { expectRewrite, visitWithFilters } from '../../../support/filters.ts';
+import { FAST_CHECK_OPTIONS } from '../../../support/random.ts';
 import { startWax } from '../../../support/wax.ts';
 import { animationOf, chart, jpegOf, pngOf, scene, sizeOf } from './image-files.ts';
 
@@ -23,7 +23,7 @@ beforeAll(async () => {
   wax = await startWax();
 });
 
-const pageOf = (filters, body, headers) => filtered(wax, filters, { ...FILES, '/': html('', body) }, headers);
+const pageOf = (filters, body, headers) => visitWithFilters(wax, filters, { ...FILES, '/': html('', body) }, headers);
 const imageUrlOf = ({ text, site }) => urlsIn(text, site.url).find((url) => !/\.(?:css|js)\b/.test(url));
 const servedSize = async (page, url = imageUrlOf(page)) => sizeOf((await page.fetch(url, 'image')).wire);
 
@@ -42,7 +42,7 @@ test('a scaled image covers its box, keeps its shape and never grows', () => {
     expect(height).toBe(Math.max(1, Math.round((width * natural.height) / natural.width)));
     expect(coveringSize(natural, { width, height })).toEqual({ width, height });
   };
-  fc.assert(fc.property(size, size, holds), SEEDED);
+  fc.assert(fc.property(size, size, holds), FAST_CHECK_OPTIONS);
 });
 
 describe('resize_images', () => {
@@ -92,7 +92,7 @@ describe('resize_images', () => {
       responsiveImageDensities: [1],
       filters: ['-responsive_images', '-inline_images'],
     });
-    const { site, text } = await filtered(first, '-insert_image_dimensions', {
+    const { site, text } = await visitWithFilters(first, '-insert_image_dimensions', {
       ...FILES,
       '/': html('', '<img src="a.jpg" width="60">'),
     });
@@ -183,6 +183,6 @@ describe('inline_preview_images', () => {
   test('keeps to the policy of the page', async () => {
     const body = html('', sized('a.jpg'));
     const page = { body, headers: { 'content-security-policy': "style-src-attr 'none'" } };
-    expect((await filtered(wax, 'inline_preview_images', { ...FILES, '/': page })).text).toBe(body);
+    expect((await visitWithFilters(wax, 'inline_preview_images', { ...FILES, '/': page })).text).toBe(body);
   });
 });

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { bigCss, html, links } from '../../../support/content.ts';
-import { expectRewrite, filtered } from '../../../support/filters.ts';
+import { expectRewrite, visitWithFilters } from '../../../support/filters.ts';
 import { startWax } from '../../../support/wax.ts';
 
 let wax;
@@ -102,7 +102,7 @@ test('trim_urls shortens a URL only where it still leads to the same place', asy
   const page = ({ headers: { host } }) =>
     `<base href="/shop/"><link rel="canonical" href="https://${host}/a">` +
     `${targets.map((path) => `<a href="https://${host}${path}">`).join('')}<a href="http://${host}/">`;
-  const { text, site } = await filtered(wax, 'left_trim_urls', { '/': page });
+  const { text, site } = await visitWithFilters(wax, 'left_trim_urls', { '/': page });
   expect([...text.matchAll(/href="([^"]*)"/g)].map(([, url]) => url)).toEqual([
     '/shop/',
     `${site.url}/a`,
@@ -118,12 +118,12 @@ test.each([
   ['text/html', '<meta charset="utf-16"><meta charset="koi8-r">', 'text/html'],
   ['text/html', '<meta http-equiv="Set-Cookie" content="a=b">', 'text/html'],
 ])('convert_meta_tags on %s with %s', async (type, body, expected) => {
-  const { response, text } = await filtered(wax, 'convert_meta_tags', { '/': { type, body } });
+  const { response, text } = await visitWithFilters(wax, 'convert_meta_tags', { '/': { type, body } });
   expect([response.headers['content-type'], response.headers['set-cookie'], text]).toEqual([expected, undefined, body]);
 });
 
 test('debug says beside each file what happened to it', async () => {
-  const { text } = await filtered(wax, 'debug,inline_css', {
+  const { text } = await visitWithFilters(wax, 'debug,inline_css', {
     '/': html(links('a.css', 'x-->.css')),
     '/a.css': bigCss(),
   });
@@ -133,7 +133,7 @@ test('debug says beside each file what happened to it', async () => {
 });
 
 test('a name that has nothing left to do is accepted, with a notice', async () => {
-  const { text, response } = await filtered(wax, 'insert_ga,remove_quotes', '<p id="a">');
+  const { text, response } = await visitWithFilters(wax, 'insert_ga,remove_quotes', '<p id="a">');
   expect(text).toBe('<p id=a>');
   expect(response.headers['x-wax-notice']).toContain('The filter "insert_ga" does nothing. It is for ga.js');
 });

@@ -1,7 +1,7 @@
 import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { buildScriptBundle } from '../../../../proxy/optimize/scripts/bundle.ts';
+import { buildScriptBundle } from '../../../../proxy/optimize/filters/scripts/bundle.ts';
 
 const origin = 'https://shop.example';
 const awkward = fc.constantFrom(

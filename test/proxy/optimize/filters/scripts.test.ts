@@ -1,7 +1,7 @@
 import { SourceMap } from 'node:module';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { bigJs, html, urlsIn } from '../../../support/content.ts';
-import { expectRewrite, filtered } from '../../../support/filters.ts';
+import { expectRewrite, visitWithFilters } from '../../../support/filters.ts';
 import { startWax } from '../../../support/wax.ts';
 
 let wax;
@@ -15,7 +15,7 @@ const expectKept = (filters, page) => expectRewrite(wax, filters, page, page);
 const withPolicy = (policy, head) => html(`<meta http-equiv="content-security-policy" content="${policy}">${head}`);
 
 async function served(filters, code = CODE) {
-  const view = await filtered(wax, filters, { '/': html(TAG), '/a.js': code });
+  const view = await visitWithFilters(wax, filters, { '/': html(TAG), '/a.js': code });
   return { ...view, code: (await view.fetch(urlsIn(view.text, view.site.url)[0], 'script')).text };
 }
 
@@ -56,7 +56,7 @@ describe('outline_javascript', () => {
 
   test('makes a file of a large script, and keeps its nonce', async () => {
     const page = withPolicy("script-src 'nonce-n'", `<script nonce="n">${code}</script>`);
-    const { text, site, fetch } = await filtered(wax, 'outline_javascript', page);
+    const { text, site, fetch } = await visitWithFilters(wax, 'outline_javascript', page);
     const [url] = urlsIn(text, site.url);
     expect(text).toBe(withPolicy("script-src 'nonce-n'", `<script src="${url}" nonce="n"></script>`));
     expect((await fetch(url, 'script')).text).toBe(code);
@@ -78,7 +78,7 @@ describe('outline_javascript', () => {
 describe('defer_javascript', () => {
   test('holds back scripts, modules and onload, and a second pass changes nothing', async () => {
     const page = html(`${TAG}<script type="module">go()</script>`, '<img onload="go()">');
-    const { text } = await filtered(wax, 'defer_javascript', page);
+    const { text } = await visitWithFilters(wax, 'defer_javascript', page);
     expect(text.replace(/(?<=<script data-pagespeed-no-defer="">).*?(?=<\/script>)/s, '…')).toBe(
       html(
         '<script data-pagespeed-no-defer="">…</script><script type="text/wax-script" src="a.js"></script>' +

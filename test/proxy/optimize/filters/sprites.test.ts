@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import sharp from 'sharp';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { layOut, MARGIN } from '../../../../proxy/optimize/codecs/sprite-layout.ts';
+import { layOutSprite, SPRITE_MARGIN } from '../../../../proxy/optimize/codecs/sprites/layout.ts';
 import { html, links, picture, urlsIn } from '../../../support/content.ts';
-import { filtered } from '../../../support/filters.ts';
-import { SEEDED } from '../../../support/random.ts';
+import { visitWithFilters } from '../../../support/filters.ts';
+import { FAST_CHECK_OPTIONS } from '../../../support/random.ts';
 import { startWax } from '../../../support/wax.ts';
 
 const frames = await Promise.all([0, 90].map((tint) => picture(16, 16, tint).png().toBuffer()));
@@ -54,7 +54,7 @@ beforeAll(async () => {
 });
 
 describe('combine_images', () => {
-  const combined = (body, head = '') => filtered(wax, 'combine_images', { ...IMAGES, '/': html(head, body) });
+  const combined = (body, head = '') => visitWithFilters(wax, 'combine_images', { ...IMAGES, '/': html(head, body) });
 
   test('makes one sprite for each format and group, whatever the order', async () => {
     const paths = ['a.png', 'c.jpg', 'own/e.png', 'b.gif', 'd.jpg', 'own/f.png', 'a.png'];
@@ -68,7 +68,7 @@ describe('combine_images', () => {
 
     expect(page.text.match(/waxsrc="[^"]*"/g)).toEqual(['waxsrc="own/e.png"', 'waxsrc="own/f.png"']);
     expect(spritesIn((await combined(imgs('b.gif', 'a.png'))).text)).toEqual([graphics, graphics]);
-    expect((await filtered(wax, 'combine_images', { ...IMAGES, '/': page.text })).text).toBe(page.text);
+    expect((await visitWithFilters(wax, 'combine_images', { ...IMAGES, '/': page.text })).text).toBe(page.text);
   });
 
   test("an image of a set gets the set's sprite and size on every page", async () => {
@@ -101,7 +101,7 @@ describe('combine_images', () => {
     const first = await startWax();
     const headers = { 'cache-control': 'public, max-age=0', 'last-modified': new Date(0).toUTCString() };
     const [grown, gone] = [IMAGES['/a.png'], IMAGES['/b.gif']].map((body) => ({ body, headers }));
-    const page = await filtered(first, 'combine_images', {
+    const page = await visitWithFilters(first, 'combine_images', {
       '/': imgs('a.png', 'b.gif'),
       '/a.png': grown,
       '/b.gif': gone,
@@ -120,7 +120,7 @@ describe('combine_images', () => {
 
 describe('in a transformation', () => {
   async function transformed(path) {
-    const page = await filtered(wax, 'rewrite_css', { ...IMAGES, '/': html(), [path]: 'own;' });
+    const page = await visitWithFilters(wax, 'rewrite_css', { ...IMAGES, '/': html(), [path]: 'own;' });
     const headers = { referer: `${page.site.url}/` };
     const { text } = await page.fetch(path, 'script', headers);
     return { ...page, script: text };
@@ -132,7 +132,7 @@ describe('in a transformation', () => {
     const pixel = await fetch(/src='([^']+)/.exec(script)[1], 'image');
     expect([...(await sharp(pixel.body).raw().toBuffer())]).toEqual([0, 0, 0, 0]);
 
-    const page = await filtered(wax, 'combine_images', { ...IMAGES, '/': imgs('set/g.png') });
+    const page = await visitWithFilters(wax, 'combine_images', { ...IMAGES, '/': imgs('set/g.png') });
     const [own, shared] = [
       await fetch(spritesIn(script)[0], 'image'),
       await page.fetch(spritesIn(page.text)[0], 'image'),
@@ -156,7 +156,7 @@ describe('sprite_images', () => {
   const b = (more = '') => `.b{width:10px;height:10px;background-image:url("b.gif")${more}}`;
 
   async function styled(css) {
-    const page = await filtered(wax, 'sprite_images', { ...IMAGES, '/': html(links('a.css')), '/a.css': css });
+    const page = await visitWithFilters(wax, 'sprite_images', { ...IMAGES, '/': html(links('a.css')), '/a.css': css });
     return { ...page, css: (await page.fetch(urlsIn(page.text, page.site.url)[0], 'style')).text };
   }
 
@@ -194,13 +194,16 @@ describe('sprite_images', () => {
 test('images lie within their sprite, and clear of each other', () => {
   const side = fc.integer({ min: 1, max: 80 });
   const holds = fc.property(fc.array(fc.record({ width: side, height: side }), { minLength: 1 }), (sizes) => {
-    const { width, height, slots } = layOut(sizes);
-    const isBefore = (a, b) => a.left + a.width + 2 * MARGIN <= b.left || a.top + a.height + 2 * MARGIN <= b.top;
+    const { width, height, slots } = layOutSprite(sizes);
+    const isBefore = (a, b) =>
+      a.left + a.width + 2 * SPRITE_MARGIN <= b.left || a.top + a.height + 2 * SPRITE_MARGIN <= b.top;
     expect(slots).toMatchObject(sizes.map((size) => ({ ...size })));
     expect(
-      slots.every((slot) => slot.left + slot.width + MARGIN <= width && slot.top + slot.height + MARGIN <= height),
+      slots.every(
+        (slot) => slot.left + slot.width + SPRITE_MARGIN <= width && slot.top + slot.height + SPRITE_MARGIN <= height,
+      ),
     ).toBe(true);
     expect(slots.every((a) => slots.every((b) => a === b || isBefore(a, b) || isBefore(b, a)))).toBe(true);
   });
-  fc.assert(holds, SEEDED);
+  fc.assert(holds, FAST_CHECK_OPTIONS);
 });

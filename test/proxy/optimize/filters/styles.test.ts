@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { bigCss, html, links, photo, urlsIn } from '../../../support/content.ts';
-import { expectRewrite, filtered } from '../../../support/filters.ts';
+import { expectRewrite, visitWithFilters } from '../../../support/filters.ts';
 import { startOrigin } from '../../../support/origin.ts';
 import { startWax } from '../../../support/wax.ts';
 
@@ -124,7 +124,9 @@ describe('inline_google_font_css', () => {
   test("puts each browser's own sheet into the page", async () => {
     const { proxy } = await withFonts({ domain: [GOOGLE] });
     await expectRewrite(proxy, 'inline_google_font_css', html(LINK), html(`<style>${rule('woff2')}</style>`));
-    const { text } = await filtered(proxy, 'inline_google_font_css', html(LINK), { 'user-agent': 'Mozilla/5.0 Old' });
+    const { text } = await visitWithFilters(proxy, 'inline_google_font_css', html(LINK), {
+      'user-agent': 'Mozilla/5.0 Old',
+    });
     expect(text).toBe(html(`<style>${rule('ttf')}</style>`));
   });
 
@@ -172,7 +174,7 @@ describe('outline_css', () => {
 describe('fallback_rewrite_css_urls', () => {
   const sheetUnder = async (filters) => {
     const files = { '/': html(A), '/a.css': 'p { background: url(a.jpg) } } b { top: 0 }', '/a.jpg': await photo() };
-    const { text, site, fetch } = await filtered(wax, `extend_cache,rewrite_css${filters}`, files);
+    const { text, site, fetch } = await visitWithFilters(wax, `extend_cache,rewrite_css${filters}`, files);
     return (await fetch(urlsIn(text, site.url)[0], 'style')).text.replace(/=\w[\w.-]+/, '=HASH');
   };
 
@@ -192,7 +194,7 @@ describe('style attributes', () => {
     '%s versions their images',
     async (name) => {
       const page = html('', `<p style="background: url('a.jpg')">`);
-      const { text } = await filtered(wax, `${name},rewrite_css,extend_cache_images`, {
+      const { text } = await visitWithFilters(wax, `${name},rewrite_css,extend_cache_images`, {
         '/': page,
         '/a.jpg': await photo(),
       });
@@ -222,7 +224,10 @@ describe('style attributes', () => {
 
 describe('minify_css_structure', () => {
   const served = async (css) => {
-    const { text, site, fetch, notes } = await filtered(wax, 'minify_css_structure', { '/': html(A), '/a.css': css });
+    const { text, site, fetch, notes } = await visitWithFilters(wax, 'minify_css_structure', {
+      '/': html(A),
+      '/a.css': css,
+    });
     return { text: (await fetch(urlsIn(text, site.url)[0], 'style')).text, notes: notes('/a.css') };
   };
 

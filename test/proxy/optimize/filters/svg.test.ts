@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
-import { minifySvg } from '../../../../proxy/optimize/codecs/svg-minify.ts';
+import { minifySvgFile } from '../../../../proxy/optimize/codecs/svg-minify.ts';
 import { html, urlsIn } from '../../../support/content.ts';
-import { filtered } from '../../../support/filters.ts';
+import { visitWithFilters } from '../../../support/filters.ts';
 import { startWax } from '../../../support/wax.ts';
 
 const svg = (content, attributes = '') => `<svg xmlns="http://www.w3.org/2000/svg"${attributes}>${content}</svg>`;
-const minified = (text) => minifySvg(Buffer.from(text)).toString();
+const minified = (text) => minifySvgFile(Buffer.from(text)).toString();
 const INKSCAPE = ' xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape"';
 
 test.each([
@@ -38,7 +38,7 @@ test.each([
 
 test("a page's image is minified and keeps its fragment, and a script gets the origin's", async () => {
   const logo = svg('\n  <!-- Logo -->\n  <g id="mark"/>\n');
-  const page = await filtered(await startWax(), 'minify_svg', {
+  const page = await visitWithFilters(await startWax(), 'minify_svg', {
     '/': html('', '<img src="a.svg#mark">'),
     '/a.svg': logo,
   });

@@ -1,6 +1,6 @@
 // Gives a page the same random numbers and the same times at every view.
 const START = Date.UTC(2025, 0, 1, 12);
-/** The clock moves on at each reading, so that a loop which waits for it ends. */
+/** The clock advances at each reading, so that a busy-wait loop ends. */
 const STEP_MS = 2;
 
 let seed = 1;

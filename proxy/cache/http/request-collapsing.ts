@@ -1,0 +1,111 @@
+// Request collapsing: concurrent cache misses for one URL wait for a single origin fetch.
+
+import type { HeaderList } from '../../base/http/headers.ts';
+import type { Fetch } from '../../base/http/message.ts';
+import { NOT_LOCKED } from '../remote-cache.ts';
+import { digest } from '../stores/store.ts';
+import type { CacheLookup, CacheResult } from './cache-lookup.ts';
+import { reloadKindOf } from './freshness.ts';
+import type { HttpCacheContext } from './http-cache.ts';
+import { freshnessLifetimeOf } from './reuse.ts';
+import { visitorFingerprintOf } from './variant-keys.ts';
+
+const MAX_WAIT_MS = 20_000;
+const MAX_WAIT_WHEN_POLLING_MS = 5000;
+const CLIENT_SPECIFIC_HEADERS = ['range', 'if-none-match', 'if-modified-since'];
+
+const maxWaitFor = ({ policy }: CacheLookup): number => (policy.mayBePolling ? MAX_WAIT_WHEN_POLLING_MS : MAX_WAIT_MS);
+
+/** Whether this request can share a response with other requests for the same URL. */
+function canCollapse({ request, stored, policy, isHitForPass }: CacheLookup): boolean {
+  if (request.method !== 'GET' || reloadKindOf(request.headers) || isHitForPass) return false;
+  return stored
+    ? freshnessLifetimeOf(stored, policy) > 0
+    : !CLIENT_SPECIFIC_HEADERS.some((name) => request.headers.has(name));
+}
+
+/** Fetches from the origin, unless another node is already fetching and stores a response that matches this request. */
+async function fetchWithClusterLock(
+  flightKey: string,
+  lookup: CacheLookup,
+  origin: Fetch,
+  context: HttpCacheContext,
+): Promise<CacheResult> {
+  // The previous fetch for this key may have finished since the last cache lookup.
+  const hit = await lookup.tryServeFromCache();
+  if (hit) return hit;
+  const { existing, release } = lookup.policy.isPrivateFetch
+    ? NOT_LOCKED
+    : await context.stores.locks.acquire(flightKey, () => lookup.tryServeFromCache(), {
+        timeoutMs: maxWaitFor(lookup),
+        maxHolders: 1,
+      });
+  if (existing) return markCollapsed(existing, context);
+  const result = lookup.forward(origin);
+  result.then(({ whenStored }) => whenStored).then(release, release);
+  return result;
+}
+
+function markCollapsed(hit: CacheResult, { counts }: HttpCacheContext): CacheResult {
+  counts.collapsed++;
+  return { ...hit, cacheStatus: 'fwd=miss; collapsed' };
+}
+
+/** Resolves when the response has been stored, is known not to be stored, or the wait has timed out. */
+function waitUntilStored(result: Promise<CacheResult>, lookup: CacheLookup): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(() => resolve(lookup.markHitForPass('uncacheable')), maxWaitFor(lookup)).unref();
+    const end = (): void => resolve(clearTimeout(timer));
+    result.then(({ whenStored }) => whenStored).then(end, end);
+  });
+}
+
+/**
+ * Makes the fetch identified by `flightKey` and returns its result. If another request is already making it, waits for
+ * that fetch and returns undefined.
+ */
+async function fetchOrWait(
+  flightKey: string,
+  lookup: CacheLookup,
+  origin: Fetch,
+  context: HttpCacheContext,
+): Promise<CacheResult | undefined> {
+  let ownResult: Promise<CacheResult> | undefined;
+  const flightEnded = context.singleFlight.run(flightKey, () => {
+    ownResult = fetchWithClusterLock(flightKey, lookup, origin, context);
+    return waitUntilStored(ownResult, lookup);
+  });
+  if (!ownResult) await flightEnded;
+  return ownResult;
+}
+
+function requestFingerprintOf(headers: HeaderList): string {
+  return digest(visitorFingerprintOf(headers), headers.get('accept') ?? '', headers.get('accept-encoding') ?? '');
+}
+
+/**
+ * All requests wait for the first fetch. Those that cannot use its response then wait for a second fetch, shared
+ * between requests with the same visitor and content negotiation headers.
+ */
+export async function fetchCollapsed(
+  lookup: CacheLookup,
+  origin: Fetch,
+  context: HttpCacheContext,
+): Promise<CacheResult> {
+  const { headers } = lookup.request;
+  // The key includes `CDN-Loop`, so that a request that loops back through another server does not wait for itself.
+  const flightKey = `flight ${lookup.variants.key} ${headers.get('cdn-loop') ?? ''}`;
+  for (const isFirst of [true, false]) {
+    if (!canCollapse(lookup)) break;
+    const ownResult = await fetchOrWait(
+      isFirst ? flightKey : `${flightKey} ${requestFingerprintOf(headers)}`,
+      lookup,
+      origin,
+      context,
+    );
+    if (ownResult) return ownResult;
+    const hit = await lookup.tryServeFromCache();
+    if (hit) return markCollapsed(hit, context);
+  }
+  return lookup.forward(origin);
+}

@@ -1,0 +1,84 @@
+import cluster, { type Worker } from 'node:cluster';
+import { once } from 'node:events';
+import { Problem } from '../../base/problem.ts';
+import { withDeadline } from '../../optimize/resources/deadline.ts';
+import type { PrimaryApi, WorkerApi } from './protocol.ts';
+import { RpcChannel, type RpcInput, type RpcOutput } from './rpc-channel.ts';
+
+const RESTART_DELAY_MS = 1000;
+/** One hung worker must not block the status endpoint and the dashboard. */
+const CALL_TIMEOUT_MS = 5000;
+const EXIT_TIMEOUT_MS = 10_000;
+
+/** The worker processes, which run the same command as this process. A worker that exits is restarted. */
+export class WorkerPool {
+  readonly #api: Omit<PrimaryApi, 'listening'>;
+  readonly #warn: (message: string) => void;
+  readonly #workers = new Set<Worker>();
+  readonly #channels = new Map<Worker, RpcChannel<WorkerApi>>();
+  #isStopping = false;
+
+  constructor(api: Omit<PrimaryApi, 'listening'>, warn: (message: string) => void) {
+    this.#api = api;
+    this.#warn = warn;
+  }
+
+  /** Resolves to the port, once all workers are listening. */
+  async start(count: number): Promise<number> {
+    cluster.setupPrimary({ serialization: 'advanced' });
+    const [port = 0] = await Promise.all(Array.from({ length: count }, () => this.#fork()));
+    return port;
+  }
+
+  /** Calls a method on every worker. Returns the results of those that respond in time. */
+  async callAll<Name extends keyof WorkerApi>(
+    method: Name,
+    input: RpcInput<WorkerApi, Name>,
+    timeoutMs = CALL_TIMEOUT_MS,
+  ): Promise<RpcOutput<WorkerApi, Name>[]> {
+    const calls = [...this.#channels.values()].map((channel) => withDeadline(timeoutMs, channel.call(method, input)));
+    const outcomes = await Promise.allSettled(calls);
+    return outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? [outcome.value] : []));
+  }
+
+  /** On SIGTERM, workers drain for up to `drainMs`. On SIGINT, they stop immediately. */
+  async stop(signal: 'SIGTERM' | 'SIGINT', drainMs = 0): Promise<void> {
+    this.#isStopping = true;
+    const stopWorker = async (worker: Worker): Promise<void> => {
+      const exited = once(worker.process, 'exit');
+      worker.process.kill(signal);
+      await withDeadline(drainMs + EXIT_TIMEOUT_MS, exited).catch(() => worker.process.kill('SIGKILL'));
+    };
+    await Promise.all([...this.#workers].map(stopWorker));
+  }
+
+  #fork(): Promise<number> {
+    const worker = cluster.fork();
+    this.#workers.add(worker);
+    return new Promise((resolve, reject) => {
+      const listening: PrimaryApi['listening'] = (outcome) => {
+        if ('problem' in outcome) return reject(new Problem(outcome.problem));
+        this.#channels.set(worker, channel);
+        resolve(outcome.port);
+      };
+      const channel = new RpcChannel<WorkerApi>(worker, { ...this.#api, listening });
+      worker.on('error', reject);
+      worker.on('exit', (status, signal) => {
+        const exitMessage = `Worker ${worker.process.pid} ended with ${signal ?? `status ${status}`}`;
+        this.#workers.delete(worker);
+        if (this.#channels.delete(worker)) this.#scheduleRestart(`${exitMessage}.`);
+        else reject(new Problem(`${exitMessage} before it listened.`));
+      });
+    });
+  }
+
+  #scheduleRestart(reason: string): void {
+    // Warn only after the delay: a signal to the whole process group may reach a worker before it reaches this process.
+    const restart = (): void => {
+      if (this.#isStopping) return;
+      this.#warn(`${reason} Wax starts another.`);
+      this.#fork().catch((error: Error) => this.#scheduleRestart(error.message));
+    };
+    setTimeout(restart, RESTART_DELAY_MS).unref();
+  }
+}

@@ -1,0 +1,40 @@
+// Maps PageSpeed's directives for running several servers: Redis and the central controller.
+import { UnsupportedSettingError } from '../draft.ts';
+import { type MappingTable, mapTo, type ValueConverter } from '../mapping.ts';
+import { parseNumberText } from '../values.ts';
+
+/** For a directive in which -1 asks for something that Wax does not support. */
+function unlessNegative(reason: string): ValueConverter {
+  return (text) => {
+    if (parseNumberText(text) < 0) throw new UnsupportedSettingError(reason);
+    return parseNumberText(text);
+  };
+}
+
+const MAX_COUNT = 10_000;
+
+/** In PageSpeed, a number below 1 means no limit. */
+const clampedCount: ValueConverter = (text, { notice }) => {
+  const value = parseNumberText(text);
+  if (value >= 1 && value <= MAX_COUNT) return value;
+  notice(`Wax's maximum is ${MAX_COUNT}, which is used instead.`);
+  return MAX_COUNT;
+};
+
+const controllerAddress: ValueConverter = (text, { notice }) => {
+  notice('Wax does not start the controller by itself. Run "wax controller".');
+  return text.startsWith('unix:') ? text : `127.0.0.1:${parseNumberText(text)}`;
+};
+
+export const CLUSTER_DIRECTIVES: MappingTable = {
+  RedisServer: mapTo('redisServer'),
+  RedisTimeoutUs: mapTo('redisTimeoutMs', (text) => Math.ceil(parseNumberText(text) / 1000)),
+  RedisReconnectionDelayMs: mapTo('redisReconnectionDelayMs', (text) => parseNumberText(text) || 1),
+  RedisDatabaseIndex: mapTo('redisDatabaseIndex', unlessNegative('without an index, Redis uses database 0')),
+  RedisTTLSec: mapTo('redisTtlSec', unlessNegative('every entry has a lifetime, so that Redis can evict it')),
+  ExperimentalCentralControllerPort: mapTo('controllerServer', controllerAddress),
+  ExperimentalPopularityContestMaxInFlight: mapTo('maxRewritesAtOnce', clampedCount),
+  ExperimentalPopularityContestMaxQueueSize: mapTo('maxWaitingRewrites', clampedCount),
+  ImageMaxRewritesAtOnce: mapTo('maxExpensiveOperationsAtOnce', clampedCount),
+  ImgMaxRewritesAtOnce: mapTo('maxExpensiveOperationsAtOnce', clampedCount),
+};

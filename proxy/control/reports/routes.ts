@@ -1,0 +1,65 @@
+// The control API's routes for running comparisons and listing their reports.
+import { z } from 'zod';
+import { Problem } from '../../base/problem.ts';
+import { jsonReply, type RouteTable } from '../api.ts';
+import { networkSchema } from '../routes.ts';
+import type { ComparisonRunner } from './comparison-runner.ts';
+import type { ReportPages } from './report-pages.ts';
+import type { ReportStore } from './report-store.ts';
+
+const cookieSchema = z.object({
+  name: z.string(),
+  value: z.string(),
+  domain: z.string().min(1),
+  path: z.string(),
+  expires: z.number(),
+  httpOnly: z.boolean(),
+  secure: z.boolean(),
+  sameSite: z.enum(['Strict', 'Lax', 'None']),
+});
+
+/**
+ * Filter and option names cannot contain a dot, so they cannot make the command load a settings file, which may be
+ * code.
+ */
+const requestSchema = z.strictObject({
+  url: z.url({ protocol: /^https?$/ }).max(8192),
+  cookies: z.array(cookieSchema).max(1000).optional(),
+  network: networkSchema.optional(),
+  filters: z
+    .array(z.string().regex(/^[+-]?\w{1,60}$/))
+    .max(200)
+    .optional(),
+  options: z.record(z.string().regex(/^\w{1,60}$/), z.int()).optional(),
+  device: z.enum(['desktop', 'phone', 'both']).optional(),
+  runs: z.int().min(0).max(100).optional(),
+});
+
+export interface ReportRoutesDeps {
+  readonly comparisons: ComparisonRunner;
+  readonly reportStore: ReportStore;
+  readonly pages: ReportPages;
+  /** A reverse proxy's address belongs to the site, whose scripts could read any report served there. */
+  readonly isReverse: boolean;
+}
+
+export function createReportRoutes({ comparisons, reportStore, pages, isReverse }: ReportRoutesDeps): RouteTable {
+  const requireOwnAddress = (): void => {
+    if (isReverse) throw new Problem('A reverse proxy has no address of its own for reports. Run "wax compare URL".');
+  };
+  return {
+    async 'POST comparison'({ body }) {
+      requireOwnAddress();
+      return jsonReply(comparisons.start(await body(requestSchema)));
+    },
+    'GET comparison': () => jsonReply(comparisons.latest),
+    async 'DELETE comparison'() {
+      await comparisons.cancel();
+      return jsonReply(comparisons.latest);
+    },
+    async 'GET reports'() {
+      requireOwnAddress();
+      return jsonReply({ link: pages.listLink, reports: await reportStore.list() });
+    },
+  };
+}

@@ -1,4 +1,0 @@
-export interface EncodedImage {
-  readonly type: string;
-  readonly body: Buffer;
-}

@@ -1,0 +1,43 @@
+import { Signer, type SigningKeys } from '../../base/secrets.ts';
+import type { Cache } from '../../cache/create-cache.ts';
+import type { Settings } from '../../settings/schema.ts';
+import type { Filter } from '../api/filter.ts';
+import { PagePropertyCache } from '../beacon/property-cache.ts';
+import { CodecService } from '../codecs/codecs.ts';
+import { CodecJobQueue } from '../codecs/job-queue.ts';
+import type { Scheduler } from '../scheduling/scheduler.ts';
+import { VersionedUrls } from '../urls/versioned-urls.ts';
+import type { Engine } from './engine.ts';
+import { BuildCache } from './resources/build-cache.ts';
+
+export interface EngineDeps {
+  readonly cache: Cache;
+  readonly secrets: SigningKeys;
+  readonly filters: readonly Filter[];
+  readonly scheduler: Scheduler;
+  readonly now: () => number;
+}
+
+export function createEngine(settings: Settings, { cache, secrets, filters, scheduler, now }: EngineDeps): Engine {
+  const { stores, resourceFetcher: sources, singleFlight: work, optimizedResourceBytes: versionBytes } = cache;
+  const half = Math.ceil(versionBytes / 2);
+  const versions = new VersionedUrls(new Signer(secrets, 'version'), half, settings);
+  const codecs = new CodecService(stores, work, new CodecJobQueue(settings, scheduler));
+  cache.purges.onPurge(() => versions.clearCache());
+  return {
+    filters,
+    singleFlight: work,
+    stores,
+    settings,
+    sources,
+    properties: new PagePropertyCache({
+      storeFor: (page) => stores.forUrl(page).shared,
+      signer: new Signer(secrets, 'study'),
+      singleFlight: work,
+      now,
+    }),
+    codecs,
+    versions,
+    builds: new BuildCache(half, () => codecs.transientFailures),
+  };
+}

@@ -1,0 +1,126 @@
+// Filters only set options on an image, which is then encoded once: each lossy step would lose more detail.
+import type { Note } from '../../../../shared/api/control.ts';
+import type { ContentDraft } from '../../api/filter.ts';
+import type { EncodedImage } from '../../codecs/images/encoded-image.ts';
+import {
+  type ImageConversion,
+  type ImageSourceFormat,
+  type RecompressOptions,
+  type RecompressResult,
+  sniffImageFormat,
+} from '../../codecs/images/options.ts';
+import type { Image } from '../../resources/assets.ts';
+import type { ClientCapabilities, ImageSize, ImageVariant } from '../../resources/image-options.ts';
+import { maxPixelsOf, qualityOf } from '../../resources/image-quality.ts';
+import { ALL_FILTERS, applied, type FilterOutcome, reasonOf, skipped } from '../../resources/outcome.ts';
+import { type Engine, runFilters } from '../engine.ts';
+
+export type ImageInput = Pick<Image, 'body' | 'contentType' | 'filterConfig' | 'isPrivate'> &
+  Partial<Pick<Image, 'payload'>>;
+
+/** Gives a filter's note once the image has been encoded. */
+type DescribeResult = (encoding: RecompressResult) => FilterOutcome;
+
+export interface ImageDraft extends ContentDraft<EncodedImage> {
+  readonly capabilities: ClientCapabilities;
+  readonly variant?: ImageVariant;
+  /** The format of the original, if Wax can decode it. */
+  readonly format?: ImageSourceFormat;
+  /** It is requested under the origin's own URL, as images that scripts load are. */
+  readonly isInPlace: boolean;
+  /** The options that filters have set so far. */
+  readonly encodeOptions: RecompressOptions;
+  /** Allows one more output format. The codec picks the best that suits the image. */
+  allowFormat(route: ImageConversion): undefined;
+  configure(changes: Partial<RecompressOptions>, describe: DescribeResult): undefined;
+}
+
+interface FilterRequest {
+  readonly filter: string;
+  readonly route?: ImageConversion;
+  readonly describe?: DescribeResult;
+}
+
+function initialOptions(
+  { filterConfig: { options }, payload }: ImageInput,
+  capabilities: ClientCapabilities,
+): RecompressOptions {
+  return {
+    routes: [],
+    cover: payload?.variant?.cover,
+    fallbackQuality: qualityOf('jpeg', options, capabilities),
+    limits: {
+      pixels: maxPixelsOf(options),
+      bytesPercent: options.imageLimitOptimizedPercent,
+      areaPercent: options.imageLimitResizeAreaPercent,
+    },
+  };
+}
+
+async function runCodec(draft: ImageDraft, requests: readonly FilterRequest[]): Promise<Note[]> {
+  const before = draft.content.body.length;
+  const { meta, body } = await draft.codecs.run('recompressImage', draft.content.body, draft.encodeOptions);
+  const type = meta.route ? `image/${meta.route.format}` : draft.content.type;
+  if (body.length > 0) draft.content = { type, body };
+
+  const scale = meta.scaledTo ? ` of ${meta.scaledTo.width}x${meta.scaledTo.height}` : '';
+  const offers = requests.filter((request) => request.route);
+  const chosen = offers.find(({ route }) => route?.for === meta.route?.for && route?.format === meta.route?.format);
+  return requests.flatMap((request) => {
+    let outcome = request.describe?.(meta);
+    if (request === chosen) outcome = applied(`from ${before} to ${body.length} bytes, as ${type}${scale}`);
+    if (request === offers[0] && !meta.route) outcome = skipped('recompressing does not make it smaller');
+    return outcome ? [{ filter: request.filter, ...outcome }] : [];
+  });
+}
+
+/** `size` is the value of the `waxsize` query parameter. */
+export async function encodeImage(
+  engine: Engine,
+  image: ImageInput,
+  capabilities: ClientCapabilities,
+  size?: ImageSize,
+): Promise<EncodedImage & { notes: Note[] }> {
+  const { filterConfig } = image;
+  const requests: FilterRequest[] = [];
+  let currentFilter = ALL_FILTERS;
+  const draft: ImageDraft & { encodeOptions: RecompressOptions } = {
+    content: { type: image.contentType, body: image.body },
+    filterConfig,
+    options: filterConfig.options,
+    // A client can request any number of sizes, so these results are not stored on disk.
+    codecs: size ? engine.codecs.private : engine.codecs.for(image),
+    capabilities,
+    variant: image.payload?.variant,
+    format: sniffImageFormat(image.body),
+    isInPlace: image.payload === undefined,
+    encodeOptions: initialOptions(image, capabilities),
+    allowFormat(route) {
+      draft.encodeOptions = { ...draft.encodeOptions, routes: [...draft.encodeOptions.routes, route] };
+      requests.push({ filter: currentFilter, route });
+    },
+    configure(changes, describe) {
+      draft.encodeOptions = { ...draft.encodeOptions, ...changes };
+      requests.push({ filter: currentFilter, describe });
+    },
+  };
+  const notes = await runFilters(engine, filterConfig, (filter) => {
+    currentFilter = filter.name;
+    return filter.imageBytes?.(draft);
+  });
+  if (size) {
+    currentFilter = 'waxsize';
+    draft.configure({ size }, () => applied(`resized to ${size.width}x${size.height}`));
+  }
+
+  if (requests.length > 0 || (draft.format && draft.encodeOptions.cover)) {
+    const blamedFilter = size
+      ? currentFilter
+      : ((requests.find((request) => request.route) ?? requests[0])?.filter ?? ALL_FILTERS);
+    const noteFailure = (error: unknown): Note[] => [
+      { filter: blamedFilter, outcome: 'left', detail: reasonOf(error) },
+    ];
+    notes.push(...(await runCodec(draft, requests).catch(noteFailure)));
+  }
+  return { ...draft.content, notes };
+}

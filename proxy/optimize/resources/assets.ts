@@ -1,0 +1,71 @@
+import type { Note } from '../../../shared/api/control.ts';
+import type { FilterConfig } from '../../../shared/filters/filter-config.ts';
+import type { SourceResource } from '../../cache/fetch/resource-fetcher.ts';
+import type { Css } from './css.ts';
+import type { UrlPayload } from './rewrite-options.ts';
+
+/** A resource of a page, fetched and with its content filters applied. */
+interface AssetBase {
+  /** The URL from which its versioned URL is built. */
+  readonly url: URL;
+  readonly source: SourceResource;
+  readonly filterConfig: FilterConfig;
+  readonly payload: UrlPayload;
+  readonly contentType: string;
+  readonly body: Buffer;
+  /** A hash of the content and the settings. */
+  readonly hash: string;
+  /** Some part of it was fetched with one visitor's credentials. */
+  readonly isPrivate: boolean;
+  readonly notes: readonly Note[];
+}
+
+/** A resource that a stylesheet refers to, and what the filters did with it. */
+export interface Subresource {
+  readonly url: URL;
+  readonly kind: 'style' | 'image';
+  readonly notes: readonly Note[];
+  readonly wireBytes?: number;
+  /** Its content is now part of the stylesheet. */
+  readonly isInlined: boolean;
+  readonly servedAs?: string;
+}
+
+interface TextAsset extends AssetBase {
+  /** It contains non-ASCII text and declares no encoding, so it is only known to decode correctly in a UTF-8 page. */
+  readonly assumesUtf8: boolean;
+}
+
+export interface Stylesheet extends TextAsset {
+  readonly kind: 'style';
+  readonly css: Css;
+  readonly subresources: readonly Subresource[];
+}
+
+export interface Script extends TextAsset {
+  readonly kind: 'script';
+  readonly text: string;
+  /** Why its code would behave differently under another URL, or inline. */
+  readonly whyUrlMatters?: string;
+}
+
+/**
+ * Its body is still the origin's. An image is encoded only when a browser requests it, in a format that browser
+ * accepts.
+ */
+export interface Image extends AssetBase {
+  readonly kind: 'image';
+}
+
+export type Asset = Stylesheet | Script | Image;
+
+/** A resource that a filter generated from others, such as a bundle or a sprite. */
+export interface GeneratedAsset extends AssetBase {
+  readonly kind: 'made';
+}
+
+export type ServableAsset = Asset | GeneratedAsset;
+
+export function isChanged(asset: Asset): boolean {
+  return asset.body !== asset.source.body;
+}

@@ -1,0 +1,88 @@
+import { LRUCache } from 'lru-cache';
+import { expandFilterName, type FilterCatalogue, type FilterInfo } from '../../../shared/filters/catalogue.ts';
+import {
+  type AdjustmentSources,
+  type FilterAdjustment,
+  type FilterConfig,
+  findDisabledFilters,
+  resolveFilterConfig,
+} from '../../../shared/filters/filter-config.ts';
+import { mapDomains } from '../../optimize/filters/delivery/map-domains.ts';
+import type { UrlPayload } from '../../optimize/resources/rewrite-options.ts';
+import { toFilterAdjustment } from '../../settings/adjustments.ts';
+import type { Settings } from '../../settings/schema.ts';
+
+export const INSTRUMENTATION_FILTER = 'add_instrumentation';
+
+function usesDomainMapping(settings: Settings): boolean {
+  const { mapRewriteDomain, shardDomain, mapProxyDomain, rules, experiments, http1, http2 } = settings;
+  const cdns = [settings, http1, http2, ...rules, ...experiments].map((section) => section?.rewriteToCdn ?? 'None');
+  return mapRewriteDomain.length + shardDomain.length + mapProxyDomain.length > 0 || cdns.some((cdn) => cdn !== 'None');
+}
+
+/**
+ * Merges all sources of filters and options. From weakest to strongest: the settings, the client's protocol, the page's
+ * rule and experiment, the URL's own rule, and the request.
+ */
+export class FilterConfigResolver {
+  readonly #catalogue: FilterCatalogue;
+  readonly #base: Readonly<Record<'http1' | 'http2', FilterAdjustment[]>>;
+  readonly #finalAdjustments: FilterAdjustment[];
+  /** Domain mapping stays on when a request chooses a level, which should not take the site off its CDN. */
+  readonly #atEveryLevel: FilterAdjustment[];
+  readonly #forbidden: string[];
+  /** Every resource of a page is resolved, and most get the same result. */
+  readonly #cache = new LRUCache<string, FilterConfig>({ max: 500 });
+
+  constructor(catalogue: FilterCatalogue, settings: Settings) {
+    const general = toFilterAdjustment(settings);
+    this.#catalogue = catalogue;
+    this.#base = {
+      http1: [general, toFilterAdjustment(settings.http1 ?? {})],
+      http2: [general, toFilterAdjustment(settings.http2 ?? {})],
+    };
+    // Applied after the experiments, so that a group with its own level is also instrumented.
+    this.#finalAdjustments = settings.rumTracking ? [{ enable: [INSTRUMENTATION_FILTER] }] : [];
+    this.#atEveryLevel = usesDomainMapping(settings) ? [{ enable: [mapDomains.name] }] : [];
+    this.#forbidden = settings.forbidFilters.flatMap((name) => expandFilterName(catalogue, name) ?? []);
+  }
+
+  resolve(
+    http2: boolean,
+    carried: UrlPayload = {},
+    resourceAdjustments: readonly FilterAdjustment[] = [],
+  ): FilterConfig {
+    const key = JSON.stringify([http2, carried.configured, carried.asked, resourceAdjustments]);
+    const cached = this.#cache.get(key);
+    if (cached) return cached;
+    const filterConfig = resolveFilterConfig(
+      this.#catalogue,
+      this.#collectSources(http2, carried, resourceAdjustments),
+    );
+    this.#cache.set(key, filterConfig);
+    return filterConfig;
+  }
+
+  /** The filters that no request can enable. */
+  lockedFilters(http2: boolean, carried: UrlPayload = {}): string[] {
+    return [...findDisabledFilters(this.#collectSources(http2, { ...carried, asked: [] }))];
+  }
+
+  /** An adjustment that disables every filter that matches the predicate. */
+  disableWhere(predicate: (filter: FilterInfo) => boolean | undefined): FilterAdjustment {
+    return { disable: this.#catalogue.filters.filter(predicate).map((filter) => filter.name) };
+  }
+
+  #collectSources(
+    http2: boolean,
+    { configured = [], asked: requested = [] }: UrlPayload,
+    resourceAdjustments: readonly FilterAdjustment[] = [],
+  ): AdjustmentSources {
+    const base = this.#base[http2 ? 'http2' : 'http1'];
+    return {
+      configured: [...base, ...configured, ...resourceAdjustments, ...this.#finalAdjustments],
+      asked: [...requested, ...this.#atEveryLevel],
+      forbidden: this.#forbidden,
+    };
+  }
+}

@@ -1,0 +1,101 @@
+// Rebuilds the resource behind a versioned URL from that URL's payload.
+
+import { HeaderList } from '../../base/http/headers.ts';
+import { HttpError } from '../../base/http/http-error.ts';
+import type { Reply } from '../../base/http/message.ts';
+import { explicitLifetimeOf, hasDirective } from '../../cache/http/freshness.ts';
+import type { Filter } from '../../optimize/api/filter.ts';
+import type { Engine } from '../../optimize/engine/engine.ts';
+import { rebuildBundle } from '../../optimize/engine/resources/css-bundle.ts';
+import { ResourceContext } from '../../optimize/engine/resources/resource-context.ts';
+import { ResourceLoader } from '../../optimize/engine/resources/resource-loader.ts';
+import type { ServableAsset } from '../../optimize/resources/assets.ts';
+import type { UrlPayload } from '../../optimize/resources/rewrite-options.ts';
+import { BUNDLE_FOLDER, longUrl, type UrlVersion } from '../../optimize/urls/versioned-urls.ts';
+import type { Plan } from '../../plan/plan.ts';
+import { SHORT_AND_PRIVATE, SHORT_SECONDS } from '../headers/lifetimes.ts';
+import { withoutConditions } from '../headers/validators.ts';
+import type { Services } from '../services.ts';
+
+function generatingFilter({ made }: UrlPayload, { filters }: Engine): Filter | undefined {
+  return filters.find(({ name }) => name === made?.by);
+}
+
+async function generate(
+  { url, version, rewriteOptions: { filterConfig } }: Plan,
+  payload: UrlPayload,
+  loader: ResourceLoader,
+): Promise<ServableAsset | undefined> {
+  const { engine } = loader;
+  const resources = new ResourceContext(loader, url.origin, filterConfig, payload);
+  const output = await generatingFilter(payload, engine)?.make?.(payload.made?.spec as never, resources, {
+    url,
+    hash: version?.hash ?? '',
+  });
+  if (!output) return undefined;
+
+  const { contentType, body, isPrivate, fingerprint } = output;
+  const hash = engine.versions.hashOf(fingerprint);
+  const headers = HeaderList.of(output.headers ?? {});
+  const source = { url, headers, body, hash, wireBytes: output.replacedBytes ?? 0, isPrivate };
+  const file: ServableAsset = {
+    kind: 'made',
+    url,
+    source,
+    filterConfig,
+    payload,
+    contentType,
+    body,
+    hash,
+    isPrivate,
+    notes: [],
+  };
+  engine.versions.cache(file);
+  return file;
+}
+
+export async function rebuild(
+  plan: Plan,
+  version: UrlVersion,
+  { engine }: Services,
+): Promise<ServableAsset | undefined> {
+  const { payload } = version;
+  const { url, rewriteOptions } = plan;
+  const loader = new ResourceLoader(engine, rewriteOptions);
+  if (payload.made) return generate(plan, payload, loader);
+  if (payload.members) return rebuildBundle(loader, url.origin, payload);
+
+  const file = await loader.any(url, payload);
+  // For a resource of another kind, Wax only adds a cache lifetime.
+  return file.kind !== 'made' || engine.versions.publicHash(file.hash) === version.hash ? file : undefined;
+}
+
+/**
+ * The response when a resource can no longer be optimized: the origin's own, or an `@import` for each member of a
+ * bundle.
+ */
+export async function fallBack(plan: Plan, { payload, mapping: move }: UrlVersion, services: Services): Promise<Reply> {
+  const substitute = generatingFilter(payload, services.engine)?.makeDo?.(payload.made?.spec as never, plan.url.origin);
+  if (substitute) {
+    const headers = HeaderList.of({ 'Content-Type': substitute.contentType, 'Cache-Control': 'private, max-age=0' });
+    return { status: 200, headers, body: substitute.body };
+  }
+  if (payload.members) {
+    const imports = payload.members.map((path) => `@import ${JSON.stringify(longUrl(path, plan.url.origin).href)};\n`);
+    const headers = HeaderList.of({ 'Content-Type': 'text/css', 'Cache-Control': 'private, max-age=0' });
+    return { status: 200, headers, body: Buffer.from(imports.join('')) };
+  }
+  if (plan.url.pathname.includes(BUNDLE_FOLDER)) {
+    throw new HttpError(404, 'This is not the URL of a bundle that this Wax made.', 'Reload the page that named it.');
+  }
+  if (move) {
+    // At its original URL it gets its cookies, and its relative URLs resolve correctly.
+    const headers = HeaderList.of({ Location: plan.url.href, 'Cache-Control': 'private, max-age=0' });
+    return { status: 307, headers, body: Buffer.alloc(0) };
+  }
+  const reply = await services.fetch(withoutConditions(plan.request));
+  const lifetime = explicitLifetimeOf(reply.headers, services.now());
+  const mayBeKept = lifetime === undefined || lifetime > SHORT_SECONDS * 1000;
+  if (mayBeKept && !hasDirective(reply.headers, 'no-store')) reply.headers.set('Cache-Control', SHORT_AND_PRIVATE);
+  return reply;
+}

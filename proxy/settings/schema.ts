@@ -1,0 +1,83 @@
+// The schema of all settings. Each is declared once, in groups/, which defines its type, its default, the JSON schema
+// and docs/settings.md.
+
+import { z } from 'zod';
+import { toFilterAdjustment } from './adjustments.ts';
+import { cachingSettings } from './groups/caching.ts';
+import { clusterSettings } from './groups/cluster.ts';
+import { combiningSettings } from './groups/combining.ts';
+import { schedulingSettings } from './groups/controller.ts';
+import { deliverySettings } from './groups/delivery.ts';
+import { generalSettings } from './groups/general.ts';
+import { imageSettings } from './groups/images.ts';
+import { listenerSettings } from './groups/listening.ts';
+import { operationsSettings } from './groups/operations.ts';
+import { optimizerSettings } from './groups/optimizing.ts';
+import { originSettings } from './groups/origins.ts';
+import { perRequestSettings } from './groups/per-request.ts';
+import { profileSettings } from './groups/profiles.ts';
+import { ruleSelectionSettings } from './groups/rules.ts';
+import { splitTestSettings } from './groups/split-tests.ts';
+import { spriteSettings } from './groups/sprites.ts';
+
+export const SETTING_GROUPS = {
+  General: { ...generalSettings, ...profileSettings },
+  Optimizing: { ...optimizerSettings, ...combiningSettings, ...imageSettings, ...spriteSettings, ...deliverySettings },
+  Caching: cachingSettings,
+  Rules: ruleSelectionSettings,
+  'Per-request options': perRequestSettings,
+  'Split tests': splitTestSettings,
+  Origins: originSettings,
+  Listening: listenerSettings,
+  Operations: operationsSettings,
+  'Several nodes': clusterSettings,
+  Scheduling: schedulingSettings,
+};
+
+export const settingsSchema = z
+  .strictObject({
+    ...SETTING_GROUPS.General,
+    ...SETTING_GROUPS.Optimizing,
+    ...cachingSettings,
+    ...ruleSelectionSettings,
+    ...perRequestSettings,
+    ...splitTestSettings,
+    ...originSettings,
+    ...listenerSettings,
+    ...operationsSettings,
+    ...clusterSettings,
+    ...schedulingSettings,
+  })
+  .superRefine((settings, context) => {
+    const { split, experiments } = settings;
+    const rejectIf = (name: string, condition: unknown, message: string): void => {
+      if (condition) context.addIssue({ code: 'custom', path: [name], message });
+    };
+    rejectIf('split', split !== undefined && experiments.length > 0, 'cannot be used together with experiments');
+    rejectIf(
+      'experiments',
+      experiments.reduce((sum, { percent }) => sum + percent, 0) > 100.0001,
+      'add up to more than 100 percent',
+    );
+    rejectIf(
+      'experiments',
+      new Set(experiments.map(({ id }) => id)).size < experiments.length,
+      'must each have a unique id',
+    );
+    for (const prefix of ['ca', 'tls', 'controller'] as const) {
+      const [cert, key] = [`${prefix}CertFile`, `${prefix}KeyFile`] as const;
+      rejectIf(settings[cert] ? cert : key, !settings[cert] !== !settings[key], `needs both ${cert} and ${key}`);
+    }
+  })
+  .transform((settings) => {
+    const isProduction = settings.runMode === 'production';
+    return {
+      ...settings,
+      level: settings.level ?? toFilterAdjustment(settings).level ?? 'core',
+      rewriteDeadlineMs: settings.rewriteDeadlineMs ?? (isProduction ? 20 : 2000),
+      autoPair: settings.autoPair ?? !isProduction,
+    };
+  });
+
+export type Settings = z.output<typeof settingsSchema>;
+export type SettingsInput = z.input<typeof settingsSchema>;

@@ -1,0 +1,65 @@
+// The control API's routes for running a comparison and listing reports.
+import type { NetworkConditions } from '../network.ts';
+
+/** A cookie in Playwright's format. A `domain` with a leading dot includes its subdomains. */
+export interface SiteCookie {
+  readonly name: string;
+  readonly value: string;
+  readonly domain: string;
+  readonly path: string;
+  /** Seconds since the epoch; -1 for a session cookie. */
+  readonly expires: number;
+  readonly httpOnly: boolean;
+  readonly secure: boolean;
+  readonly sameSite: 'Strict' | 'Lax' | 'None';
+}
+
+/** Compares the off arm with the on arm. Omitted fields have the defaults of `wax compare`. */
+export interface ComparisonRequest {
+  readonly url: string;
+  readonly cookies?: readonly SiteCookie[];
+  /** Null means no throttling. */
+  readonly network?: NetworkConditions | null;
+  /** In the syntax of `PageSpeedFilters`. */
+  readonly filters?: readonly string[];
+  readonly options?: Readonly<Record<string, number>>;
+  readonly device?: 'desktop' | 'phone' | 'both';
+  readonly runs?: number;
+}
+
+export interface ComparisonProgress {
+  readonly done: number;
+  /** 0 until it is known. */
+  readonly total: number;
+  readonly remainingMs: number;
+  readonly message: string;
+}
+
+export interface ReportSummary {
+  readonly id: string;
+  readonly url: string;
+  /** ISO 8601. */
+  readonly startedAt: string;
+  readonly exitStatus: number;
+  readonly same: boolean;
+  readonly summary: string;
+  /** A signed path on the proxy's address, which opens the report without the token. */
+  readonly link: string;
+}
+
+export type ComparisonJobState =
+  | { readonly state: 'running'; readonly progress: ComparisonProgress }
+  | { readonly state: 'done'; readonly report: ReportSummary }
+  | { readonly state: 'failed'; readonly error: string }
+  | { readonly state: 'cancelled' };
+
+export type ComparisonJob = { readonly id: string; readonly url: string } & ComparisonJobState;
+
+/** One comparison runs at a time. `GET comparison` returns the latest since the proxy started. */
+export interface ReportRoutes {
+  'POST comparison': { request: ComparisonRequest; response: ComparisonJob };
+  'GET comparison': { request: undefined; response: ComparisonJob | null };
+  'DELETE comparison': { request: undefined; response: ComparisonJob | null };
+  /** Newest first. `link` is the signed path of the page that lists the reports; it is valid until the proxy stops. */
+  'GET reports': { request: undefined; response: { link: string; reports: ReportSummary[] } };
+}

@@ -1,0 +1,86 @@
+// These tests check only lower bounds: a busy machine can make a transfer slower, never faster.
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { expect, test } from 'vitest';
+import { testAuthority } from '../../../support/certificates.ts';
+import { connectHttp2ViaProxy, connectTlsViaProxy } from '../../../support/client.ts';
+import { startOrigin } from '../../../support/origin.ts';
+import { startWax } from '../../../support/wax.ts';
+
+const FAST = 1_000_000;
+
+async function timed(task) {
+  const start = performance.now();
+  const result = await task();
+  return { result, ms: performance.now() - start };
+}
+
+async function startShapedWax(network, tls) {
+  const body = randomBytes(50_000);
+  const site = await startOrigin((request, response) => request.resume().on('end', () => response.end(body)), { tls });
+  const wax = await startWax();
+  await wax.api('PUT link', { network: { downKbps: FAST, upKbps: FAST, latencyMs: 0, ...network } });
+  return { body, site, wax };
+}
+
+test.each(['on', 'off'])(
+  'a new HTTPS connection takes three round trips in the %s arm: TCP, TLS, the request',
+  async (arm) => {
+    const { body, site, wax } = await startShapedWax({ latencyMs: 100 });
+    const { result, ms } = await timed(() => wax.send(site.url, { headers: { 'x-wax': arm } }));
+    expect(result.body.equals(body)).toBe(true);
+    expect(ms).toBeGreaterThanOrEqual(295);
+  },
+);
+
+test('a new plain HTTP connection takes two round trips', async () => {
+  const { site, wax } = await startShapedWax({ latencyMs: 100 }, false);
+  expect((await timed(() => wax.send(site.url))).ms).toBeGreaterThanOrEqual(195);
+});
+
+test('connections share the bandwidth, in each direction', async () => {
+  const { body, site, wax } = await startShapedWax({ downKbps: 2000, upKbps: 1000 });
+  const down = await timed(() => Promise.all([wax.send(site.url), wax.send(site.url, { http1: true })]));
+  expect(down.result.map((response) => response.body.equals(body))).toEqual([true, true]);
+  expect(down.ms).toBeGreaterThanOrEqual(400);
+  expect((await timed(() => wax.send(site.url, { method: 'POST', body }))).ms).toBeGreaterThanOrEqual(600);
+});
+
+test('over HTTP/2 an urgent response overtakes one in progress', async () => {
+  const { site, wax } = await startShapedWax({ downKbps: 400 });
+  const session = await connectHttp2ViaProxy(wax, site.url);
+  const finished = [];
+  const ask = (priority) => session.request({ ':path': '/', priority }).on('end', () => finished.push(priority));
+  const slow = [ask('u=5').resume(), ask('u=6').resume()];
+  await once(slow[0], 'data');
+  await once(ask('u=0').resume(), 'end');
+  expect(finished).not.toContain('u=6');
+});
+
+test('a response whose priority the browser raises later also overtakes', async () => {
+  const { site, wax } = await startShapedWax({ downKbps: 400 });
+  const session = await connectHttp2ViaProxy(wax, site.url);
+  const [first, second, raised] = ['u=3', 'u=4', 'u=5'].map((priority) =>
+    session.request({ ':path': '/', priority }).resume(),
+  );
+  await once(first, 'data');
+  raised.priority({ weight: 220 });
+  await once(raised, 'end');
+  expect(second.readableEnded).toBe(false);
+});
+
+test('changing the link closes existing connections, and setting the same link again does not', async () => {
+  const { site, wax } = await startShapedWax({});
+  const open = (await connectTlsViaProxy(wax, site.url)).resume();
+  await wax.api('PUT link', (await wax.api('GET proxy')).json.link);
+  expect(open.destroyed).toBe(false);
+  await wax.api('PUT link', { network: null });
+  await expect.poll(() => open.destroyed).toBe(true);
+});
+
+test('with onlySites, every other host is tunnelled', async () => {
+  const { site, wax } = await startShapedWax({});
+  await wax.api('PUT link', { network: null, onlySites: ['localhost'] });
+  const secured = await connectTlsViaProxy(wax, site.url, { ca: testAuthority.cert });
+  expect(secured.getPeerCertificate().issuer.CN).toBe('Test origins');
+});
