@@ -8,8 +8,9 @@ import { HeaderList } from '../../base/http/headers.ts';
 import { type OriginRequest, type Reply, type Site, targetOf } from '../../base/http/message.ts';
 import { errorMessageOf } from '../../base/problem.ts';
 import type { Settings } from '../../settings/schema.ts';
+import type { HttpCacheDeps } from '../http/context.ts';
 import type { ReloadKind } from '../http/freshness.ts';
-import type { HttpCache, HttpCacheDeps } from '../http/http-cache.ts';
+import type { HttpCache } from '../http/http-cache.ts';
 import {
   CLIENT_ADDRESS_HEADER,
   CLIENT_TRAIT_HEADERS,

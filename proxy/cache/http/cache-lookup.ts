@@ -3,9 +3,9 @@ import { bufferBody, discardBody } from '../../base/http/body.ts';
 import type { Fetch, OriginRequest, Reply } from '../../base/http/message.ts';
 import type { CachePolicy } from '../policy.ts';
 import { decideCacheability } from './cacheability.ts';
+import type { HttpCacheContext } from './context.ts';
 import { correctDateHeader } from './dates.ts';
 import { reloadKindOf } from './freshness.ts';
-import type { HttpCacheContext } from './http-cache.ts';
 import { toFullResponseIfComplete } from './ranges.ts';
 import { recordBody } from './record-body.ts';
 import { decideReuse, freshnessLifetimeOf, type ReuseDecision } from './reuse.ts';
@@ -69,7 +69,7 @@ export class CacheLookup {
       this.stored && decideReuse(this.stored, request.headers, policy, now(), reloadedAt.get(policy.fragment));
     if (!this.stored || !this.#reuse?.canServe) return undefined;
 
-    if (this.#reuse.shouldRevalidateInBackground) this.#context.revalidateInBackground(this, this.stored);
+    if (this.#reuse.shouldRevalidateInBackground) this.#context.revalidateInBackground(request, policy, this.stored);
     counts.hits++;
     if (this.#reuse.ttlMs <= 0) counts.fallbacks++;
     return { reply: replyFromStored(this.stored, request, now()), cacheStatus: `hit; ${this.#ttlParameter}` };

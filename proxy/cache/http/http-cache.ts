@@ -1,47 +1,20 @@
 // A shared HTTP cache (RFC 9111), used both for browsers' requests and for Wax's own fetches.
 
-import type { LRUCache } from 'lru-cache';
-import type { CacheCounts } from '../../../shared/api/cache.ts';
 import { bufferBody, discardBody } from '../../base/http/body.ts';
 import { createReply, type Fetch, type OriginRequest, type Reply, urlOf } from '../../base/http/message.ts';
 import { createLruMap } from '../../base/lru-map.ts';
-import type { Settings } from '../../settings/schema.ts';
-import type { FetchRateLimiter } from '../fetch/rate-limiter.ts';
 import type { CachePolicy } from '../policy.ts';
-import { runUnlessDone } from '../remote-cache.ts';
+import { runUnlessDone } from '../stores/locks.ts';
 import { CacheLookup, type CacheResult } from './cache-lookup.ts';
+import type { HttpCacheContext, HttpCacheDeps } from './context.ts';
 import { explicitLifetimeOf, hasDirective } from './freshness.ts';
 import { findInvalidatedTargets } from './invalidation.ts';
 import { fetchCollapsed } from './request-collapsing.ts';
 import type { StoredResponse } from './stored-response.ts';
-import { VariantSet, type VariantSetDeps } from './variant-set.ts';
+import { VariantSet } from './variant-set.ts';
 
 /** Preconditions that only the origin can evaluate (RFC 9111, section 4.3.2). */
 const ORIGIN_ONLY_CONDITIONS = ['if-match', 'if-unmodified-since'];
-
-export type CacheCounters = { -readonly [Name in keyof CacheCounts]: number };
-
-export interface HttpCacheDeps extends Omit<VariantSetDeps, 'pendingWrites'> {
-  readonly settings: Settings;
-  readonly rateLimiter: FetchRateLimiter;
-  readonly counts: CacheCounters;
-  readonly now: () => number;
-}
-
-/** The state that all lookups in one cache share. */
-export interface HttpCacheContext extends HttpCacheDeps, VariantSetDeps {
-  /**
-   * Until when each URL is treated as uncacheable ("hit-for-pass"): its requests are not collapsed, and skip the disk.
-   */
-  readonly hitForPassUntil: LRUCache<string, number>;
-  /** When a page was last reloaded, by cache fragment. */
-  readonly reloadedAt: LRUCache<string, number>;
-  /** When an unsafe request last invalidated a URL, by cache key. */
-  readonly invalidatedAt: LRUCache<string, number>;
-  /** The lookups that are currently buffering a response body in order to store it. */
-  readonly recordings: Set<CacheLookup>;
-  revalidateInBackground(lookup: CacheLookup, stored: StoredResponse): void;
-}
 
 export class HttpCache {
   readonly #context: HttpCacheContext;
@@ -56,7 +29,7 @@ export class HttpCache {
       reloadedAt: createLruMap(),
       invalidatedAt: createLruMap(),
       recordings: new Set(),
-      revalidateInBackground: (lookup, stored) => this.#revalidateInBackground(lookup, stored),
+      revalidateInBackground: (request, policy, stored) => this.#revalidateInBackground(request, policy, stored),
     };
   }
 
@@ -117,7 +90,7 @@ export class HttpCache {
     return new CacheLookup(this.#context, request, policy).storeIfCacheable(reply, requestedAt, cacheStatus);
   }
 
-  #revalidateInBackground({ request: { site, target, headers }, policy }: CacheLookup, stored: StoredResponse): void {
+  #revalidateInBackground({ site, target, headers }: OriginRequest, policy: CachePolicy, stored: StoredResponse): void {
     const { stores, singleFlight, rateLimiter, settings, now } = this.#context;
     if (now() < (this.#nextRevalidationAt.get(stored.meta) ?? 0)) return;
     this.#nextRevalidationAt.set(stored.meta, Number.POSITIVE_INFINITY);

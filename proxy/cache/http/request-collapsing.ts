@@ -2,11 +2,11 @@
 
 import type { HeaderList } from '../../base/http/headers.ts';
 import type { Fetch } from '../../base/http/message.ts';
-import { NOT_LOCKED } from '../remote-cache.ts';
+import { NOT_LOCKED } from '../stores/locks.ts';
 import { digest } from '../stores/store.ts';
 import type { CacheLookup, CacheResult } from './cache-lookup.ts';
+import type { HttpCacheContext } from './context.ts';
 import { reloadKindOf } from './freshness.ts';
-import type { HttpCacheContext } from './http-cache.ts';
 import { freshnessLifetimeOf } from './reuse.ts';
 import { visitorFingerprintOf } from './variant-keys.ts';
 

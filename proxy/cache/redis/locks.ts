@@ -2,7 +2,7 @@
 // expires soon after the holder's node dies.
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep, setImmediate as turn } from 'node:timers/promises';
-import { type DistributedLocks, type LockOptions, type LockResult, NOT_LOCKED } from '../remote-cache.ts';
+import { type DistributedLocks, type LockOptions, type LockResult, NOT_LOCKED } from '../stores/locks.ts';
 import { digest } from '../stores/store.ts';
 import type { RedisConnection } from './connection.ts';
 import type { RedisEntries } from './entries.ts';

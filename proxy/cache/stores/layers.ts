@@ -1,6 +1,7 @@
 // Combines the memory, disk and Redis stores into the stores that the rest of Wax uses.
 import type { Settings } from '../../settings/schema.ts';
-import { type DistributedLocks, NO_LOCKS, type RemoteCache } from '../remote-cache.ts';
+import type { RemoteCache } from '../remote-cache.ts';
+import { type DistributedLocks, NO_LOCKS } from './locks.ts';
 import type { PurgeTracker } from './purges.ts';
 import type { CacheStores, Store, StoreEntry, StorePair } from './store.ts';
 

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { StoreUsage } from '../../../shared/api/cache.ts';
 import { memoizeByObject } from '../../base/memoize.ts';
-import type { DistributedLocks } from '../remote-cache.ts';
+import type { DistributedLocks } from './locks.ts';
 
 /** A body and its metadata. `meta` must be serializable as JSON. */
 export interface StoreEntry<Meta = unknown> {

@@ -4,7 +4,7 @@ import { ConcurrencyLimiter, type SingleFlight } from '../../base/concurrency.ts
 import { type ContentCoding, encodeBody } from '../../base/http/content-coding.ts';
 import { VERSION } from '../../base/package.ts';
 import { errorMessageOf } from '../../base/problem.ts';
-import { type DistributedLocks, type LockResult, NO_LOCKS, NOT_LOCKED } from '../../cache/remote-cache.ts';
+import { type DistributedLocks, type LockResult, NO_LOCKS, NOT_LOCKED } from '../../cache/stores/locks.ts';
 import { type CacheStores, digest, type Store, type StoreEntry, type StorePair } from '../../cache/stores/store.ts';
 import { withDeadline } from '../resources/deadline.ts';
 import { Skip } from '../resources/outcome.ts';

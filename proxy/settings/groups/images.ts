@@ -49,13 +49,8 @@ export const imageFeatures = {
     .describe(
       'Additional attributes that contain an image URL, each an `element` and an `attribute`, such as `img` and `data-src`.',
     ),
-  responsiveImageDensities: z
-    .array(z.number().min(1).max(8))
-    .min(1)
-    .max(8)
-    .optional()
-    .meta({
-      description: 'The device pixel ratios for which resized images are generated.',
-      default: DEFAULT_DENSITIES,
-    }),
+  responsiveImageDensities: z.array(z.number().min(1).max(8)).min(1).max(8).optional().meta({
+    description: 'The device pixel ratios for which resized images are generated.',
+    default: DEFAULT_DENSITIES,
+  }),
 };

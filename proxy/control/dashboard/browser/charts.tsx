@@ -40,13 +40,11 @@ interface TimelineProps {
 }
 
 export function TimelineChart({ timeline, split, format }: TimelineProps) {
-  const columns = timeline
-    .map(split)
-    .map(([primary, secondary]) => ({
-      primary,
-      secondary,
-      title: `${format(primary)} of ${format(primary + secondary)}`,
-    }));
+  const columns = timeline.map(split).map(([primary, secondary]) => ({
+    primary,
+    secondary,
+    title: `${format(primary)} of ${format(primary + secondary)}`,
+  }));
   const peak = `at most ${format(Math.max(...columns.map(({ primary, secondary }) => primary + secondary)))} in ${TIMELINE_STEP_MS / 1000} s`;
   return (
     <figure>
