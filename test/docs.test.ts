@@ -2,9 +2,9 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { settingsJsonSchema } from '../proxy/config/json-schema.ts';
+import { SETTING_GROUPS } from '../proxy/config/schema.ts';
 import { CATALOGUE, FAMILIES } from '../proxy/optimize/filters/index.ts';
-import { settingsJsonSchema } from '../proxy/settings/json-schema.ts';
-import { SETTING_GROUPS } from '../proxy/settings/schema.ts';
 import { isInLevel, LEVELS } from '../shared/filters/catalogue.ts';
 
 const code = (text) => `\`${text}\``;

@@ -9,9 +9,10 @@ import { matchesHost } from '../../shared/rules/wildcard.ts';
 import { portOf, stripBrackets } from '../base/http/addresses.ts';
 import { Problem } from '../base/problem.ts';
 import { loadSettings } from '../config/load.ts';
+import { SETTING_GROUPS } from '../config/schema.ts';
 import { CATALOGUE } from '../optimize/filters/index.ts';
 import { FilterConfigResolver } from '../plan/rewrite/filter-config-resolver.ts';
-import { SETTING_GROUPS, type Settings } from '../settings/schema.ts';
+import type { Settings } from '../settings/schema.ts';
 import type { VariantInfo } from './report.ts';
 
 /** A long rewrite deadline, so that a busy machine does not cause a page to be served half optimized. */

@@ -1,6 +1,7 @@
 // Decodes settings files in whatever encoding an editor saved them, and maps offsets to line numbers.
 import { isUtf8 } from 'node:buffer';
-import { decodeText, encodingForLabel, encodingOfBom, isAsciiIncompatible } from '../optimize/resources/encodings.ts';
+import { encodingForLabel, encodingOfBom, isAsciiIncompatible } from '../base/encodings.ts';
+import { decodeText } from '../optimize/resources/encodings.ts';
 
 /** The encoding, if the file's own bytes identify it. */
 function detectEncoding(bytes: Buffer): string | undefined {

@@ -4,14 +4,16 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { errorCodeOf, errorMessageOf, Problem } from '../base/problem.ts';
-import { type Settings, type SettingsInput, settingsSchema } from '../settings/schema.ts';
-import { formatSettingPath, toValidationIssues, type ValidationIssue } from '../settings/validation-issues.ts';
+import type { Settings, SettingsInput } from '../settings/schema.ts';
+import { formatSettingPath, type ValidationIssue } from '../settings/validation-issues.ts';
 import { decodeSettingsFile, findLineInOtherEncoding } from './file-text.ts';
 import { detectSettingsFormat, type SettingsFormat } from './formats.ts';
 import { formatDiagnostic, type ParsedSettings, type SettingsDiagnostic } from './parsed-settings.ts';
 import { applyProfiles } from './profiles/index.ts';
 import { parseJsonSettings, repairJson } from './read-json.ts';
+import { settingsSchema } from './schema.ts';
 import { findIneffectiveSettings } from './warnings/ineffective-settings.ts';
+import { toValidationIssues } from './zod-issues.ts';
 
 export const DEFAULT_SETTINGS_FILE = 'wax.config.json';
 const FILE_NAMES = [DEFAULT_SETTINGS_FILE, 'wax.config.mjs'];

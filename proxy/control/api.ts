@@ -11,7 +11,8 @@ import { createReply, type Reply, type Request, urlOf } from '../base/http/messa
 import { VERSION } from '../base/package.ts';
 import { errorMessageOf, Problem } from '../base/problem.ts';
 import { matchesSecret } from '../base/secrets.ts';
-import { formatSettingPath, toValidationIssues } from '../settings/validation-issues.ts';
+import { toValidationIssues } from '../config/zod-issues.ts';
+import { formatSettingPath } from '../settings/validation-issues.ts';
 import type { Monitoring } from './monitoring/monitoring.ts';
 
 export const MAX_BODY_BYTES = 1024 * 1024;

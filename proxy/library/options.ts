@@ -2,7 +2,8 @@
 import { z } from 'zod';
 import { didYouMean } from '../../shared/did-you-mean.ts';
 import { Problem } from '../base/problem.ts';
-import { formatSettingPath, toValidationIssues } from '../settings/validation-issues.ts';
+import { toValidationIssues } from '../config/zod-issues.ts';
+import { formatSettingPath } from '../settings/validation-issues.ts';
 import type { EnvironmentOptions } from './environment.ts';
 
 /** Requires a schema for every option, so that none can be forgotten. */

@@ -6,7 +6,7 @@ import type { FilterAdjustment } from '../../shared/filters/filter-config.ts';
 import { ENROL_PARAMETER, type NameValuePair } from '../../shared/filters/request-options.ts';
 import { detectDeviceFromUserAgent } from '../cache/instant/devices.ts';
 import { digest } from '../cache/stores/store.ts';
-import { toFilterAdjustment } from '../settings/adjustments.ts';
+import { toFilterAdjustment } from '../config/filter-adjustment.ts';
 import type { Settings } from '../settings/schema.ts';
 import type { ResolvedRequestOptions } from './request/resolve-options.ts';
 import { findLastValue } from './request/wax-params.ts';

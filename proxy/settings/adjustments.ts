@@ -1,10 +1,8 @@
 // The settings that select filters and set their options.
 import { z } from 'zod';
 import { didYouMean } from '../../shared/did-you-mean.ts';
-import { allFilterNames, expandFilterName, LEVELS } from '../../shared/filters/catalogue.ts';
-import { type FilterAdjustment, parseFilterList } from '../../shared/filters/filter-config.ts';
+import { allFilterNames, expandFilterName, type FilterCatalogue, LEVELS } from '../../shared/filters/catalogue.ts';
 import { OPTION_NAMES, OPTION_SPECS, type OptionName } from '../../shared/filters/options.ts';
-import { CATALOGUE } from '../optimize/filters/index.ts';
 import { toRefinement } from './fields.ts';
 import { combiningFeatures } from './groups/combining.ts';
 import { deliveryFeatures } from './groups/delivery.ts';
@@ -13,7 +11,7 @@ import { imageFeatures } from './groups/images.ts';
 import { markupFeatures } from './groups/markup.ts';
 import { spriteFeatures } from './groups/sprites.ts';
 
-const featureFields = {
+export const featureFields = {
   ...combiningFeatures,
   ...imageFeatures,
   ...spriteFeatures,
@@ -24,16 +22,19 @@ const featureFields = {
 
 export type FeatureSettings = z.output<z.ZodObject<typeof featureFields>>;
 
-function unknownFilterProblem(name: string): string | undefined {
-  return expandFilterName(CATALOGUE, name)
+function unknownFilterProblem(catalogue: FilterCatalogue, name: string): string | undefined {
+  return expandFilterName(catalogue, name)
     ? undefined
-    : `there is no filter "${name}".${didYouMean(name, allFilterNames(CATALOGUE))}`;
+    : `there is no filter "${name}".${didYouMean(name, allFilterNames(catalogue))}`;
 }
 
-export const filterNameField = z.string().superRefine(toRefinement(unknownFilterProblem));
-const signedFilterName = z
-  .string()
-  .superRefine(toRefinement((name) => unknownFilterProblem(name.replace(/^[+-]/, ''))));
+export function filterNameField(catalogue: FilterCatalogue) {
+  return z.string().superRefine(toRefinement((name) => unknownFilterProblem(catalogue, name)));
+}
+
+function signedFilterNameField(catalogue: FilterCatalogue) {
+  return z.string().superRefine(toRefinement((name) => unknownFilterProblem(catalogue, name.replace(/^[+-]/, ''))));
+}
 
 function optionField(name: OptionName) {
   const { min, max, description, default: value } = OPTION_SPECS[name];
@@ -41,13 +42,13 @@ function optionField(name: OptionName) {
 }
 
 /** The filter settings that can appear at the top level, in a rule, in an experiment, and under `http1` or `http2`. */
-export const adjustmentFields = {
+export const adjustmentFields = (catalogue: FilterCatalogue) => ({
   level: z
     .enum(LEVELS)
     .optional()
     .meta({ description: 'The base set of filters, which `filters` then adjusts.', default: 'core' }),
   filters: z
-    .array(signedFilterName)
+    .array(signedFilterNameField(catalogue))
     .optional()
     .describe(
       '`+name` adds a filter to the level and `-name` removes one. If any name has no sign, only the listed filters run.',
@@ -57,15 +58,12 @@ export const adjustmentFields = {
     ReturnType<typeof optionField>
   >),
   ...featureFields,
-};
+});
 
-export type AdjustmentSettings = z.output<z.ZodObject<typeof adjustmentFields>>;
+const ADJUSTMENT_NAMES = new Set(['level', 'filters', ...OPTION_NAMES, ...Object.keys(featureFields)]);
 
-export function toFilterAdjustment(settings: AdjustmentSettings): FilterAdjustment {
-  const fromFilterList = settings.filters?.length ? parseFilterList(CATALOGUE, settings.filters).adjustment : {};
-  const setOptions = OPTION_NAMES.filter((name) => settings[name] !== undefined);
-  const options = Object.fromEntries(setOptions.map((name) => [name, settings[name]]));
-  const setFeatures = Object.entries(settings).filter(([name, value]) => name in featureFields && value !== undefined);
-  const features = setFeatures.length > 0 ? Object.fromEntries(setFeatures) : undefined;
-  return { ...fromFilterList, level: fromFilterList.level ?? settings.level, options, features };
+export function isAdjustmentSetting(name: string): boolean {
+  return ADJUSTMENT_NAMES.has(name);
 }
+
+export type AdjustmentSettings = z.output<z.ZodObject<ReturnType<typeof adjustmentFields>>>;

@@ -1,20 +1,7 @@
 // Detects the device type (desktop, tablet, mobile) from a user agent, or from the page that the origin sent.
 import type { Cheerio, CheerioAPI } from 'cheerio';
+import type { DetectorElement, DeviceDetector } from '../../settings/detect-device.ts';
 
-/** The subset of the DOM API that a `detectDevice` function can use. */
-export interface DetectorElement {
-  readonly textContent: string;
-  readonly className: string;
-  readonly classList: { contains(name: string): boolean };
-  getAttribute(name: string): string | null;
-  querySelector(selector: string): DetectorElement | null;
-  querySelectorAll(selector: string): DetectorElement[];
-}
-
-export type DetectDeviceFunction = (
-  document: DetectorElement & { documentElement: DetectorElement; body: DetectorElement },
-) => string;
-export type DeviceDetector = DetectDeviceFunction | readonly { readonly selector?: string; readonly device: string }[];
 type AnyNode = Parameters<CheerioAPI['contains']>[0];
 
 export const DESKTOP = 'desktop';

@@ -4,7 +4,8 @@ import { bufferBody, discardBody } from '../../base/http/body.ts';
 import { contentCodingOf, decodeBody } from '../../base/http/content-coding.ts';
 import { mediaTypeOf } from '../../base/http/media-type.ts';
 import type { Reply } from '../../base/http/message.ts';
-import { type DeviceDetector, detectDeviceFromPage } from './devices.ts';
+import type { DeviceDetector } from '../../settings/detect-device.ts';
+import { detectDeviceFromPage } from './devices.ts';
 import { BLOCK_ATTRIBUTE } from './protocol.ts';
 
 const MAX_PAGE_BYTES = 4 * 1024 * 1024;

@@ -5,9 +5,9 @@ import type { ProfileName } from '../../../shared/profiles.ts';
 import { errorCodeOf, Problem } from '../../base/problem.ts';
 import { detectSettingsFormat, isImportedFormat, SETTINGS_FORMAT_LABELS } from '../../config/formats.ts';
 import { formatNoticeComments, serializeSettings } from '../../config/import/serialize.ts';
+import { settingsJsonSchema } from '../../config/json-schema.ts';
 import { DEFAULT_SETTINGS_FILE, loadSettings, readSettingsText } from '../../config/load.ts';
 import { SETTINGS_VERSION } from '../../settings/groups/general.ts';
-import { settingsJsonSchema } from '../../settings/json-schema.ts';
 import type { HomeFlags } from '../flags/common.ts';
 
 interface WriteFlags extends HomeFlags {

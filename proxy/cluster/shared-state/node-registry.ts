@@ -7,8 +7,9 @@ import { replaceFile } from '../../base/home.ts';
 import { VERSION } from '../../base/package.ts';
 import type { RedisConnection } from '../../cache/redis/connection.ts';
 import { digest } from '../../cache/stores/store.ts';
+import { SETTING_GROUPS } from '../../config/schema.ts';
 import { CLUSTER_SETTING_NAMES } from '../../settings/groups/cluster.ts';
-import { SETTING_GROUPS, type Settings } from '../../settings/schema.ts';
+import type { Settings } from '../../settings/schema.ts';
 
 export const HEARTBEAT_INTERVAL_MS = 5000;
 /** A node without a heartbeat for this long is considered dead. The value allows for clock skew. */

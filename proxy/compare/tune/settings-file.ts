@@ -2,12 +2,12 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { replaceFile } from '../../base/home.ts';
+import { toFilterAdjustment } from '../../config/filter-adjustment.ts';
 import { regexReplacer } from '../../config/import/serialize.ts';
 import { DEFAULT_SETTINGS_FILE, detectFileFormat, readSettingsText, validateSettingsText } from '../../config/load.ts';
 import { PROFILES } from '../../config/profiles/index.ts';
 import { CATALOGUE } from '../../optimize/filters/index.ts';
 import { FilterConfigResolver } from '../../plan/rewrite/filter-config-resolver.ts';
-import { toFilterAdjustment } from '../../settings/adjustments.ts';
 import type { Settings } from '../../settings/schema.ts';
 import type { TuningChoices } from './candidates.ts';
 import { applyTuning } from './search.ts';

@@ -1,8 +1,7 @@
 // The settings that an importer builds up, in Wax's format, with each value's position in the imported file.
 import { isDeepStrictEqual } from 'node:util';
 import { Problem } from '../../base/problem.ts';
-import { adjustmentFields } from '../../settings/adjustments.ts';
-import { ruleSelectionSettings } from '../../settings/groups/rules.ts';
+import { isAdjustmentSetting } from '../../settings/adjustments.ts';
 import type { ValidationIssue } from '../../settings/validation-issues.ts';
 import {
   formatDiagnostic,
@@ -10,6 +9,7 @@ import {
   type SettingsDiagnostic,
   type SourcePosition,
 } from '../parsed-settings.ts';
+import { SETTING_GROUPS } from '../schema.ts';
 
 export class Positioned<Value = unknown> {
   readonly value: Value;
@@ -28,7 +28,7 @@ export class InvalidSettingError extends Error {}
 export class UnsupportedSettingError extends Error {}
 
 export function isRuleSetting(name: string): boolean {
-  return name in ruleSelectionSettings.rules.unwrap().element.shape;
+  return name in SETTING_GROUPS.Rules.rules.unwrap().element.shape;
 }
 
 function isRecord(value: unknown): value is Record<string, unknown> {
@@ -91,7 +91,7 @@ export class SettingsLayer {
 
   /** Whether it sets only filters and their options. */
   get hasOnlyFilterSettings(): boolean {
-    return [...this.values.keys(), ...this.lists.keys()].every((name) => name in adjustmentFields);
+    return [...this.values.keys(), ...this.lists.keys()].every(isAdjustmentSetting);
   }
 
   /** Merges another layer into this one. The other layer's values win. */

@@ -1,9 +1,10 @@
 // Finds image settings that have no effect with the enabled filters.
 import { type FilterAdjustment, resolveFilterConfig } from '../../../shared/filters/filter-config.ts';
 import { CATALOGUE, FILTERS } from '../../optimize/filters/index.ts';
-import { type AdjustmentSettings, toFilterAdjustment } from '../../settings/adjustments.ts';
+import type { AdjustmentSettings } from '../../settings/adjustments.ts';
 import type { Settings } from '../../settings/schema.ts';
 import type { ValidationIssue } from '../../settings/validation-issues.ts';
+import { toFilterAdjustment } from '../filter-adjustment.ts';
 
 export function findIneffectiveImageSettings(settings: Settings): ValidationIssue[] {
   const filtersWith = (overrides: AdjustmentSettings): readonly string[] => {

@@ -5,12 +5,13 @@ import { hasAdjustments } from '../../../shared/filters/filter-config.ts';
 import { matchesHost } from '../../../shared/rules/wildcard.ts';
 import { portOf, stripBrackets } from '../../base/http/addresses.ts';
 import { CATALOGUE } from '../../optimize/filters/index.ts';
-import { type AdjustmentSettings, toFilterAdjustment } from '../../settings/adjustments.ts';
-import { findIneffectiveCacheMode } from '../../settings/groups/cluster.ts';
+import type { AdjustmentSettings } from '../../settings/adjustments.ts';
 import { findIneffectiveControllerSettings } from '../../settings/groups/controller.ts';
 import { findUnknownErrorCodes } from '../../settings/groups/operations.ts';
 import type { Settings } from '../../settings/schema.ts';
 import type { ValidationIssue } from '../../settings/validation-issues.ts';
+import { toFilterAdjustment } from '../filter-adjustment.ts';
+import { findIneffectiveCacheMode } from './cache-mode.ts';
 import { findIneffectiveImageSettings } from './images.ts';
 import { findUnmetPrerequisites } from './prerequisites.ts';
 

@@ -1,8 +1,9 @@
 // Finds settings that were changed, but have no effect because a setting that they depend on is not set.
 import { isDeepStrictEqual } from 'node:util';
 import { REDIS_CONNECTION_SETTING_NAMES } from '../../settings/groups/cluster.ts';
-import { type Settings, settingsSchema } from '../../settings/schema.ts';
+import type { Settings } from '../../settings/schema.ts';
 import type { ValidationIssue } from '../../settings/validation-issues.ts';
+import { settingsSchema } from '../schema.ts';
 
 type Prerequisite = readonly [prerequisite: string, isMet: unknown, names: readonly (keyof Settings)[]];
 

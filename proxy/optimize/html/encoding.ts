@@ -1,4 +1,5 @@
-import { decodeText, encodingForLabel, isAsciiIncompatible, isAsciiText } from '../resources/encodings.ts';
+import { encodingForLabel, isAsciiIncompatible } from '../../base/encodings.ts';
+import { decodeText, isAsciiText } from '../resources/encodings.ts';
 import { Skip } from '../resources/outcome.ts';
 
 /**

@@ -1,24 +1,11 @@
 // Character encodings, by the WHATWG standard. Node 20's own decoder reads windows-1252 as Latin-1.
 import { isAscii, isUtf8 } from 'node:buffer';
-import { getBOMEncoding, normalizeEncoding, TextDecoder } from '@exodus/bytes/encoding.js';
+import { TextDecoder } from '@exodus/bytes/encoding.js';
+import { encodingForLabel, encodingOfBom } from '../../base/encodings.ts';
 import { Skip } from './outcome.ts';
 
 export function isAsciiText(text: string): boolean {
   return !/[^\0-\x7f]/.test(text);
-}
-
-/** The standard's name for an encoding label, in lower case. Undefined for an unknown label. */
-export function encodingForLabel(label: string | undefined): string | undefined {
-  return (label && normalizeEncoding(label)) || undefined;
-}
-
-export function encodingOfBom(bytes: Buffer): string | undefined {
-  return getBOMEncoding(bytes) ?? undefined;
-}
-
-/** In these encodings a byte such as `<` can be part of another character. */
-export function isAsciiIncompatible(encoding: string | undefined): boolean {
-  return ['utf-16le', 'utf-16be', 'iso-2022-jp', 'replacement'].includes(encoding ?? '');
 }
 
 export function decodeText(bytes: Buffer, encoding: string): string {

@@ -23,8 +23,6 @@ export interface ImageVariant {
   readonly cover?: ImageSize;
 }
 
-export const DEFAULT_DENSITIES = [1.5, 2, 3];
-
 /** How much wider than necessary an image may stay, in order to keep its aspect ratio. */
 const MAX_EXTRA_WIDTH = 1.08;
 /** Browsers lay out in sixty-fourths of a pixel. */

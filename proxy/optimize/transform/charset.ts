@@ -1,5 +1,5 @@
+import { encodingForLabel, encodingOfBom } from '../../base/encodings.ts';
 import type { MediaType } from '../../base/http/media-type.ts';
-import { encodingForLabel, encodingOfBom } from '../resources/encodings.ts';
 
 const COMMENT = /<!--.*?(?:-->|$)/gs;
 const META_CHARSET = /<meta\s[^>]{0,400}?\bcharset\s*=\s*["']?\s*([\w.:-]+)/i;

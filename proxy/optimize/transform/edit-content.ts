@@ -1,11 +1,11 @@
 // Applies `defaultCharset` and a rule's transformations to an origin's response.
 import { isAscii, isUtf8 } from 'node:buffer';
 import type { Note } from '../../../shared/api/control.ts';
+import { encodingForLabel, isAsciiIncompatible } from '../../base/encodings.ts';
 import type { HeaderList } from '../../base/http/headers.ts';
 import { isText, kindOfType, type MediaType, mediaTypeOf } from '../../base/http/media-type.ts';
 import type { Transformation } from '../../settings/groups/transformations.ts';
 import { isPageStep } from '../codecs/transform/step.ts';
-import { encodingForLabel, isAsciiIncompatible } from '../resources/encodings.ts';
 import { reasonOf, Skip } from '../resources/outcome.ts';
 import { declaredEncoding } from './charset.ts';
 import { type TransformContext, type TransformState, transform } from './transform.ts';

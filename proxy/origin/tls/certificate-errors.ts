@@ -2,13 +2,7 @@
 // the host name check. To allow one kind of error and no other, Wax has to find them all itself.
 import { X509Certificate } from 'node:crypto';
 import { checkServerIdentity, type DetailedPeerCertificate, type TLSSocket } from 'node:tls';
-
-export const FETCH_HTTPS_EXCEPTIONS = [
-  'allow_self_signed',
-  'allow_unknown_certificate_authority',
-  'allow_certificate_not_yet_valid',
-] as const;
-export type FetchHttpsException = (typeof FETCH_HTTPS_EXCEPTIONS)[number];
+import type { FetchHttpsException } from '../../settings/groups/origins.ts';
 
 export interface CertificateError {
   /** Completes "The certificate of HOST …". */

@@ -7,9 +7,9 @@ import {
   findDisabledFilters,
   resolveFilterConfig,
 } from '../../../shared/filters/filter-config.ts';
+import { toFilterAdjustment } from '../../config/filter-adjustment.ts';
 import { mapDomains } from '../../optimize/filters/delivery/map-domains.ts';
 import type { UrlPayload } from '../../optimize/resources/rewrite-options.ts';
-import { toFilterAdjustment } from '../../settings/adjustments.ts';
 import type { Settings } from '../../settings/schema.ts';
 
 export const INSTRUMENTATION_FILTER = 'add_instrumentation';

@@ -1,6 +1,6 @@
 // The settings of the cache: its stores, lifetimes, Wax's own fetches, and instant pages.
 import { z } from 'zod';
-import type { DetectDeviceFunction } from '../../cache/instant/devices.ts';
+import type { DetectDeviceFunction } from '../detect-device.ts';
 import {
   booleanField,
   matchListField,

@@ -1,8 +1,6 @@
 // The settings for running several nodes: the Redis connection, the cache mode and the signing key.
 import { z } from 'zod';
 import { nonEmptyString, oneOrMore, timeoutField, toRefinement } from '../fields.ts';
-import type { Settings } from '../schema.ts';
-import type { ValidationIssue } from '../validation-issues.ts';
 
 const DAY_SECONDS = 24 * 60 * 60;
 
@@ -80,16 +78,3 @@ export const clusterSettings = {
 export const CLUSTER_SETTING_NAMES = Object.keys(clusterSettings) as (keyof typeof clusterSettings)[];
 
 export const REDIS_CONNECTION_SETTING_NAMES = Object.keys(connectionSettings) as (keyof typeof connectionSettings)[];
-
-export function findIneffectiveCacheMode({
-  redisServer,
-  cacheMode,
-  cachePath,
-  signingKey,
-}: Settings): ValidationIssue[] {
-  const issue = (message: string): ValidationIssue[] => [{ path: ['cacheMode'], message }];
-  if (redisServer || !cacheMode) return [];
-  if (cacheMode === 'replicated') return issue('does nothing without redisServer, through which nodes replicate');
-  if (!cachePath) return issue('does nothing without redisServer or a common cachePath');
-  return signingKey ? [] : issue('needs the same signingKey on every node');
-}

@@ -1,6 +1,6 @@
 // The settings for delivering resources: domains, versioned URLs, compression and browser cache lifetimes.
 import { z } from 'zod';
-import { encodingForLabel, isAsciiIncompatible } from '../../optimize/resources/encodings.ts';
+import { encodingForLabel, isAsciiIncompatible } from '../../base/encodings.ts';
 import {
   booleanField,
   headerField,

@@ -1,7 +1,8 @@
 // The settings of the image filters that are not plain numbers. The numeric ones are in `OPTION_SPECS`.
 import { z } from 'zod';
-import { DEFAULT_DENSITIES } from '../../optimize/resources/image-options.ts';
 import { matchListField } from '../fields.ts';
+
+export const DEFAULT_DENSITIES = [1.5, 2, 3];
 
 const imageOptions = z.strictObject({
   quality: z.union([z.enum(['low', 'medium', 'high']), z.int().min(1).max(100)]).optional(),

@@ -1,16 +1,23 @@
 // The top-level settings of the optimizer: filters, per-protocol overrides and the rewrite deadline.
 import { z } from 'zod';
+import type { FilterCatalogue } from '../../../shared/filters/catalogue.ts';
 import { adjustmentFields, filterNameField } from '../adjustments.ts';
 import { booleanField, millisecondsField } from '../fields.ts';
 
-export const optimizerSettings = {
-  ...adjustmentFields,
+export const optimizerSettings = (catalogue: FilterCatalogue) => ({
+  ...adjustmentFields(catalogue),
   forbidFilters: z
-    .array(filterNameField)
+    .array(filterNameField(catalogue))
     .default([])
     .describe('Filters that no rule, experiment or request can enable.'),
-  http2: z.strictObject(adjustmentFields).optional().describe('A level, filters and options for HTTP/2 clients.'),
-  http1: z.strictObject(adjustmentFields).optional().describe('A level, filters and options for HTTP/1.1 clients.'),
+  http2: z
+    .strictObject(adjustmentFields(catalogue))
+    .optional()
+    .describe('A level, filters and options for HTTP/2 clients.'),
+  http1: z
+    .strictObject(adjustmentFields(catalogue))
+    .optional()
+    .describe('A level, filters and options for HTTP/1.1 clients.'),
   rewriteDeadlineMs: millisecondsField
     .optional()
     .describe('How long a page waits for its resources to be optimized. By default 2000, or 20 in production.'),
@@ -20,4 +27,4 @@ export const optimizerSettings = {
   enableQueryStringImageResize: booleanField(false).describe(
     'Resize an image whose URL has the query parameter `waxsize=WxH`.',
   ),
-};
+});

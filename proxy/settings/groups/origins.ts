@@ -1,7 +1,6 @@
 // The settings for connecting to origins: TLS, origin mapping, loading from files, and timeouts.
 import { z } from 'zod';
 import { didYouMean } from '../../../shared/did-you-mean.ts';
-import { FETCH_HTTPS_EXCEPTIONS } from '../../origin/tls/certificate-errors.ts';
 import {
   headerField,
   hostPattern,
@@ -11,6 +10,13 @@ import {
   timeoutField,
   toRefinement,
 } from '../fields.ts';
+
+const FETCH_HTTPS_EXCEPTIONS = [
+  'allow_self_signed',
+  'allow_unknown_certificate_authority',
+  'allow_certificate_not_yet_valid',
+] as const;
+export type FetchHttpsException = (typeof FETCH_HTTPS_EXCEPTIONS)[number];
 
 const FETCH_HTTPS_WORDS = ['enable', 'disable', ...FETCH_HTTPS_EXCEPTIONS];
 

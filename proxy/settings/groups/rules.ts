@@ -1,5 +1,6 @@
 // The settings that select which pages and URLs are optimized, and override settings for some of them.
 import { z } from 'zod';
+import type { FilterCatalogue } from '../../../shared/filters/catalogue.ts';
 import { RULE_ACTIONS } from '../../../shared/rules/evaluate.ts';
 import { MATCH_TYPES } from '../../../shared/rules/matching.ts';
 import { adjustmentFields } from '../adjustments.ts';
@@ -15,26 +16,27 @@ const canonicalization = z
   )
   .transform((source) => new RegExp(source, 'i'));
 
-const ruleField = z
-  .strictObject({
-    path: nonEmptyString,
-    matchType: z.enum(MATCH_TYPES).default('Contains'),
-    action: z.enum(RULE_ACTIONS).default('Include'),
-    browser: nonEmptyString.optional(),
-    canonicalization: canonicalization.optional(),
-    contentType: z
-      .string()
-      .regex(/^[\w.+-]+\/[ -~]+$/, 'must be a media type such as text/javascript')
-      .optional(),
-    when: conditionField.optional(),
-    ...adjustmentFields,
-    ...deliveryRuleSettings,
-    ...cachingRuleSettings,
-    ...operationsRuleSettings,
-  })
-  .superRefine(toRefinement(({ path, matchType }) => matchType === 'Regex' && regexProblem(path)));
+const ruleField = (catalogue: FilterCatalogue) =>
+  z
+    .strictObject({
+      path: nonEmptyString,
+      matchType: z.enum(MATCH_TYPES).default('Contains'),
+      action: z.enum(RULE_ACTIONS).default('Include'),
+      browser: nonEmptyString.optional(),
+      canonicalization: canonicalization.optional(),
+      contentType: z
+        .string()
+        .regex(/^[\w.+-]+\/[ -~]+$/, 'must be a media type such as text/javascript')
+        .optional(),
+      when: conditionField.optional(),
+      ...adjustmentFields(catalogue),
+      ...deliveryRuleSettings,
+      ...cachingRuleSettings,
+      ...operationsRuleSettings,
+    })
+    .superRefine(toRefinement(({ path, matchType }) => matchType === 'Regex' && regexProblem(path)));
 
-export const ruleSelectionSettings = {
+export const ruleSelectionSettings = (catalogue: FilterCatalogue) => ({
   disabled: z
     .union([z.boolean(), matchListField])
     .default(false)
@@ -50,7 +52,7 @@ export const ruleSelectionSettings = {
       'Wildcard patterns for whole URLs, each `{ "allow": … }` or `{ "disallow": … }`. The last matching entry wins.',
     ),
   rules: z
-    .array(ruleField)
+    .array(ruleField(catalogue))
     .default([])
     .describe(
       'Rules that include, exclude or strip URLs, and override settings for them. The first matching rule wins.',
@@ -67,4 +69,4 @@ export const ruleSelectionSettings = {
     .array(nonEmptyString)
     .default([])
     .describe('User agent substrings of the clients that `browsersOnly` also optimizes for.'),
-};
+});

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { writeTunedSettings } from '../../../proxy/compare/tune/settings-file.ts';
+import { toFilterAdjustment } from '../../../proxy/config/filter-adjustment.ts';
 import { loadSettings, parseSettings, validateSettingsText } from '../../../proxy/config/load.ts';
 import { CATALOGUE } from '../../../proxy/optimize/filters/index.ts';
 import { FilterConfigResolver } from '../../../proxy/plan/rewrite/filter-config-resolver.ts';
-import { toFilterAdjustment } from '../../../proxy/settings/adjustments.ts';
 import { PROFILE_NAMES } from '../../../shared/profiles.ts';
 import { compileRules } from '../../../shared/rules/evaluate.ts';
 import { createTempFolder } from '../../support/cleanup.ts';

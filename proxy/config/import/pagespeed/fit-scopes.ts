@@ -1,7 +1,7 @@
 // Fits a file's per-site, per-path and per-protocol settings to what Wax's rules can express. The rest move to the top
 // level, or are skipped with a notice.
 import { isDeepStrictEqual } from 'node:util';
-import { adjustmentFields } from '../../../settings/adjustments.ts';
+import { isAdjustmentSetting } from '../../../settings/adjustments.ts';
 import { isRuleSetting, type Positioned, SettingsLayer } from '../draft.ts';
 import type { DirectiveCollector } from './collector.ts';
 import { STATE_KEY } from './directives.ts';
@@ -113,7 +113,7 @@ function applyProtocolLayers(collector: DirectiveCollector): void {
         draft.skip(position, "Wax's per-protocol settings apply to all hosts and paths");
       continue;
     }
-    hoistGlobalSettings(layer, (name) => name in adjustmentFields, collector);
+    hoistGlobalSettings(layer, isAdjustmentSetting, collector);
     const earlier = root.layer.get(protocol);
     const all = mergeLayers(earlier instanceof SettingsLayer ? [earlier, layer] : [layer]);
     if (!all.isEmpty) root.layer.set(protocol, withInheritedFilters(all, root.layer), scope.position);

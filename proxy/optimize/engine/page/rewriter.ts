@@ -1,6 +1,7 @@
 // Runs the filters on a page, one flush at a time.
 import type { Readable } from 'node:stream';
 import type { Note } from '../../../../shared/api/control.ts';
+import { encodingForLabel, encodingOfBom, isAsciiIncompatible } from '../../../base/encodings.ts';
 import { mediaTypeOf } from '../../../base/http/media-type.ts';
 import { NO_FINDINGS } from '../../analysis/lookups.ts';
 import type { Filter } from '../../api/filter.ts';
@@ -12,7 +13,6 @@ import { FlushWindow } from '../../html/flush-window.ts';
 import { type Flush, readFlushes, readWhole } from '../../html/flushes.ts';
 import { type FoundReference, referencesIn, tagsWithReferences } from '../../html/references.ts';
 import { HtmlScanner } from '../../html/scanner.ts';
-import { encodingForLabel, encodingOfBom, isAsciiIncompatible } from '../../resources/encodings.ts';
 import { ALL_FILTERS, reasonOf, runStep } from '../../resources/outcome.ts';
 import { ElementReference } from '../../resources/reference.ts';
 import { enabledFilters } from '../engine.ts';

@@ -1,11 +1,12 @@
 // Runs the filters on a stylesheet: first on its text, then on its imports, then on its images.
 import type { Note } from '../../../../shared/api/control.ts';
 import type { FilterConfig } from '../../../../shared/filters/filter-config.ts';
+import { encodingForLabel } from '../../../base/encodings.ts';
 import { mediaTypeOf } from '../../../base/http/media-type.ts';
 import type { ImageHost, SheetDraft } from '../../api/filter.ts';
 import type { Image, Stylesheet, Subresource } from '../../resources/assets.ts';
 import { Css, type CssPart } from '../../resources/css.ts';
-import { decodeResource, encodingForLabel } from '../../resources/encodings.ts';
+import { decodeResource } from '../../resources/encodings.ts';
 import { BASELINE_CAPABILITIES } from '../../resources/image-options.ts';
 import { Skip } from '../../resources/outcome.ts';
 import { Reference, resolveReference } from '../../resources/reference.ts';

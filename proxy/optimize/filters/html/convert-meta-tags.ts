@@ -1,7 +1,7 @@
+import { encodingForLabel } from '../../../base/encodings.ts';
 import { mediaTypeOf } from '../../../base/http/media-type.ts';
 import type { Filter } from '../../api/filter.ts';
 import { charsetOf } from '../../html/document.ts';
-import { encodingForLabel } from '../../resources/encodings.ts';
 import { applied } from '../../resources/outcome.ts';
 
 /** In a `<meta>`, these labels mean a different encoding than in a header. */

@@ -1,5 +1,6 @@
+import { DEFAULT_DENSITIES } from '../../../settings/groups/images.ts';
 import { featuresOf } from '../../resources/features.ts';
-import { coveringSize, DEFAULT_DENSITIES, type ImageSize } from '../../resources/image-options.ts';
+import { coveringSize, type ImageSize } from '../../resources/image-options.ts';
 import { Skip } from '../../resources/outcome.ts';
 import type { Declaration } from './box-rules.ts';
 import type { PlainImage } from './image-usage.ts';
