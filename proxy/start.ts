@@ -15,13 +15,15 @@ import { CATALOGUE, FILTERS } from './optimize/filters/index.ts';
 import type { ProcessServices } from './run/config-generation.ts';
 import { createControlServices } from './run/control.ts';
 import type { ProxyOptions, RequestHandler, RunningProxy } from './run/options.ts';
-import { createStandaloneRole, type ProcessRole } from './run/process-role.ts';
+import type { ProcessRole } from './run/process-role.ts';
 import { openScheduler } from './run/scheduling.ts';
 import { SiteHandler } from './run/site-handler.ts';
+import type { RoleOptions } from './run/standalone-role.ts';
+import { createStandaloneRole } from './run/standalone-role.ts';
 
 export type { ProxyOptions, RunningProxy };
 
-export async function launchProxy(options: ProxyOptions): Promise<RunningProxy> {
+export async function launchProxy(options: ProxyOptions & RoleOptions): Promise<RunningProxy> {
   const { home, settings, origin, workerContext, host = '127.0.0.1', filters = FILTERS } = options;
   const { env = process.env, now = Date.now, random = Math.random, warn = console.warn } = options;
   if (origin === undefined) requireAccessControl(host, settings);

@@ -3,8 +3,8 @@
 import { useEffect, useState } from 'preact/hooks';
 import browser from 'webextension-polyfill';
 import { callProxy, type ProxyAccess } from '../../shared/api/client.ts';
-import type { ControlRoutes } from '../../shared/api/control.ts';
 import type { SettingsFile } from '../../shared/api/dashboard.ts';
+import type { ControlRoutes } from '../../shared/api/routes.ts';
 import { ErrorMessage, Notice } from '../ui/notices.tsx';
 import { startPolling, useAttempt } from '../ui/worker-client.ts';
 

@@ -1,8 +1,6 @@
-// What most commands need: the home folder and settings, URL parsing, signal handling and JSON output.
+// What most commands need: the home folder and settings, signal handling and JSON output.
 
 import { openHome } from '../base/home.ts';
-import { isLoopback } from '../base/http/addresses.ts';
-import { Problem } from '../base/problem.ts';
 import { loadSecrets } from '../base/secrets.ts';
 import { type ClusterState, openClusterState } from '../cluster/shared-state/cluster-state.ts';
 import type { SettingsSource } from '../config/live-settings.ts';
@@ -33,24 +31,6 @@ export async function loadCommandEnvironment(
   for (const warning of loaded.warnings) warn(warning);
   if (flags.level && isLevelOverridden(settings)) warn(`--level ${LEVEL_OVERRIDDEN_MESSAGE}`);
   return { home, settings, settingsFile: loaded.file, following: { ...loaded, adjust } };
-}
-
-/** Parses a URL as people type it. Without a scheme it is HTTPS, or HTTP for a loopback host. */
-export function parseUrlArgument(input: string): URL {
-  const scheme = isLoopback(URL.parse(`http://${input}`)?.hostname ?? '') ? 'http' : 'https';
-  const url = URL.parse(/^\w+:\/\//.test(input) ? input : `${scheme}://${input}`);
-  // The URL parser would treat the first segment of a bare path as a host.
-  if (!url || /^(?:\.*\/(?!\/)|\\)/.test(input) || !/^https?:$/.test(url.protocol))
-    throw new Problem(`"${input}" is not a web address. Write one such as https://shop.example/.`);
-  return url;
-}
-
-export function parseOriginArgument(input: string): string {
-  const url = parseUrlArgument(input);
-  if (url.href === `${url.origin}/`) return url.origin;
-  throw new Problem(
-    `The origin takes a scheme, a host and a port alone, such as ${url.origin}. mapOriginDomain can map a folder.`,
-  );
 }
 
 /** Resolves on SIGINT (Ctrl+C) or SIGTERM. */

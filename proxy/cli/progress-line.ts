@@ -1,16 +1,9 @@
 // Shows progress on standard error.
 import { stripVTControlCharacters } from 'node:util';
-import type { ProgressEvent } from '../compare/progress.ts';
-import type { VisitFlags } from './flags/compare.ts';
+import type { ProgressDisplay, ProgressEvent } from '../compare/progress.ts';
+import type { CommandFlags } from './flags/compare.ts';
 
 const ERASE_LINE = '\r\u001b[2K';
-
-export interface ProgressLine {
-  show(event: ProgressEvent): void;
-  /** Shows a status message for work of unknown length, as an event whose total is 0. */
-  showStatus(message: string): void;
-  clear(): void;
-}
 
 /** Removes escape sequences and control characters, so that text from a page cannot control the terminal. */
 export function sanitizeForTerminal(text: string): string {
@@ -24,7 +17,7 @@ function formatEvent({ done, total, remainingMs, message }: ProgressEvent): stri
   return sanitizeForTerminal(parts.length > 0 ? `[${parts.join(', ')}] ${message}` : message);
 }
 
-export function createProgressLine(format: VisitFlags['progress'], stream = process.stderr): ProgressLine {
+export function createProgressLine(format: CommandFlags['progress'], stream = process.stderr): ProgressDisplay {
   const overwritesLine = format === 'text' && stream.isTTY;
   const show = (event: ProgressEvent): void => {
     if (overwritesLine) stream.write(ERASE_LINE + formatEvent(event).slice(0, (stream.columns || 80) - 1));

@@ -57,3 +57,11 @@ export class ProgressTracker {
 export function listPageTasks(runs: number): Task[] {
   return ['record', 'check', ...new Array<Task>(2 * runs).fill('run')];
 }
+
+/** Where a run shows its progress. */
+export interface ProgressDisplay {
+  show(event: ProgressEvent): void;
+  /** Shows a status message for work of unknown length, as an event whose total is 0. */
+  showStatus(message: string): void;
+  clear(): void;
+}

@@ -1,5 +1,6 @@
 // Computes a report's overall verdict: the exit status and the summary sentences.
 import { pluralize } from '../../shared/format.ts';
+import { countUrls } from './output/format.ts';
 import type { PageResult, Report, ReportVerdict } from './report.ts';
 
 type VerdictInput = Pick<Report, 'pages' | 'budgets' | 'baseline' | 'variants'>;
@@ -11,7 +12,6 @@ function overallSpeedOf(pages: readonly PageResult[]): ReportVerdict['speed'] {
 }
 
 function summarizeDifferences(pages: readonly PageResult[], { a, b }: Report['variants']): string {
-  const countUrls = (list: readonly PageResult[]): number => new Set(list.map(({ url }) => url)).size;
   const differing = pages.filter(({ same }) => !same);
   const between = `between "${a.label}" and "${b.label}"`;
   if (differing.length === 0)
@@ -26,7 +26,7 @@ function summarizeSpeed(pages: readonly PageResult[]): string {
     return lcp ? [{ device, speed, ...lcp.median }] : [];
   });
   if (timed.length === 0) return '';
-  if (new Set(pages.map(({ url }) => url)).size > 1) {
+  if (countUrls(pages) > 1) {
     const [faster, slower, inconclusive] = ['faster', 'slower', 'inconclusive'].map(
       (verdict) => `${verdict} in ${timed.filter(({ speed }) => speed === verdict).length}`,
     );

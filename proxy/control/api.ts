@@ -7,12 +7,13 @@ import { API_PATH, API_VERSION, EXTENSION_ID, type HelloResponse } from '../../s
 import { matchesHost } from '../../shared/rules/wildcard.ts';
 import { isLoopback, portOf, stripBrackets } from '../base/http/addresses.ts';
 import { bufferBody } from '../base/http/body.ts';
-import { createReply, type Reply, type Request, urlOf } from '../base/http/message.ts';
+import { type Reply, type Request, urlOf } from '../base/http/message.ts';
 import { VERSION } from '../base/package.ts';
 import { errorMessageOf, Problem } from '../base/problem.ts';
 import { matchesSecret } from '../base/secrets.ts';
 import { toValidationIssues } from '../config/zod-issues.ts';
 import { formatSettingPath } from '../settings/validation-issues.ts';
+import { ApiError, jsonReply } from './api-replies.ts';
 import type { Monitoring } from './monitoring/monitoring.ts';
 
 export const MAX_BODY_BYTES = 1024 * 1024;
@@ -25,15 +26,6 @@ const DASHBOARD_ROUTE =
   /^(?:GET (?:overview|requests\/\d+|har|settings|views\/[\w-]+|results|reports|cache)|POST cache\/purge)$/;
 
 export const HELLO_RESPONSE: HelloResponse = { product: 'wax', version: VERSION, apiVersion: API_VERSION };
-
-export class ApiError extends Error {
-  readonly status: number;
-
-  constructor(status: number, message: string) {
-    super(message);
-    this.status = status;
-  }
-}
 
 export interface ApiCall {
   /** The last path segment, for a route that ends in `:id`. */
@@ -60,15 +52,6 @@ export interface ControlApiOptions {
   readonly monitoring: Monitoring;
   /** Serves every path outside the API. */
   servePage(request: Request, hasToken: boolean): Promise<Reply>;
-}
-
-export function jsonReply(value: unknown, status = 200): Reply {
-  return createReply(status, 'application/json', JSON.stringify(value));
-}
-
-/** Whether a web page made the request, as opposed to a program or a person using the address bar. */
-export function isFromPage({ headers }: Request): boolean {
-  return headers.has('origin') || (headers.get('sec-fetch-dest') ?? 'document') !== 'document';
 }
 
 function bearerTokenOf({ headers }: Request): string | undefined {

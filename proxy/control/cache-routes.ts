@@ -2,7 +2,8 @@
 import { z } from 'zod';
 import { Problem } from '../base/problem.ts';
 import type { Cache } from '../cache/create-cache.ts';
-import { ApiError, jsonReply, type RouteTable } from './api.ts';
+import type { RouteTable } from './api.ts';
+import { ApiError, jsonReply } from './api-replies.ts';
 
 const addressSchema = z.string().min(1).max(8192);
 const purgeSchema = z.discriminatedUnion('scope', [

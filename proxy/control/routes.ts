@@ -8,7 +8,8 @@ import type { ExclusionStore } from '../config/exclusions.ts';
 import { resultsCsv, samplesCsv } from '../measure/csv.ts';
 import { computeResults } from '../measure/results.ts';
 import type { SampleStore } from '../measure/samples.ts';
-import { ApiError, jsonReply, type RouteTable } from './api.ts';
+import type { RouteTable } from './api.ts';
+import { ApiError, jsonReply } from './api-replies.ts';
 
 const kbpsSchema = z.number().min(NETWORK_LIMITS.minKbps).max(NETWORK_LIMITS.maxKbps);
 export const networkSchema = z

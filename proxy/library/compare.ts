@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import type { ComparisonProgress } from '../../shared/api/reports.ts';
 import { errorMessageOf, Problem } from '../base/problem.ts';
-import { parseNetwork } from '../cli/flags/compare.ts';
+import { parseNetwork } from '../compare/flags.ts';
 import type { Report } from '../compare/report.ts';
 import { createLibraryEnvironment, type EnvironmentOptions } from './environment.ts';
 import { callbackSchema, validateLibraryOptions } from './options.ts';
@@ -79,8 +79,8 @@ function parseCompareOptions(options: CompareOptions) {
  */
 export async function compare(urls: string | readonly string[], options: CompareOptions = {}): Promise<Report> {
   const { onProgress: show = () => {} } = options;
-  const flags = { ...parseCompareOptions(options), progress: 'none' } as const;
-  const { runComparison } = await import('../cli/commands/compare.ts');
+  const flags = parseCompareOptions(options);
+  const { runComparison } = await import('../compare/run-comparison.ts');
   const environment = await createLibraryEnvironment(options);
   const progress = {
     show,

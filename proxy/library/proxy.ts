@@ -4,7 +4,7 @@ import type { ViewRecord } from '../../shared/api/control.ts';
 import { type Arm, VIEW_HEADER, WAX_HEADER } from '../../shared/arm.ts';
 import { HttpError } from '../base/http/http-error.ts';
 import { urlOf } from '../base/http/message.ts';
-import { parseOriginArgument } from '../cli/environment.ts';
+import { parseOriginArgument } from '../base/url-argument.ts';
 import { isHostAllowed, isUrlBlocked } from '../compare/harness/hosts.ts';
 import { type ProxyOptions, launchProxy as start } from '../start.ts';
 import { createLibraryEnvironment, type EnvironmentOptions } from './environment.ts';

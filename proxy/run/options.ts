@@ -1,7 +1,6 @@
 // The options of `launchProxy`, and the handle that it returns.
 import type { LinkSettings } from '../../shared/api/control.ts';
 import type { Fetch, Reply, Request } from '../base/http/message.ts';
-import type { WorkerConfig } from '../cluster/workers/protocol.ts';
 import type { SettingsSource } from '../config/live-settings.ts';
 import type { Logs } from '../control/logs/logs.ts';
 import type { CertificateAuthority } from '../listen/certificates/certificate-authority.ts';
@@ -9,7 +8,7 @@ import type { Filter } from '../optimize/api/filter.ts';
 import type { Engine } from '../optimize/engine/engine.ts';
 import type { PageViews } from '../optimize/engine/page-views.ts';
 import type { Settings } from '../settings/schema.ts';
-import type { ProcessRole, ProcessRoleDeps } from './process-role.ts';
+import type { WorkerConfig } from './workers/protocol.ts';
 
 export type RequestHandler = (request: Request) => Promise<Reply>;
 
@@ -33,8 +32,6 @@ export interface ProxyOptions {
   readonly wrapServe?: (serve: RequestHandler) => RequestHandler;
   /** Restricts the destinations of WebSockets and tunnels, which bypass both middlewares. */
   readonly mayReach?: (host: string, port: number) => boolean;
-  /** If unset, the process runs standalone. */
-  readonly createRole?: (deps: ProcessRoleDeps) => ProcessRole;
   /** Set in a worker process. */
   readonly workerContext?: WorkerConfig & { readonly Logs: typeof Logs; announceDrop(key: string): void };
   readonly filters?: readonly Filter[];

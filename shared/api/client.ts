@@ -1,5 +1,6 @@
 // A typed client for the proxy's control API.
-import { API_PATH, type ControlRoutes } from './control.ts';
+import { API_PATH } from './control.ts';
+import type { ControlRoutes } from './routes.ts';
 
 export interface ProxyAccess {
   readonly address: string;

@@ -1,13 +1,9 @@
 // The types of the control API: JSON under /wax.axd/api/ on the proxy's own address.
 // Every route except `hello` and `pair` needs `Authorization: Bearer TOKEN`. An error response is `{ "error": "…" }`.
 import type { ArmChoice, Enrolment } from '../arm.ts';
-import type { FilterCatalogue, Level } from '../filters/catalogue.ts';
+import type { Level } from '../filters/catalogue.ts';
 import type { FilterOptions } from '../filters/options.ts';
 import type { NetworkConditions } from '../network.ts';
-import type { CacheRoutes } from './cache.ts';
-import type { DashboardRoutes } from './dashboard.ts';
-import type { ReportRoutes } from './reports.ts';
-import type { RumResults } from './results.ts';
 
 export const API_PATH = '/wax.axd/api/';
 export const API_VERSION = 1;
@@ -133,19 +129,4 @@ export interface Exclusion {
   readonly url: string;
   /** Written to the settings file as a rule. */
   readonly saved: boolean;
-}
-
-/** Each route, with the type of its request and response body. */
-export interface ControlRoutes extends ReportRoutes, CacheRoutes, DashboardRoutes {
-  'GET hello': { request: undefined; response: HelloResponse };
-  'POST pair': { request: undefined; response: { token: string } };
-  'GET proxy': { request: undefined; response: ProxyStatus };
-  'GET catalogue': { request: undefined; response: FilterCatalogue };
-  'PUT link': { request: LinkSettings; response: LinkSettings };
-  'GET views': { request: undefined; response: ViewSummary[] };
-  'GET views/:id': { request: undefined; response: ViewRecord };
-  'GET exclusions': { request: undefined; response: Exclusion[] };
-  'POST exclusions': { request: { url: string; save: boolean }; response: Exclusion[] };
-  'GET results': { request: undefined; response: RumResults };
-  'DELETE exclusions': { request: { url: string }; response: Exclusion[] };
 }

@@ -4,13 +4,14 @@ import { Problem } from '../../base/problem.ts';
 import { type BlameCause, type BlameResult, blameFilters } from '../../compare/blame/blame.ts';
 import { ReferencePage } from '../../compare/checks/reference.ts';
 import { formatTarget, listTargets, type PageTarget } from '../../compare/conditions.ts';
+import type { VariantFlags, VisitFlags } from '../../compare/flags.ts';
 import type { Harness } from '../../compare/harness/harness.ts';
 import { recordTarget, warmUpVariant } from '../../compare/harness/visit/prepare.ts';
 import type { Difference, PerSide } from '../../compare/report.ts';
+import { buildTestConditions, buildVariants, findPages, parsePageList, withHarness } from '../../compare/setup.ts';
 import type { Variant } from '../../compare/variants.ts';
-import { buildTestConditions, buildVariants, findPages, parsePageList, withHarness } from '../compare-setup.ts';
 import { loadCommandEnvironment, printJson } from '../environment.ts';
-import type { VariantFlags, VisitFlags } from '../flags/compare.ts';
+import type { CommandFlags } from '../flags/compare.ts';
 import { createProgressLine, sanitizeForTerminal } from '../progress-line.ts';
 
 const MAX_LISTED = 5;
@@ -77,7 +78,7 @@ async function blameOnEachDevice(
   return results;
 }
 
-export async function runBlameCommand(input: string, flags: VisitFlags & VariantFlags): Promise<void> {
+export async function runBlameCommand(input: string, flags: VisitFlags & VariantFlags & CommandFlags): Promise<void> {
   const pageList = parsePageList([input], {});
   const environment = await loadCommandEnvironment(flags);
   const variants = await buildVariants(environment, flags);

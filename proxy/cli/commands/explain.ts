@@ -6,13 +6,14 @@ import { HeaderList } from '../../base/http/headers.ts';
 import { type Request, targetOf } from '../../base/http/message.ts';
 import { Problem } from '../../base/problem.ts';
 import { loadSecrets, Signer } from '../../base/secrets.ts';
+import { parseUrlArgument } from '../../base/url-argument.ts';
 import { CATALOGUE } from '../../optimize/filters/index.ts';
 import { VersionedUrls } from '../../optimize/urls/versioned-urls.ts';
 import type { Experiment } from '../../plan/experiments.ts';
 import type { Plan } from '../../plan/plan.ts';
 import { Planner } from '../../plan/planner.ts';
 import { IMAGE_EXTENSION, kindOfPath } from '../../plan/request/resource-kind.ts';
-import { loadCommandEnvironment, parseUrlArgument, printJson } from '../environment.ts';
+import { loadCommandEnvironment, printJson } from '../environment.ts';
 import type { SettingsFlags } from '../flags/common.ts';
 
 interface ExplainFlags extends SettingsFlags {

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { DEFAULT_PORT } from '../../../shared/api/control.ts';
 import { builtFilePath } from '../../base/package.ts';
 import { Problem } from '../../base/problem.ts';
+import { parseUrlArgument } from '../../base/url-argument.ts';
 import { installExtension } from '../../chrome/extension.ts';
 import { explainMissingChrome, findChrome, hasDisplay } from '../../chrome/find.ts';
 import { launchChrome, type RunningChrome } from '../../chrome/launch.ts';
@@ -11,12 +12,7 @@ import type { SettingsSource } from '../../config/live-settings.ts';
 import { loadCertificateAuthority } from '../../listen/certificates/certificate-authority.ts';
 import type { Settings } from '../../settings/schema.ts';
 import { launchProxy, type ProxyOptions, type RunningProxy } from '../../start.ts';
-import {
-  type CommandEnvironment,
-  loadCommandEnvironment,
-  parseUrlArgument,
-  waitForStopSignal,
-} from '../environment.ts';
+import { type CommandEnvironment, loadCommandEnvironment, waitForStopSignal } from '../environment.ts';
 import type { ListeningFlags, SettingsFlags } from '../flags/common.ts';
 
 const SHOP_PORT = DEFAULT_PORT + 1;

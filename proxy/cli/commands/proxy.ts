@@ -1,7 +1,9 @@
 // `wax proxy`: runs the proxy, in one process or several, until it gets a signal.
 import cluster from 'node:cluster';
-import { launchProxy, type ProxyOptions, type RunningProxy } from '../../start.ts';
-import { type CommandEnvironment, loadCommandEnvironment, parseOriginArgument } from '../environment.ts';
+import { parseOriginArgument } from '../../base/url-argument.ts';
+import type { RoleOptions } from '../../run/standalone-role.ts';
+import { launchProxy, type RunningProxy } from '../../start.ts';
+import { type CommandEnvironment, loadCommandEnvironment } from '../environment.ts';
 import type { ListeningFlags, SettingsFlags } from '../flags/common.ts';
 
 /**
@@ -23,7 +25,7 @@ function waitForSignal(signal: NodeJS.Signals): Promise<void> {
   return new Promise((resolve) => process.on(signal, () => resolve()));
 }
 
-async function resolveProcessRole(workers: number): Promise<Pick<ProxyOptions, 'createRole' | 'workerContext'>> {
+async function resolveProcessRole(workers: number): Promise<RoleOptions> {
   if (workers === 1) return {};
   if (cluster.worker) return (await import('../../run/workers/worker.ts')).connectToPrimary(cluster.worker);
   const { createPrimaryRole } = await import('../../run/workers/primary.ts');

@@ -2,9 +2,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { PurgeRequest } from '../../../shared/api/cache.ts';
 import { Problem } from '../../base/problem.ts';
+import { parseUrlArgument } from '../../base/url-argument.ts';
 import { type Cache, createCache } from '../../cache/create-cache.ts';
 import { PURGE_POLL_INTERVAL_MS } from '../../cache/stores/purges.ts';
-import { loadCommandEnvironment, parseUrlArgument, printJson, withCluster } from '../environment.ts';
+import { loadCommandEnvironment, printJson, withCluster } from '../environment.ts';
 import type { HomeFlags } from '../flags/common.ts';
 
 const MAX_TRIES = 3;

@@ -7,24 +7,25 @@ import { REDACTED, redactUrl } from '../../base/http/redaction.ts';
 import { Problem } from '../../base/problem.ts';
 import { compareVariants, prepareOutputFolder } from '../../compare/compare.ts';
 import { listTargets } from '../../compare/conditions.ts';
+import type { PageListFlags, TimingFlags, VisitFlags } from '../../compare/flags.ts';
 import { redactReport } from '../../compare/output/secrets.ts';
 import { formatTerminalSummary } from '../../compare/output/terminal.ts';
 import { writeOutputs } from '../../compare/output/write.ts';
 import { METRICS, type MetricName } from '../../compare/report.ts';
+import { buildTestConditions, findPages, parsePageList, withHarness } from '../../compare/setup.ts';
 import { parseMetricName } from '../../compare/speed/budgets.ts';
 import { listIdentitySecrets } from '../../compare/targets/identity.ts';
 import { exportOptimizedFiles } from '../../compare/tune/export.ts';
 import { TuningSearch, type TuningTrial } from '../../compare/tune/search.ts';
 import { tunedSettingsPathOf, writeTunedSettings } from '../../compare/tune/settings-file.ts';
 import { createOffVariant } from '../../compare/variants.ts';
-import { buildTestConditions, findPages, parsePageList, withHarness } from '../compare-setup.ts';
 import { loadCommandEnvironment, printJson } from '../environment.ts';
-import type { PageListFlags, TimingFlags, VisitFlags } from '../flags/compare.ts';
+import type { CommandFlags } from '../flags/compare.ts';
 import { createProgressLine, sanitizeForTerminal } from '../progress-line.ts';
 
 const HEADING = 'Written by wax tune';
 
-interface TuneFlags extends VisitFlags, PageListFlags, TimingFlags {
+interface TuneFlags extends CommandFlags, VisitFlags, PageListFlags, TimingFlags {
   readonly time: number;
   readonly metric: string;
   readonly export?: string;

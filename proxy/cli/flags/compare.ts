@@ -1,58 +1,22 @@
 // The flags of `compare`, `blame` and `tune`. Every command loads this file, so it imports as little as possible.
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { NETWORK_LIMITS, NETWORK_PRESETS, type NetworkConditions } from '../../../shared/network.ts';
+import { NETWORK_PRESETS } from '../../../shared/network.ts';
+import { errorMessageOf } from '../../base/problem.ts';
 import type { TestConditions } from '../../compare/conditions.ts';
-import type { DeviceName } from '../../compare/report.ts';
+import { DEFAULT_MAX_PAGES, parseNetwork } from '../../compare/flags.ts';
 import { collectRepeated, createIntegerParser, type SettingsFlags } from './common.ts';
 
-export interface VisitFlags extends SettingsFlags {
-  readonly device: DeviceName | 'both';
-  readonly cookie?: readonly string[];
-  readonly header?: readonly string[];
-  readonly storageState?: string;
-  readonly script?: string;
-  readonly ignore?: readonly string[];
-  readonly block?: readonly string[];
-  readonly allow?: readonly string[];
-  readonly live?: boolean;
-  readonly timeout: number;
-  readonly settle: number;
+/** The flags of these commands that concern the terminal and the settings, and not the pages. */
+export interface CommandFlags extends SettingsFlags {
   readonly progress: 'text' | 'json' | 'none';
-  readonly network?: TestConditions['network'];
 }
 
-export interface PageListFlags {
-  readonly urls?: string;
-  readonly sitemap?: string;
-  readonly crawl?: number;
-  readonly maxPages?: number;
-}
-
-export interface VariantFlags {
-  readonly a: string;
-  readonly b: string;
-  readonly exclude?: readonly string[];
-}
-
-export interface TimingFlags {
-  readonly runs: number;
-  readonly out: string;
-}
-
-export const DEFAULT_MAX_PAGES = 10;
-
-export function parseNetwork(text: string): TestConditions['network'] {
-  const preset = Object.entries(NETWORK_PRESETS).find(([name]) => name === text.toLowerCase())?.[1];
-  if (preset) return { label: preset.label, link: preset.network };
-
-  const [downKbps = 0, upKbps = 0, latencyMs = 0] = /^(\d+)\/(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number) ?? [];
-  const { minKbps, maxKbps, maxLatencyMs } = NETWORK_LIMITS;
-  if ([downKbps, upKbps].some((kbps) => kbps < minKbps || kbps > maxKbps) || latencyMs > maxLatencyMs) {
-    const custom = `DOWN/UP/RTT, such as 5000/1000/40: kbps from ${minKbps} to ${maxKbps}, and ms up to ${maxLatencyMs}`;
-    throw new InvalidArgumentError(`It must be ${Object.keys(NETWORK_PRESETS).join(', ')}, or ${custom}.`);
+function parseNetworkFlag(text: string): TestConditions['network'] {
+  try {
+    return parseNetwork(text);
+  } catch (error) {
+    throw new InvalidArgumentError(errorMessageOf(error));
   }
-  const link: NetworkConditions = { downKbps, upKbps, latencyMs };
-  return { label: `${downKbps} kbps down, ${upKbps} kbps up, ${latencyMs} ms`, link };
 }
 
 function collectHosts(text: string, previous: string[] = []): string[] {
@@ -68,13 +32,13 @@ export function addVariantFlags(command: Command): Command {
     .option('--exclude <url>', 'a file that neither variant optimizes; may be repeated', collectRepeated);
 }
 
-export function addTimingFlags(command: Command, folder: string): Command {
+export function addTimingFlags(command: Command): Command {
   const description = `${Object.keys(NETWORK_PRESETS).join(', ')}, or DOWN/UP/RTT in kbps and ms`;
   return command
     .addOption(
-      new Option('--network <name>', description).argParser(parseNetwork).default(parseNetwork('2mbps'), '2mbps'),
+      new Option('--network <name>', description).argParser(parseNetworkFlag).default(parseNetwork('2mbps'), '2mbps'),
     )
-    .option('--out <dir>', 'the folder for the results', folder);
+    .option('--out <dir>', 'the folder for the results', 'wax-report');
 }
 
 export function addPageListFlags(command: Command): Command {

@@ -28,8 +28,8 @@ export function addCompareCommands(wax: Command): void {
       'how much worse than the baseline a metric may be (default: 5)',
       createIntegerParser(0, 1000),
     );
-  addHomeFlags(addVisitFlags(addLevelFlag(addVariantFlags(addTimingFlags(compare, 'wax-report'))))).action(
-    async (urls, flags) => (await import('../commands/compare.ts')).runCompareCommand(urls, flags),
+  addHomeFlags(addVisitFlags(addLevelFlag(addVariantFlags(addTimingFlags(compare))))).action(async (urls, flags) =>
+    (await import('../commands/compare.ts')).runCompareCommand(urls, flags),
   );
 
   const blame = wax
@@ -46,7 +46,7 @@ export function addCompareCommands(wax: Command): void {
     .option('--metric <name>', 'the first-view metric to minimize', 'lcp')
     .option('--runs <count>', 'timed runs of each side in each trial', createIntegerParser(2, 100), 3)
     .option('--export <dir>', "write the optimized files to this folder, for the site's developers");
-  addHomeFlags(addVisitFlags(addTimingFlags(tune, 'wax-report'))).action(async (urls, flags) =>
+  addHomeFlags(addVisitFlags(addTimingFlags(tune))).action(async (urls, flags) =>
     (await import('../commands/tune.ts')).runTuneCommand(urls, flags),
   );
 }

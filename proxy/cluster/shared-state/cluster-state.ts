@@ -1,27 +1,10 @@
 // The state that a node shares with the other nodes of a cluster: the remote cache, measurements and signing keys. A
 // standalone Wax loads only this file of the folder.
 
-import type { Secrets, SigningKeys } from '../../base/secrets.ts';
-import type { RedisIncidentReporter } from '../../cache/redis/connection.ts';
-import type { RemoteCache } from '../../cache/remote-cache.ts';
+import type { SigningKeys } from '../../base/secrets.ts';
 import { SampleStore } from '../../measure/samples.ts';
 import type { Settings } from '../../settings/schema.ts';
-import type { NodeRegistry } from './node-registry.ts';
-
-export interface ClusterStateDeps {
-  readonly home: string;
-  readonly secrets: Secrets;
-  readonly report: RedisIncidentReporter;
-}
-
-/** What Redis, or a shared folder, provides to a node. */
-export interface ClusterBackend {
-  readonly remote?: RemoteCache;
-  readonly samples?: SampleStore;
-  readonly keys?: SigningKeys;
-  readonly registry?: NodeRegistry;
-  close?(): Promise<void>;
-}
+import type { ClusterBackend, ClusterStateDeps } from './backend.ts';
 
 export interface ClusterState extends Pick<ClusterBackend, 'remote'> {
   readonly samples: SampleStore;

@@ -2,7 +2,7 @@ import { RedisConnection } from '../../cache/redis/connection.ts';
 import { RedisCache } from '../../cache/redis/redis-cache.ts';
 import { digest } from '../../cache/stores/store.ts';
 import type { Settings } from '../../settings/schema.ts';
-import type { ClusterBackend, ClusterStateDeps } from './cluster-state.ts';
+import type { ClusterBackend, ClusterStateDeps } from './backend.ts';
 import { Keyring } from './keyring.ts';
 import { createRedisRegistry, HEARTBEAT_INTERVAL_MS } from './node-registry.ts';
 import { RedisSamples } from './redis-samples.ts';

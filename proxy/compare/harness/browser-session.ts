@@ -72,13 +72,17 @@ export async function openBrowserSession(env: NodeJS.ProcessEnv): Promise<Browse
   // A temporary home keeps a logged-in site's resources out of the user's cache, and old cache entries out of the
   // result.
   const home = mkdtempSync(join(tmpdir(), 'wax-compare-'));
-  const removeHome = (): void => rmSync(home, { recursive: true, force: true, maxRetries: 5 });
+  const removeHome = (): void => {
+    process.off('exit', removeHome);
+    rmSync(home, { recursive: true, force: true, maxRetries: 5 });
+  };
   process.once('exit', removeHome);
 
   const trustCaFlag = `--ignore-certificate-errors-spki-list=${loadCertificateAuthority(home, {}).spki}`;
   const userFlags = env.WAX_CHROME_FLAGS?.trim().split(/\s+(?=--)/) ?? [];
   const args = [...PROXY_ONLY_FLAGS, ...REPEATABILITY_FLAGS, trustCaFlag, ...userFlags.filter(Boolean)];
   const { browser, warnings } = await launch(executable, args).catch((error) => {
+    removeHome();
     const [cause] = errorMessageOf(error).split('\n');
     throw new Problem(`${executable} did not start (${cause}). Set CHROME_PATH to a working Chrome or Chromium.`);
   });
@@ -88,7 +92,6 @@ export async function openBrowserSession(env: NodeJS.ProcessEnv): Promise<Browse
     warnings,
     async close() {
       await browser.close();
-      process.off('exit', removeHome);
       removeHome();
     },
   };

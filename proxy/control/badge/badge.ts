@@ -7,7 +7,7 @@ import { readPageScript } from '../../base/page-scripts.ts';
 import { allowsBadge, BADGE_PATH } from '../../plan/diagnostics.ts';
 import type { Plan } from '../../plan/plan.ts';
 import type { Settings } from '../../settings/schema.ts';
-import { isFromPage } from '../api.ts';
+import { isFromPage } from '../api-replies.ts';
 import { renderRecordPage } from './record-page.ts';
 
 const RECORD_PATH = '/wax.axd/view/';

@@ -4,7 +4,8 @@ import type { DashboardOverview } from '../../../shared/api/dashboard.ts';
 import { describeEffectiveSettings } from '../../config/effective.ts';
 import type { LiveSettings } from '../../config/live-settings.ts';
 import { SettingsEditor } from '../../config/settings-editor.ts';
-import { jsonReply, type RouteTable } from '../api.ts';
+import type { RouteTable } from '../api.ts';
+import { jsonReply } from '../api-replies.ts';
 import { buildTrafficHar } from '../traffic/har.ts';
 import type { TrafficRecorder } from '../traffic/traffic-recorder.ts';
 

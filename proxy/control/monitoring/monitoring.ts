@@ -4,7 +4,7 @@ import { API_PATH } from '../../../shared/api/control.ts';
 import { createAddressMatcher, isLoopback } from '../../base/http/addresses.ts';
 import { createReply, type Reply, type Request, urlOf } from '../../base/http/message.ts';
 import type { Settings } from '../../settings/schema.ts';
-import { ApiError, isFromPage, jsonReply } from '../api.ts';
+import { ApiError, isFromPage, jsonReply } from '../api-replies.ts';
 import { buildHealthStatus, formatHealthXml, formatStatistics, type HealthSnapshot } from './health.ts';
 import { formatMetrics } from './metrics.ts';
 import { computeProbeDelay, createLoadGauge } from './system-load.ts';

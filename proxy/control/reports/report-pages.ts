@@ -6,7 +6,7 @@ import { html, type SafeHtml } from '../../base/http/html-template.ts';
 import { createReply, type Reply, type Request, urlOf } from '../../base/http/message.ts';
 import { renderNoticePage } from '../../base/http/notice-page.ts';
 import { matchesSecret } from '../../base/secrets.ts';
-import { isFromPage } from '../api.ts';
+import { isFromPage } from '../api-replies.ts';
 import { MAX_REPORTS, REPORTS_PATH, type ReportStore } from './report-store.ts';
 
 const PAST_REPORTS_HINT = 'For past reports, use the dashboard, or "Past reports" in the extension.';

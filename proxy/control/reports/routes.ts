@@ -1,7 +1,8 @@
 // The control API's routes for running comparisons and listing their reports.
 import { z } from 'zod';
 import { Problem } from '../../base/problem.ts';
-import { jsonReply, type RouteTable } from '../api.ts';
+import type { RouteTable } from '../api.ts';
+import { jsonReply } from '../api-replies.ts';
 import { networkSchema } from '../routes.ts';
 import type { ComparisonRunner } from './comparison-runner.ts';
 import type { ReportPages } from './report-pages.ts';

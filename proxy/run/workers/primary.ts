@@ -5,15 +5,11 @@ import { buffer } from 'node:stream/consumers';
 import { toStream } from '../../base/http/body.ts';
 import { HeaderList } from '../../base/http/headers.ts';
 import { type RunningController, startController } from '../../cluster/controller/server.ts';
-import type {
-  RelayedRequest,
-  RuntimeOverrides,
-  ServedRequestMessage,
-  WorkerLoad,
-} from '../../cluster/workers/protocol.ts';
-import { WorkerPool } from '../../cluster/workers/worker-pool.ts';
 import { logFolder } from '../../control/logs/log-files.ts';
-import type { ProcessRole, ProcessRoleDeps } from '../process-role.ts';
+import type { ProcessRole } from '../process-role.ts';
+import type { ProcessRoleDeps } from '../standalone-role.ts';
+import type { RelayedRequest, RuntimeOverrides, ServedRequestMessage, WorkerLoad } from './protocol.ts';
+import { WorkerPool } from './worker-pool.ts';
 
 function sum(numbers: readonly number[]): number {
   return numbers.reduce((total, number) => total + number, 0);

@@ -5,12 +5,14 @@ import { ERROR_CODES, type LogEventName } from '../../../shared/logs.ts';
 import { bufferBody } from '../../base/http/body.ts';
 import { HeaderList } from '../../base/http/headers.ts';
 import { errorMessageOf } from '../../base/problem.ts';
-import type { PrimaryApi, RuntimeOverrides, ServedRequestMessage, WorkerApi } from '../../cluster/workers/protocol.ts';
-import { RpcChannel } from '../../cluster/workers/rpc-channel.ts';
-import { jsonReply, MAX_BODY_BYTES } from '../../control/api.ts';
+import { MAX_BODY_BYTES } from '../../control/api.ts';
+import { jsonReply } from '../../control/api-replies.ts';
 import { type IncidentContext, Logs } from '../../control/logs/logs.ts';
-import type { ProxyOptions } from '../options.ts';
-import { createStandaloneRole, type ProcessRole, type ProcessRoleDeps } from '../process-role.ts';
+import type { ProcessRole } from '../process-role.ts';
+import type { RoleOptions } from '../standalone-role.ts';
+import { createStandaloneRole, type ProcessRoleDeps } from '../standalone-role.ts';
+import type { PrimaryApi, RuntimeOverrides, ServedRequestMessage, WorkerApi } from './protocol.ts';
+import { RpcChannel } from './rpc-channel.ts';
 
 const FLUSH_INTERVAL_MS = 100;
 
@@ -111,7 +113,7 @@ function createWorkerRole(primary: PrimaryChannel, workerApi: Partial<WorkerApi>
 }
 
 /** Returns the options that make a proxy run as one of the primary's workers. */
-export async function connectToPrimary(self: Worker): Promise<Pick<ProxyOptions, 'createRole' | 'workerContext'>> {
+export async function connectToPrimary(self: Worker): Promise<RoleOptions> {
   // Filled in once the services exist. The primary makes no calls to a worker until that worker is listening.
   const workerApi: Partial<WorkerApi> = {};
   const primary = new RpcChannel<PrimaryApi>(self, workerApi);

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { findPages, parsePageList } from '../../../proxy/cli/compare-setup.ts';
 import { reportSchema } from '../../../proxy/compare/report.ts';
+import { findPages, parsePageList } from '../../../proxy/compare/setup.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { FAULTS, injectFaults } from './faults.ts';
 import { BUY, SHOP, useSharedChrome } from './site.ts';

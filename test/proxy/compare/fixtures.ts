@@ -1,5 +1,5 @@
 import sharp from 'sharp';
-import { parseNetwork } from '../../../proxy/cli/flags/compare.ts';
+import { parseNetwork } from '../../../proxy/compare/flags.ts';
 import { Harness } from '../../../proxy/compare/harness/harness.ts';
 import { parseSettings } from '../../../proxy/config/load.ts';
 import { FILTERS } from '../../../proxy/optimize/filters/index.ts';

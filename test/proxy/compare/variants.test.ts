@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { parseNetwork } from '../../../proxy/cli/flags/compare.ts';
+import { parseNetwork } from '../../../proxy/compare/flags.ts';
 import { describeVariant, excludeUrlsFromVariant, parseVariant } from '../../../proxy/compare/variants.ts';
 import { parseSettings } from '../../../proxy/config/load.ts';
 import { CATALOGUE } from '../../../proxy/optimize/filters/index.ts';

@@ -2,13 +2,14 @@
 import { join } from 'node:path';
 import { DEFAULT_PORT } from '../../../../shared/api/control.ts';
 import { openHome } from '../../../base/home.ts';
+import { parseUrlArgument } from '../../../base/url-argument.ts';
 import { loadSettings, parseSettings } from '../../../config/load.ts';
 import { logFolder } from '../../../control/logs/log-files.ts';
 import {
   type CertificateAuthority,
   loadCertificateAuthority,
 } from '../../../listen/certificates/certificate-authority.ts';
-import { parseUrlArgument, printJson } from '../../environment.ts';
+import { printJson } from '../../environment.ts';
 import type { HomeFlags, ListeningFlags } from '../../flags/common.ts';
 import { sanitizeForTerminal } from '../../progress-line.ts';
 import { checkBrowser } from './browser.ts';

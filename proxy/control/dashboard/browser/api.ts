@@ -1,7 +1,7 @@
 // The dashboard's client for the control API: stores the dashboard key, makes calls and polls.
 import { useEffect, useState } from 'preact/hooks';
 import { callProxy } from '../../../../shared/api/client.ts';
-import type { ControlRoutes } from '../../../../shared/api/control.ts';
+import type { ControlRoutes } from '../../../../shared/api/routes.ts';
 
 const STORAGE_KEY = 'wax-dashboard-key';
 /** The timeout of every call, sized for the slowest: a purge may have to empty a large folder. */

@@ -3,7 +3,7 @@ import { join, resolve, sep } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { findPages, parsePageList } from '../../../../proxy/cli/compare-setup.ts';
+import { findPages, parsePageList } from '../../../../proxy/compare/setup.ts';
 import { buildIdentity } from '../../../../proxy/compare/targets/identity.ts';
 import { loadJourney } from '../../../../proxy/compare/targets/journey.ts';
 import { toExportFileName } from '../../../../proxy/compare/tune/export.ts';

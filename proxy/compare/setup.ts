@@ -2,30 +2,30 @@
 // pages.
 import { isArm, WAX_PARAMETER_NAME } from '../../shared/arm.ts';
 import { Problem, readConfiguredFile } from '../base/problem.ts';
-import type { TestConditions } from '../compare/conditions.ts';
-import { openBrowserSession } from '../compare/harness/browser-session.ts';
-import { Harness } from '../compare/harness/harness.ts';
-import { isUrlBlocked } from '../compare/harness/hosts.ts';
-import { DEVICE_NAMES, type PerSide } from '../compare/report.ts';
-import { crawl } from '../compare/targets/crawl.ts';
-import { buildCookieHeader, buildIdentity } from '../compare/targets/identity.ts';
-import { loadJourney } from '../compare/targets/journey.ts';
-import { readSitemap } from '../compare/targets/sitemap.ts';
-import { createOffVariant, excludeUrlsFromVariant, parseVariant, type Variant } from '../compare/variants.ts';
+import { parseUrlArgument } from '../base/url-argument.ts';
 import { decodeSettingsFile } from '../config/file-text.ts';
 import { loadCertificateAuthority } from '../listen/certificates/certificate-authority.ts';
 import { FILTERS } from '../optimize/filters/index.ts';
 import { extractParameters } from '../plan/request/wax-params.ts';
-import { type CommandEnvironment, parseUrlArgument } from './environment.ts';
-import {
-  DEFAULT_MAX_PAGES,
-  type PageListFlags,
-  parseNetwork,
-  type VariantFlags,
-  type VisitFlags,
-} from './flags/compare.ts';
+import type { Settings } from '../settings/schema.ts';
+import type { TestConditions } from './conditions.ts';
+import { DEFAULT_MAX_PAGES, type PageListFlags, parseNetwork, type VariantFlags, type VisitFlags } from './flags.ts';
+import { openBrowserSession } from './harness/browser-session.ts';
+import { Harness } from './harness/harness.ts';
+import { isUrlBlocked } from './harness/hosts.ts';
+import { DEVICE_NAMES, type PerSide } from './report.ts';
+import { crawl } from './targets/crawl.ts';
+import { buildCookieHeader, buildIdentity } from './targets/identity.ts';
+import { loadJourney } from './targets/journey.ts';
+import { readSitemap } from './targets/sitemap.ts';
+import { createOffVariant, excludeUrlsFromVariant, parseVariant, type Variant } from './variants.ts';
 
 const SIGTERM_EXIT_STATUS = 143;
+
+export interface CompareEnvironment {
+  readonly home: string;
+  readonly settings: Settings;
+}
 
 /** The pages as the user specified them, before a sitemap is read or a crawl is run. */
 export interface PageList {
@@ -60,7 +60,7 @@ function normalizePageUrl(url: URL): string {
 }
 
 export async function buildTestConditions(
-  { home, settings }: CommandEnvironment,
+  { home, settings }: CompareEnvironment,
   flags: VisitFlags,
   pageList: PageList,
 ): Promise<TestConditions> {
@@ -90,7 +90,7 @@ export async function buildTestConditions(
 }
 
 export async function buildVariants(
-  { settings }: CommandEnvironment,
+  { settings }: CompareEnvironment,
   flags: VariantFlags & VisitFlags,
 ): Promise<PerSide<Variant>> {
   const excluded = flags.exclude?.map(parseUrlArgument) ?? [];
