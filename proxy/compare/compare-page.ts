@@ -1,16 +1,13 @@
 // Compares two variants on one page and device: records the site, looks for differences, then measures speed.
 
-import { pageErrorToDifference, ReferencePage, type VariantDiff } from './checks/reference.ts';
-import { capDifferences } from './checks/root-causes.ts';
 import { formatTarget, type PageTarget } from './conditions.ts';
 import type { Harness, VariantProxy } from './harness/harness.ts';
-import type { CapturedPageError } from './harness/visit/page-errors.ts';
 import { recordTarget, warmUpVariant } from './harness/visit/prepare.ts';
-import type { TimedRun } from './harness/visit/timed-run.ts';
 import { formatShortList, MAX_PAGE_HEIGHT, PageLoadError } from './harness/visit/visit.ts';
 import { type SaveImage, saveScreenshots } from './output/images.ts';
 import type { ProgressTracker } from './progress.ts';
-import { type Difference, type PageResult, type PerSide, type Screenshots, SIDES, VIEW_NAMES } from './report.ts';
+import { ReferencePage, type VariantDiff } from './reference.ts';
+import { type PageResult, type PerSide, type Screenshots, SIDES, VIEW_NAMES } from './report.ts';
 import { summarizeView, timePairedRuns } from './speed/paired-runs.ts';
 import { computeFilterSavings } from './speed/savings.ts';
 
@@ -98,27 +95,6 @@ async function buildPageResult(
   };
 }
 
-/**
- * Checks the timed runs for new errors too: a race between scripts may only appear on a slow network, and a bad cache
- * entry only in a repeat view.
- */
-function findNewErrorsInRuns(
-  { a, b }: PerSide<TimedRun[]>,
-  reference: ReferencePage,
-  known: readonly Difference[],
-): Difference[] {
-  const hasError = ({ pageErrors }: TimedRun, { key }: CapturedPageError): boolean =>
-    pageErrors.some((pageError) => pageError.key === key);
-  const isNew = (pageError: CapturedPageError): boolean =>
-    b.every((run) => hasError(run, pageError)) &&
-    !a.some((run) => hasError(run, pageError)) &&
-    !reference.hasPageError(pageError);
-  const pageErrors = b.length >= 2 ? (b[0]?.pageErrors.filter(isNew) ?? []) : [];
-  return capDifferences(
-    pageErrors.filter(({ kind }) => !known.some((difference) => difference.kind === kind)).map(pageErrorToDifference),
-  );
-}
-
 async function addSpeedResults(
   options: ComparePageOptions,
   reference: ReferencePage,
@@ -137,7 +113,7 @@ async function addSpeedResults(
   });
   for (const view of VIEW_NAMES) result[view] = await summarizeView(timedRuns, view, saveImage);
   result.speed = result.first?.metrics.find(({ name }) => name === 'lcp')?.verdict ?? 'inconclusive';
-  result.differences.push(...findNewErrorsInRuns(timedRuns, reference, result.differences));
+  result.differences.push(...reference.checkTimedRuns(timedRuns, result.differences));
 
   for (const view of VIEW_NAMES) {
     const absent = PAINT_METRICS.filter((name) => !result[view]?.metrics.some((metric) => metric.name === name));

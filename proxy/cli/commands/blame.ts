@@ -2,11 +2,11 @@
 
 import { Problem } from '../../base/problem.ts';
 import { type BlameCause, type BlameResult, blameFilters } from '../../compare/blame/blame.ts';
-import { ReferencePage } from '../../compare/checks/reference.ts';
 import { formatTarget, listTargets, type PageTarget } from '../../compare/conditions.ts';
 import type { VariantFlags, VisitFlags } from '../../compare/flags.ts';
 import type { Harness } from '../../compare/harness/harness.ts';
 import { recordTarget, warmUpVariant } from '../../compare/harness/visit/prepare.ts';
+import { ReferencePage } from '../../compare/reference.ts';
 import type { Difference, PerSide } from '../../compare/report.ts';
 import { buildTestConditions, buildVariants, findPages, parsePageList, withHarness } from '../../compare/setup.ts';
 import type { Variant } from '../../compare/variants.ts';

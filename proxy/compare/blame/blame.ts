@@ -1,10 +1,10 @@
 // `wax blame`: finds the filters and resources that cause a difference, and the settings that avoid it.
 import type { ViewRecord } from '../../../shared/api/control.ts';
 import type { Settings } from '../../settings/schema.ts';
-import type { ReferencePage } from '../checks/reference.ts';
 import type { Harness } from '../harness/harness.ts';
 import { warmUpVariant } from '../harness/visit/prepare.ts';
 import { formatShortList } from '../harness/visit/visit.ts';
+import type { ReferencePage } from '../reference.ts';
 import type { Difference } from '../report.ts';
 import type { Variant } from '../variants.ts';
 import { minimize } from './minimize.ts';

@@ -3,9 +3,9 @@ import type { ViewRecord } from '../../../shared/api/control.ts';
 import type { RuleCondition } from '../../../shared/rules/matching.ts';
 import { BUNDLE_FOLDER } from '../../optimize/urls/versioned-urls.ts';
 import type { Settings } from '../../settings/schema.ts';
-import type { ReferencePage, VariantDiff } from '../checks/reference.ts';
 import type { Harness, VariantProxy } from '../harness/harness.ts';
 import { warmUpVariant } from '../harness/visit/prepare.ts';
+import type { ReferencePage, VariantDiff } from '../reference.ts';
 import type { Difference } from '../report.ts';
 import type { Variant } from '../variants.ts';
 

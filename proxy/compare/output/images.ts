@@ -2,9 +2,9 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import sharp from 'sharp';
-import { decodeRaster, type Raster } from '../checks/pixels.ts';
-import type { SnapshotDiff } from '../checks/snapshot-differ.ts';
-import type { TileGrid } from '../checks/tile-grid.ts';
+import { decodeRaster, type Raster } from '../diff/pixels.ts';
+import type { SnapshotDiff } from '../diff/snapshot-differ.ts';
+import type { TileGrid } from '../diff/tile-grid.ts';
 import { type PageSnapshot, screenshotSizeOf } from '../harness/visit/inspect.ts';
 import type { ImageFile, Screenshots } from '../report.ts';
 

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { blameFilters } from '../../../proxy/compare/blame/blame.ts';
-import { ReferencePage } from '../../../proxy/compare/checks/reference.ts';
 import { recordTarget } from '../../../proxy/compare/harness/visit/prepare.ts';
+import { ReferencePage } from '../../../proxy/compare/reference.ts';
 import { createOffVariant, parseVariant } from '../../../proxy/compare/variants.ts';
 import { parseSettings } from '../../../proxy/config/load.ts';
 import { startOrigin } from '../../support/origin.ts';

@@ -5,10 +5,9 @@ import type { ViewRecord } from '../../../../shared/api/control.ts';
 import { errorMessageOf } from '../../../base/problem.ts';
 import { extractParameters } from '../../../plan/request/wax-params.ts';
 import type { JourneyStep } from '../../conditions.ts';
-import type { JourneyStepResult } from '../../report.ts';
 import type { Harness, VariantProxy } from '../harness.ts';
 import type { PageOutline } from '../probe-api.ts';
-import type { CapturedPageError } from './page-errors.ts';
+import { type Observations, type Observer, type StepOutcome, startObservers } from './observer.ts';
 import type { ProbedTab } from './tab.ts';
 import { BrowserVisit, MAX_PAGE_HEIGHT, type TargetState, type VisitOptions } from './visit.ts';
 
@@ -17,20 +16,20 @@ const MAX_PAGE_WIDTH = 4000;
 export interface PageSnapshot {
   readonly outline: PageOutline;
   readonly png: Buffer;
-  /** The errors since the previous snapshot. */
-  readonly pageErrors: readonly CapturedPageError[];
+  readonly observations: Observations;
 }
 
 export interface PageInspection {
   /** The page as first loaded, then after each step that was attempted. */
   readonly snapshots: readonly PageSnapshot[];
-  readonly steps: readonly JourneyStepResult['outcome']['a'][];
+  readonly steps: readonly StepOutcome[];
   readonly record?: ViewRecord;
 }
 
 export interface InspectionOptions extends VisitOptions {
   /** An extra wait before each snapshot, which reveals content that changes over time. */
   readonly extraWaitMs?: number;
+  readonly observers?: readonly Observer[];
 }
 
 export function screenshotSizeOf({ width, height }: PageOutline): { width: number; height: number } {
@@ -41,7 +40,7 @@ async function takeSnapshot(
   visit: BrowserVisit,
   tab: ProbedTab,
   extraWaitMs: number,
-): Promise<Omit<PageSnapshot, 'pageErrors'>> {
+): Promise<Omit<PageSnapshot, 'observations'>> {
   const { settleMs, ignore, timeoutMs } = visit.harness.conditions;
   await sleep(extraWaitMs);
   const previousScrollTop = await tab.callProbe('scrollWindowTo', 0);
@@ -62,11 +61,7 @@ async function takeSnapshot(
   return { outline, png };
 }
 
-async function runStep(
-  visit: BrowserVisit,
-  tab: ProbedTab,
-  step: JourneyStep,
-): Promise<PageInspection['steps'][number]> {
+async function runStep(visit: BrowserVisit, tab: ProbedTab, step: JourneyStep): Promise<StepOutcome> {
   const attempt = async (): Promise<void> => {
     await step.run(tab.page);
     await visit.settle(tab);
@@ -94,12 +89,12 @@ export function inspectPage(
 ): Promise<PageInspection> {
   return BrowserVisit.run(harness, variantProxy, targetState, options, async (visit) => {
     const snapshots: PageSnapshot[] = [];
-    const steps: PageInspection['steps'][number][] = [];
+    const steps: StepOutcome[] = [];
     const tab = await visit.openTab();
+    const readObservations = await visit.withTimeout(startObservers(options.observers ?? [], visit, tab));
     const addSnapshot = async (): Promise<void> => {
       const snapshot = await visit.withTimeout(takeSnapshot(visit, tab, options.extraWaitMs ?? 0));
-      const earlierErrorCount = snapshots.reduce((count, { pageErrors }) => count + pageErrors.length, 0);
-      snapshots.push({ ...snapshot, pageErrors: visit.pageErrors.slice(earlierErrorCount) });
+      snapshots.push({ ...snapshot, observations: await visit.withTimeout(readObservations(steps.at(-1))) });
     };
 
     const startedAt = Date.now();

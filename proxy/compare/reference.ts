@@ -1,13 +1,13 @@
 // Loads a target in the reference variant, and checks other variants against it.
-import { INSTRUMENTED_NOTE } from '../../optimize/engine/page/instrumentation.ts';
-import type { JourneyStep } from '../conditions.ts';
-import type { Harness, VariantProxy } from '../harness/harness.ts';
-import { inspectPage, type PageInspection } from '../harness/visit/inspect.ts';
-import type { CapturedPageError } from '../harness/visit/page-errors.ts';
-import { PageLoadError, type TargetState } from '../harness/visit/visit.ts';
-import type { Difference, Mask } from '../report.ts';
-import { capDifferences } from './root-causes.ts';
-import { type RawSnapshotDiff, type SnapshotDiff, SnapshotDiffer } from './snapshot-differ.ts';
+import { INSTRUMENTED_NOTE } from '../optimize/engine/page/instrumentation.ts';
+import { CHECKS } from './checks/index.ts';
+import type { Check, ObservedLoad } from './diff/check.ts';
+import { type RawSnapshotDiff, type SnapshotDiff, SnapshotDiffer } from './diff/snapshot-differ.ts';
+import type { Harness, VariantProxy } from './harness/harness.ts';
+import { inspectPage, type PageInspection } from './harness/visit/inspect.ts';
+import type { TimedRun } from './harness/visit/timed-run.ts';
+import { PageLoadError, type TargetState } from './harness/visit/visit.ts';
+import type { Difference, Mask, PerSide } from './report.ts';
 
 /**
  * A difference counts only if it appears in this many loads, while the reference stays the same in one load more than
@@ -34,12 +34,8 @@ export interface VariantDiff {
   readonly warnings: string[];
 }
 
-export function pageErrorToDifference({ key: _key, ...difference }: CapturedPageError): Difference {
-  return difference;
-}
-
-function pageErrorsOf(inspection: PageInspection | undefined): CapturedPageError[] {
-  return inspection?.snapshots.flatMap(({ pageErrors }) => pageErrors) ?? [];
+function observedBy(check: Check, loads: readonly PageInspection[]): ObservedLoad<unknown>[] {
+  return loads.map(({ snapshots }) => snapshots.map(({ observations }) => observations.of(check)));
 }
 
 function wasStillOptimizing({ record }: PageInspection): boolean {
@@ -68,7 +64,7 @@ export class ReferencePage {
   }
 
   static async create(harness: Harness, variantProxy: VariantProxy, targetState: TargetState): Promise<ReferencePage> {
-    const first = await inspectPage(harness, variantProxy, targetState, { mode: 'replay' });
+    const first = await inspectPage(harness, variantProxy, targetState, { mode: 'replay', observers: CHECKS });
     const failed = first.steps.findIndex(({ status }) => status === 'failed');
     if (failed < 0) return new ReferencePage(harness, variantProxy, targetState, first);
     const step = `The step "${harness.conditions.steps[failed]?.name}" fails on ${targetState.url} in the reference, ${variantProxy.variant.label}`;
@@ -78,12 +74,6 @@ export class ReferencePage {
   get masks(): Mask[] {
     const all = this.snapshotDiffers.flatMap((differ) => differ.masks());
     return [...new Map(all.map((mask) => [`${mask.description} ${mask.box?.y}`, mask])).values()];
-  }
-
-  hasPageError({ key }: CapturedPageError): boolean {
-    return this.#referenceLoads.some((referenceLoad) =>
-      pageErrorsOf(referenceLoad).some((pageError) => pageError.key === key),
-    );
   }
 
   async loadVariant(variantProxy: VariantProxy, round = 0): Promise<VariantLoad> {
@@ -130,20 +120,20 @@ export class ReferencePage {
     if (loaded.length === 0)
       return { differences: [{ kind: 'status', message: failure ?? '' }], loads, snapshotDiffs: [], warnings: [] };
 
+    const inspections = loaded.flatMap(({ inspection }) => inspection ?? []);
     const differences: Difference[] = [];
     const snapshotDiffs: SnapshotDiff[] = [];
     for (const [index, differ] of this.snapshotDiffers.entries()) {
       const rawDiffs = loaded.flatMap((load) => load.rawDiffs[index] ?? []);
       if (rawDiffs.length < loaded.length) break;
       const snapshotDiff = differ.combineDiffs(rawDiffs);
-      const step = this.#harness.conditions.steps[index - 1];
-      const found = [
-        ...this.#findStepFailure(step, index - 1, loaded),
-        ...this.#findNewPageErrors(index, loaded),
-        ...snapshotDiff.differences,
-      ];
+      const step = this.#harness.conditions.steps[index - 1]?.name;
+      const found = CHECKS.flatMap((check) => {
+        const reference = observedBy(check, this.#referenceLoads);
+        return check.compare({ index, step, reference, variant: observedBy(check, inspections), snapshotDiff });
+      });
       const isNew = ({ message }: Difference): boolean => !differences.some((known) => known.message === message);
-      differences.push(...found.filter(isNew).map((difference) => ({ ...difference, step: step?.name })));
+      differences.push(...found.filter(isNew).map((difference) => ({ ...difference, step })));
       snapshotDiffs.push(snapshotDiff);
     }
 
@@ -155,6 +145,13 @@ export class ReferencePage {
     return { differences, loads, snapshotDiffs, warnings };
   }
 
+  /** The differences that only the timed runs show, given those that are `known` already. */
+  checkTimedRuns(runs: PerSide<TimedRun[]>, known: readonly Difference[]): Difference[] {
+    return CHECKS.flatMap(
+      (check) => check.compareTimedRuns?.({ runs, known, reference: observedBy(check, this.#referenceLoads) }) ?? [],
+    );
+  }
+
   /**
    * Loads the page again if a resource missed the rewrite deadline or Wax was still instrumenting the page, because
    * such a view is not what later visitors get.
@@ -162,7 +159,12 @@ export class ReferencePage {
   async #inspect(variantProxy: VariantProxy, round: number): Promise<PageInspection> {
     const extraWaitMs = round * EXTRA_SETTLE_PERIODS * this.#harness.conditions.settleMs;
     const inspectOnce = (): Promise<PageInspection> =>
-      inspectPage(this.#harness, variantProxy, this.targetState, { mode: 'replay', seedIndex: round, extraWaitMs });
+      inspectPage(this.#harness, variantProxy, this.targetState, {
+        mode: 'replay',
+        seedIndex: round,
+        extraWaitMs,
+        observers: CHECKS,
+      });
     const first = await inspectOnce();
     if (!wasStillOptimizing(first)) return first;
 
@@ -180,21 +182,5 @@ export class ReferencePage {
     this.#referenceLoads.push(referenceLoad);
     for (const [index, snapshot] of referenceLoad.snapshots.entries())
       await this.snapshotDiffers[index]?.maskUnstable(snapshot);
-  }
-
-  #findStepFailure(step: JourneyStep | undefined, index: number, loads: readonly VariantLoad[]): Difference[] {
-    const outcomes = loads.map(({ inspection }) => inspection?.steps[index]);
-    const isReliable = this.#referenceLoads.every(({ steps }) => steps[index]?.status === 'passed');
-    if (!step || !isReliable || outcomes.some((outcome) => outcome?.status !== 'failed')) return [];
-    return [{ kind: 'journey', message: `The step "${step.name}" fails: ${outcomes[0]?.error}.` }];
-  }
-
-  #findNewPageErrors(index: number, loads: readonly VariantLoad[]): Difference[] {
-    const isInAll = ({ key }: CapturedPageError): boolean =>
-      loads.every(({ inspection }) => pageErrorsOf(inspection).some((pageError) => pageError.key === key));
-    const pageErrors = loads[0]?.inspection?.snapshots[index]?.pageErrors ?? [];
-    return capDifferences(
-      pageErrors.filter((pageError) => isInAll(pageError) && !this.hasPageError(pageError)).map(pageErrorToDifference),
-    );
   }
 }

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
-import { findElementChanges } from '../../../../proxy/compare/checks/element-changes.ts';
-import { SnapshotDiffer } from '../../../../proxy/compare/checks/snapshot-differ.ts';
+import { findElementChanges } from '../../../../proxy/compare/diff/element-changes.ts';
+import { SnapshotDiffer } from '../../../../proxy/compare/diff/snapshot-differ.ts';
 import { normalizeErrorMessage } from '../../../../proxy/compare/harness/visit/page-errors.ts';
 import { photo } from '../fixtures.ts';
 
@@ -18,7 +18,7 @@ function element(tag, [x, y, width, height], rest) {
 
 function snapshot(elements, png = WHITE) {
   const root = element('html', [0, 0, SIZE.width, SIZE.height], { parent: -1 });
-  return { outline: { title: '', ...SIZE, elements: [root, ...elements] }, png, pageErrors: [] };
+  return { outline: { title: '', ...SIZE, elements: [root, ...elements] }, png };
 }
 
 async function diffMessages(reference, others, again = []) {
