@@ -12,11 +12,7 @@ interface ControlIds {
   readonly 'aria-describedby'?: string;
 }
 
-export function LabelledField({
-  label,
-  hint,
-  children,
-}: LabelProps & { children: (ids: ControlIds) => ComponentChildren }) {
+function LabelledField({ label, hint, children }: LabelProps & { children: (ids: ControlIds) => ComponentChildren }) {
   const id = useId();
   const hintId = hint ? `${id}-hint` : undefined;
   return (

@@ -4,7 +4,7 @@ import type { DetectorElement, DeviceDetector } from '../../settings/detect-devi
 
 type AnyNode = Parameters<CheerioAPI['contains']>[0];
 
-export const DESKTOP = 'desktop';
+const DESKTOP = 'desktop';
 
 export function detectDeviceFromUserAgent(userAgent: string): string {
   if (/iPad|Tablet/.test(userAgent)) return 'tablet';

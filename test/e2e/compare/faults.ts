@@ -30,7 +30,7 @@ const inPage = (id, change) => ({
   },
 });
 
-export const inPhoto = (path, change) => ({
+const inPhoto = (path, change) => ({
   convert_jpeg_to_webp: {
     async imageBytes(draft) {
       if (!draft.content.body.equals(SHOP[path])) return undefined;

@@ -14,7 +14,7 @@ const skipAndTake = { skip: parseNumberText, take: parseNumberText };
 const elementSelection = { name: String, id: String, selector: String, pattern, ...skipAndTake };
 const content = { content: String };
 
-export const TRANSFORMATION_ATTRIBUTES: Readonly<Record<string, AttributeReaders>> = {
+const TRANSFORMATION_ATTRIBUTES: Readonly<Record<string, AttributeReaders>> = {
   clear: {},
   insert: { ...content, ...startOrEnd },
   insertUrl: { url: String, ...startOrEnd },
