@@ -20,7 +20,11 @@ export async function startAdminServer(
   port: number,
   handle: (request: Request, peer: string) => Promise<Reply>,
 ): Promise<AdminServer> {
-  const forwardedHeaders = new ForwardedHeaders({ respectXForwardedProto: false, forwardClientAddress: false });
+  const forwardedHeaders = new ForwardedHeaders({
+    respectXForwardedProto: false,
+    forwardClientAddress: false,
+    credentialHeaders: [],
+  });
   const server = createServer((incoming, outgoing) => {
     const read = (): Request => readRequest(incoming, { scheme: 'http', peer: HOST }, forwardedHeaders);
     void handleExchange(incoming, outgoing, read, (request) => handle(request, HOST));

@@ -1,10 +1,12 @@
 // Routes each client request: to an intercepted site, to Wax's own API, or through to the origin untouched.
+
 import type { IncomingMessage } from 'node:http';
-import type { Http2ServerRequest } from 'node:http2';
+import { constants, type Http2ServerRequest } from 'node:http2';
 import type { Duplex } from 'node:stream';
 import type { SecureContext } from 'node:tls';
 import { matchesHost } from '../../shared/rules/wildcard.ts';
 import { portOf, stripBrackets } from '../base/http/addresses.ts';
+import { hasConnectionScheme } from '../base/http/credentials.ts';
 import { createErrorReply, HttpError } from '../base/http/http-error.ts';
 import { createReply, type Reply, type Request, urlOf } from '../base/http/message.ts';
 import type { Endpoint } from '../origin/tls/origin-tls.ts';
@@ -13,6 +15,7 @@ import type { CertificateAuthority } from './certificates/certificate-authority.
 import { isTrustCheckHost, trustCheckReply } from './certificates/trust-check.ts';
 import type { ClientConnections } from './connections.ts';
 import type { Drainer } from './drainer.ts';
+import { announceSessionSupport } from './messages/connection-logins.ts';
 import { type ConnectionInfo, handleExchange, type NodeRequest, readRequest } from './messages/exchange.ts';
 import type { ForwardedHeaders } from './messages/forwarded-headers.ts';
 import { type NodeResponse, writeRawResponse } from './messages/write-response.ts';
@@ -88,11 +91,12 @@ export class Dispatcher {
     }
     this.#connections.markAsSiteConnection(incoming.socket);
     const url = upstream ? null : URL.parse(`http://${authority}`);
+    const handle = url && !this.#shouldIntercept(endpointOf(url)) ? passThrough : serve;
     this.serve(
       incoming,
       outgoing,
       connectionInfo,
-      url && !this.#shouldIntercept(endpointOf(url)) ? passThrough : serve,
+      url ? (request) => handle(request).then(announceSessionSupport) : handle,
     );
   }
 
@@ -106,6 +110,11 @@ export class Dispatcher {
     const { upstream, isWaxPath, serve } = this.#options;
     if (upstream && isWaxPath(incoming.url)) {
       this.#serveControl(incoming, outgoing, connectionInfo);
+      return;
+    }
+    // A connection login needs a connection with one request at a time. Browsers retry over HTTP/1.1, as for IIS.
+    if (hasConnectionScheme(incoming.headers.authorization)) {
+      incoming.stream.on('error', () => {}).close(constants.NGHTTP2_HTTP_1_1_REQUIRED);
       return;
     }
     const urgency = scheduler && trackUrgency(incoming.stream);

@@ -1,12 +1,14 @@
+import { randomUUID } from 'node:crypto';
 import { type ClientRequest, request as httpRequest, type IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { formatAuthority } from '../base/http/addresses.ts';
+import { CONNECTION_LOGIN, hasConnectionScheme } from '../base/http/credentials.ts';
 import type { HeaderList } from '../base/http/headers.ts';
 import type { OriginRequest, Reply } from '../base/http/message.ts';
 import { errorCodeOf } from '../base/problem.ts';
 import { type CompanyProxy, createProxyError, type ProxySelector } from './connections/company-proxy.ts';
 import type { Dialer } from './connections/dialer.ts';
-import { type PooledRequestOptions, PoolingAgent } from './connections/pooling-agent.ts';
+import { type ConnectionOwner, type PooledRequestOptions, PoolingAgent } from './connections/pooling-agent.ts';
 import { createLoopError, createOriginError, createTimeoutError } from './errors.ts';
 import {
   type OriginMapping,
@@ -33,6 +35,17 @@ export interface OriginClientOptions {
   readonly timeoutMs: number;
   /** This process's identifier in `CDN-Loop` (RFC 8586). `Via` would work too, but makes nginx stop compressing. */
   readonly loopId: string;
+}
+
+/** A connection that NTLM or Negotiate signs in belongs to one client connection, and closes with it. */
+function connectionOwnerOf(
+  { headers, onConnectionClose }: OriginRequest,
+  authority: string,
+): ConnectionOwner | undefined {
+  const id = headers.get(CONNECTION_LOGIN);
+  if (id) return { id: `${id} ${authority}`, onClose: onConnectionClose };
+  // The credentials were added after the listener, so no later request may use the connection.
+  return hasConnectionScheme(headers.get('authorization')) ? { id: randomUUID() } : undefined;
 }
 
 /**
@@ -100,7 +113,7 @@ export class OriginClient {
     const { loopId } = this.#options;
     if (request.headers.tokens('cdn-loop').includes(loopId)) throw createLoopError();
 
-    const headers = request.headers.clone().set('Host', route.hostHeader);
+    const headers = request.headers.clone().deletePseudoHeaders().set('Host', route.hostHeader);
     translateRequestHeaders(headers, route);
     // The dialer detects a direct loop itself, so a plain forward proxy adds no header to the request.
     if (route.alias || proxy) headers.add('CDN-Loop', loopId);
@@ -110,7 +123,7 @@ export class OriginClient {
   }
 
   #createRequest(
-    { method }: OriginRequest,
+    request: OriginRequest,
     route: OriginRoute,
     proxy: CompanyProxy | undefined,
     headers: HeaderList,
@@ -119,11 +132,12 @@ export class OriginClient {
     const { endpoint, secure, target } = route;
     const authority = formatAuthority(endpoint.host, endpoint.port);
     const options: PooledRequestOptions = {
-      method,
+      method: request.method,
       path: proxy ? `http://${authority}${target}` : target,
       headers: headers.toRaw(),
       agent: this.#agent,
       pool: proxy ? 'company proxy' : `${secure} ${authority} ${endpoint.servername}`,
+      owner: connectionOwnerOf(request, authority),
       dial: () => (proxy ? dialer.openProxy(proxy) : dialer.open(endpoint, secure)),
       ...PARSER_OPTIONS,
     };

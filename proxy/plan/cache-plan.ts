@@ -2,6 +2,7 @@ import type { ArmChoice } from '../../shared/arm.ts';
 import { SWITCH_PARAMETER } from '../../shared/filters/request-options.ts';
 import type { PathRule, RuleEvaluator } from '../../shared/rules/evaluate.ts';
 import { compileMatch, isBrowser, type RuleInput } from '../../shared/rules/matching.ts';
+import { CONNECTION_LOGIN } from '../base/http/credentials.ts';
 import { hasDirective } from '../cache/http/freshness.ts';
 import { parseTicket } from '../cache/instant/pending-responses.ts';
 import { type CachePolicy, createCachePolicy } from '../cache/policy.ts';
@@ -86,7 +87,8 @@ function planInstantPage(info: RequestInfo, settings: Settings): InstantPagePlan
 export function planCaching(info: RequestInfo, { arm }: ArmChoice, settings: Settings): CachePlan {
   const { subject, verdict, original } = info;
   const isCacheAllowed = arm === 'on' && settings.httpCache && asConfiguredRule(verdict.rule).httpCache !== false;
-  const instant = isCacheAllowed ? planInstantPage(info, settings) : undefined;
+  const instant =
+    isCacheAllowed && !original.headers.has(CONNECTION_LOGIN) ? planInstantPage(info, settings) : undefined;
   return {
     // A visitor's own version of an instant page is never cached.
     isEnabled: isCacheAllowed && !instant,

@@ -2,6 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import { createErrorReply } from '../base/http/http-error.ts';
 import { isRaster, mediaTypeOf } from '../base/http/media-type.ts';
 import { createReply, type Reply } from '../base/http/message.ts';
+import { deleteUrlHeaders } from '../base/http/representation.ts';
 import { ALL_FILTERS } from '../optimize/resources/outcome.ts';
 import type { Plan } from '../plan/plan.ts';
 import { cachingFetch, servePurge } from './caching.ts';
@@ -73,6 +74,7 @@ export async function serve(plan: Plan, baseServices: Services): Promise<Reply> 
     if (instant && !isWaxUrl) return await serveInstant(plan, instant, services, baseServices);
     if (plan.kind === 'page' && !isWaxUrl) return await servePage(plan, services);
     const reply = await serveResource(plan, services);
+    if (plan.version || plan.resize) deleteUrlHeaders(reply.headers);
     return addWaxHeaders(reply, plan, resizeNotices(plan, reply));
   } catch (error) {
     services.failed(error);

@@ -104,6 +104,11 @@ export class HeaderList {
     return this.#filter(({ key }) => !predicate(key));
   }
 
+  /** Removes the fields that Wax keeps for itself, whose names start with a colon. */
+  deletePseudoHeaders(): this {
+    return this.#filter(({ key }) => !key.startsWith(':'));
+  }
+
   deleteHopByHop(): this {
     const connectionOptions = this.tokens('connection');
     return this.#filter(

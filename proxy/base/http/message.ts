@@ -22,6 +22,8 @@ export interface OriginRequest {
   readonly trailers?: () => HeaderList;
   /** Registers a callback for when the client aborts the request. */
   readonly onAbort?: (cancel: () => void) => void;
+  /** Registers a callback for when the client's connection closes. Set only if that connection is signed in. */
+  readonly onConnectionClose?: (listener: () => void) => void;
   /** Forwards a 103 Early Hints response to the client. */
   readonly sendEarlyHints?: (headers: HeaderList) => void;
 }

@@ -75,5 +75,9 @@ export function redactUrl(url: string): string {
 export function redactHeaders(headers: HeaderList, side: 'request' | 'response'): [string, string][] {
   const isSecret = (name: string): boolean =>
     side === 'request' ? !BROWSER_SET_HEADER.test(name) : isSecretName(name) || /^authentication-info$/i.test(name);
-  return headers.pairs().map(([name, value]) => [name, isSecret(name) ? REDACTED : redactUrl(value)]);
+  return headers
+    .clone()
+    .deletePseudoHeaders()
+    .pairs()
+    .map(([name, value]) => [name, isSecret(name) ? REDACTED : redactUrl(value)]);
 }

@@ -1,9 +1,11 @@
 // Fetches the resources that Wax needs in order to optimize a page.
+
 import { matchesHost } from '../../../shared/rules/wildcard.ts';
 import { ConcurrencyLimiter } from '../../base/concurrency.ts';
 import { portOf } from '../../base/http/addresses.ts';
 import { bufferBody, discardBody } from '../../base/http/body.ts';
 import { contentCodingOf, decodeBody } from '../../base/http/content-coding.ts';
+import { CONNECTION_LOGIN } from '../../base/http/credentials.ts';
 import { HeaderList } from '../../base/http/headers.ts';
 import { type OriginRequest, type Reply, type Site, targetOf } from '../../base/http/message.ts';
 import { errorMessageOf } from '../../base/problem.ts';
@@ -109,6 +111,8 @@ export class ResourceFetcher {
    */
   async get(url: URL, visitor: Visitor): Promise<SourceResource> {
     if (url.origin !== visitor.site.origin) throw new ResourceUnavailableError("it is not on the page's own origin");
+    if (visitor.headers.has(CONNECTION_LOGIN))
+      throw new ResourceUnavailableError("the visitor's connection is signed in, and Wax cannot fetch on it");
     const { settings } = this.#deps;
     const policy = { ...(visitor.policyOf?.(url) ?? createCachePolicy(url.host, settings)), isWaxFetch: true };
     const visitorRequest = buildRequest(url, visitor, true, settings);

@@ -1,5 +1,7 @@
 // Takes one request through the HTTP cache: looks it up, revalidates or fetches, and stores the response.
+
 import { bufferBody, discardBody } from '../../base/http/body.ts';
+import { hasCredentials, withoutCredentials } from '../../base/http/credentials.ts';
 import type { Fetch, OriginRequest, Reply } from '../../base/http/message.ts';
 import type { CachePolicy } from '../policy.ts';
 import { decideCacheability } from './cacheability.ts';
@@ -17,7 +19,6 @@ import {
   replyFromStored,
   type StoredResponse,
 } from './stored-response.ts';
-import { hasCredentials, withoutCredentials } from './variant-keys.ts';
 import { VariantSet } from './variant-set.ts';
 
 const SERVER_ERRORS = [500, 502, 503, 504];

@@ -1,5 +1,7 @@
 // Decides whether a response may be stored, for how long, and for whom (RFC 9111, section 3).
+
 import { STATUS_CODES } from 'node:http';
+import { customHeadersOf, hasCredentials, hasLogin } from '../../base/http/credentials.ts';
 import type { HeaderList } from '../../base/http/headers.ts';
 import { kindOfType, mediaTypeOf } from '../../base/http/media-type.ts';
 import type { OriginRequest, Reply, Site } from '../../base/http/message.ts';
@@ -8,7 +10,7 @@ import { type CacheDirectives, cacheControlOf, directiveMsOf, gatewayDirectivesO
 import { parseHttpDate } from './dates.ts';
 import { explicitLifetimeOf, hasValidator, lifetimeFromDirectives, startsSession } from './freshness.ts';
 import { rangeKeyOf } from './ranges.ts';
-import { CREDENTIAL_HEADERS, hasCredentials } from './variant-keys.ts';
+import { CREDENTIAL_HEADERS, CUSTOM_HEADERS } from './variant-keys.ts';
 
 const STATIC_EXTENSION = /^[^?]*\.(?:css|m?js|jpe?g|png|gif|webp|avif|svg|ico|bmp|woff2?|ttf|otf|pdf)(?:\?|$)/i;
 /** The status codes that may get a heuristic lifetime (RFC 9110, section 15.1). */
@@ -76,7 +78,7 @@ function isStorageForbidden(
   if (mustUnderstand ? !(status in STATUS_CODES) : directives.has('no-store')) return true;
   if (directives.has('private')) return !policy.isWaxFetch;
   const allowsAuthorization = ['public', 's-maxage', 'must-revalidate'].some((name) => directives.has(name));
-  return request.has('authorization') && !allowsAuthorization && !policy.isWaxFetch;
+  return hasLogin(request) && !allowsAuthorization && !policy.isWaxFetch;
 }
 
 /** Whether a response must not be stored, whatever the settings say. */
@@ -85,6 +87,20 @@ function isNeverStorable({ target }: OriginRequest, { status, headers }: Respons
   if (mediaTypeOf(headers).essence === 'text/event-stream') return true;
   // A redirect could pass one visitor's stripped query parameters on to the next visitor.
   return status !== 200 && stripParams(target, policy.strippedParams) !== target;
+}
+
+/**
+ * Whether a request may get, or supply, a shared response with these terms. A lifetime that Wax assumed says nothing
+ * about headers that may be a login. Without any lifetime, only a validator tells two visitors' copies apart, and one
+ * made of a size and a date may be the same for both.
+ */
+export function maySharedCopyApply(
+  terms: Pick<Cacheability, 'lifetimeMs' | 'whileRevalidatingMs' | 'isGuessed'>,
+  request: HeaderList,
+): boolean {
+  const hasLifetime = terms.lifetimeMs + terms.whileRevalidatingMs > 0;
+  if (hasLifetime && !terms.isGuessed) return true;
+  return customHeadersOf(request).length === 0 && (hasLifetime || !request.has('cookie'));
 }
 
 /**
@@ -105,7 +121,7 @@ function isShareable(
     );
   }
   if (status !== 200 || headers.tokens('vary').some((name) => CREDENTIAL_HEADERS.includes(name))) return false;
-  return isPublic || (isStaticWithValidator && Boolean(explicitMs) && !request.headers.has('authorization'));
+  return isPublic || (isStaticWithValidator && Boolean(explicitMs) && !hasLogin(request.headers));
 }
 
 /** Returns undefined if the response must not be stored, or could never be reused. */
@@ -158,15 +174,27 @@ export function decideCacheability(
 
   // A logged-in visitor must get neither the page nor the error response that an anonymous visitor got.
   const dependsOnLogin = status !== 200 || (kind.isPage && !isPublic);
+  const isGuessed = explicitLifetimeMs === undefined;
+  const isLifetimeAssumed = isGuessed || (isForced && policy.forcedTtlMs > lifetimeMs);
+  const reuseTerms = { lifetimeMs, whileRevalidatingMs, isGuessed: isLifetimeAssumed };
   return {
     ...kind,
     lifetimeMs,
-    isGuessed: explicitLifetimeMs === undefined,
+    isGuessed,
     isImmutable: directives.has('immutable'),
     mayBeStale,
     whileRevalidatingMs,
     ifErrorMs,
-    isForAll: !isPrivate && isShareable(request, head, { isPublic, explicitMs }, policy),
-    vary: [...new Set([...headers.tokens('vary'), ...(dependsOnLogin ? CREDENTIAL_HEADERS : [])])].sort(),
+    isForAll:
+      !isPrivate &&
+      maySharedCopyApply(reuseTerms, request.headers) &&
+      isShareable(request, head, { isPublic, explicitMs }, policy),
+    vary: [
+      ...new Set([
+        ...headers.tokens('vary'),
+        ...(dependsOnLogin ? CREDENTIAL_HEADERS : []),
+        ...(isLifetimeAssumed ? [CUSTOM_HEADERS] : []),
+      ]),
+    ].sort(),
   };
 }

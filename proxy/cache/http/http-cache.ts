@@ -1,6 +1,7 @@
 // A shared HTTP cache (RFC 9111), used both for browsers' requests and for Wax's own fetches.
 
 import { bufferBody, discardBody } from '../../base/http/body.ts';
+import { CONNECTION_LOGIN } from '../../base/http/credentials.ts';
 import { createReply, type Fetch, type OriginRequest, type Reply, urlOf } from '../../base/http/message.ts';
 import { createLruMap } from '../../base/lru-map.ts';
 import type { CachePolicy } from '../policy.ts';
@@ -35,6 +36,11 @@ export class HttpCache {
 
   async fetch(request: OriginRequest, policy: CachePolicy, origin: Fetch): Promise<CacheResult> {
     const { method, headers, body } = request;
+    if (headers.has(CONNECTION_LOGIN)) {
+      const reply = await origin(request);
+      this.invalidate(request, reply, policy);
+      return { reply, cacheStatus: 'fwd=bypass; detail=connection-login' };
+    }
     if (method !== 'GET' && method !== 'HEAD') return this.#forwardWrite(request, policy, origin);
     if (body || hasDirective(headers, 'no-store') || ORIGIN_ONLY_CONDITIONS.some((name) => headers.has(name))) {
       return { reply: await origin(request), cacheStatus: 'fwd=bypass' };

@@ -1,28 +1,19 @@
 // Computes the cache keys that decide which requests may share a stored response (RFC 9111, section 4.1).
+
 import { acceptedCodings, contentCodingOf } from '../../base/http/content-coding.ts';
+import { credentialsOf, customHeadersOf, loginsOf } from '../../base/http/credentials.ts';
 import type { HeaderList } from '../../base/http/headers.ts';
+import { isSecretName } from '../../base/http/redaction.ts';
 import { digest } from '../stores/store.ts';
 
 export const CLIENT_ADDRESS_HEADER = 'x-forwarded-for';
 export const CLIENT_TRAIT_HEADERS = ['user-agent', 'accept-language'];
 export const CREDENTIAL_HEADERS = ['cookie', 'authorization'];
-const SECRET_NAME = /cookie|auth|token|secret|key|session/i;
+/** In a stored response's `vary`, stands for all the headers that browsers do not send. */
+export const CUSTOM_HEADERS = ':custom';
 /** Frameworks obey these headers without listing them in `Vary`. Unless keyed, one client could poison the cache. */
 const OVERRIDE_HEADERS = ['x-forwarded-host', 'x-original-url', 'x-rewrite-url', 'x-http-method-override'];
 const NEGOTIATED_CODINGS = ['gzip', 'br', 'zstd', 'deflate'];
-
-function credentialsOf(request: HeaderList): string[] {
-  const pairs = request.pairs().filter(([name]) => SECRET_NAME.test(name));
-  return pairs.map(([name, value]) => `${name.toLowerCase()}: ${value}`).sort();
-}
-
-export function hasCredentials(request: HeaderList): boolean {
-  return credentialsOf(request).length > 0;
-}
-
-export function withoutCredentials(request: HeaderList): HeaderList {
-  return request.clone().deleteWhere((name) => SECRET_NAME.test(name));
-}
 
 /** A hash of all the request headers by which an origin is likely to distinguish visitors. */
 export function visitorFingerprintOf(request: HeaderList): string {
@@ -35,9 +26,11 @@ export function visitorFingerprintOf(request: HeaderList): string {
 function normalizeHeader(request: HeaderList, name: string): string {
   // Wax and browsers send different `Accept-Encoding` values, but should share one stored response.
   if (name === 'accept-encoding') return acceptedCodings(request).join();
+  if (name === 'authorization') return loginsOf(request).join('\n');
+  if (name === CUSTOM_HEADERS) return customHeadersOf(request).join('\n');
   const value = name === 'accept-language' ? request.get(name)?.toLowerCase() : request.get(name);
   if (value === undefined) return '';
-  return `=${/["(]/.test(value) || SECRET_NAME.test(name) ? value : value.split(',').map((part) => part.trim())}`;
+  return `=${/["(]/.test(value) || isSecretName(name) ? value : value.split(',').map((part) => part.trim())}`;
 }
 
 /** The key of the variant that matches a request, for a response whose `Vary` lists `names`. */

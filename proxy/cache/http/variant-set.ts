@@ -4,6 +4,7 @@ import { HeaderList } from '../../base/http/headers.ts';
 import { type OriginRequest, urlOf } from '../../base/http/message.ts';
 import { type CachePolicy, stripParams } from '../policy.ts';
 import type { CacheStores, Store, StoreEntry, StorePair } from '../stores/store.ts';
+import { maySharedCopyApply } from './cacheability.ts';
 import { rangeKeyOf, representationIdOf } from './ranges.ts';
 import type { StoredResponse } from './stored-response.ts';
 import { acceptsContentCoding, varyKeyOf, visitorFingerprintOf } from './variant-keys.ts';
@@ -54,7 +55,8 @@ export class VariantSet {
   /** The newest stored response that matches the request. */
   async find({ memoryOnly = false } = {}): Promise<StoredResponse | undefined> {
     await this.#deps.pendingWrites.get(this.key);
-    const sharedResponse = this.#isPrivateFetch ? undefined : await this.#findIn(true, memoryOnly);
+    const found = this.#isPrivateFetch ? undefined : await this.#findIn(true, memoryOnly);
+    const sharedResponse = found && maySharedCopyApply(found.meta, this.#requestHeaders) ? found : undefined;
     const privateResponse = await this.#findIn(false);
     return privateResponse && privateResponse.meta.checkedAt >= (sharedResponse?.meta.checkedAt ?? 0)
       ? privateResponse

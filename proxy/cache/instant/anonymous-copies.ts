@@ -5,6 +5,7 @@ import { randomBytes } from 'node:crypto';
 import { discardBody } from '../../base/http/body.ts';
 import { HeaderList } from '../../base/http/headers.ts';
 import { type Fetch, type OriginRequest, type Reply, urlOf } from '../../base/http/message.ts';
+import { deleteByteHeaders } from '../../base/http/representation.ts';
 import { createLruMap } from '../../base/lru-map.ts';
 import { errorMessageOf } from '../../base/problem.ts';
 import type { HttpCacheDeps } from '../http/context.ts';
@@ -22,8 +23,8 @@ const CONSTANT_IN_NAVIGATIONS =
   /^(?:origin|sec-fetch-.*|upgrade-insecure-requests|x-requested-with|x-forwarded-proto)$/;
 /** These headers describe one particular response rather than the page. */
 const UNSTORED_HEADERS = new RegExp(
-  '^(?:set-cookie2?|clear-site-data|content-(?:length|encoding|md5)|.*digest|etag|last-modified|expires|age|pragma|' +
-    'cache-status|(?:.*cache|surrogate)-control|accept-ranges|trailer)$',
+  '^(?:set-cookie2?|clear-site-data|etag|last-modified|expires|age|pragma|' +
+    'cache-status|(?:.*cache|surrogate)-control|trailer)$',
 );
 
 interface CopyMeta extends PageBlocks {
@@ -193,7 +194,7 @@ export class AnonymousCopies {
       if (reply.status < 500 && reply.status !== 429) await store.delete(keyOf(device));
       throw error;
     });
-    const headers = reply.headers.clone().deleteWhere((name) => UNSTORED_HEADERS.test(name));
+    const headers = deleteByteHeaders(reply.headers.clone()).deleteWhere((name) => UNSTORED_HEADERS.test(name));
     const meta: CopyMeta = { ...pageBlocks, headers: headers.toRaw(), fetchedAt: now(), tookMs, series };
     if (pageBlocks.device) this.#devices.set(userAgentKey, pageBlocks.device);
     await store.set(keyOf(pageBlocks.device ?? device), { meta, body: Buffer.from(markedHtml, 'latin1') });

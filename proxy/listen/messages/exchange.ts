@@ -1,4 +1,5 @@
 // Handles one HTTP exchange: converts Node's request object into a Request, and sends the Reply to the client.
+
 import type { IncomingMessage } from 'node:http';
 import { Http2ServerRequest } from 'node:http2';
 import { discardBody } from '../../base/http/body.ts';
@@ -6,6 +7,7 @@ import { HeaderList } from '../../base/http/headers.ts';
 import { createErrorReply, HttpError } from '../../base/http/http-error.ts';
 import type { ExchangeResult, Reply, Request, Site } from '../../base/http/message.ts';
 import { memoize } from '../../base/memoize.ts';
+import { withConnectionLogin } from './connection-logins.ts';
 import type { ForwardedHeaders } from './forwarded-headers.ts';
 import { abortResponse, type NodeResponse, writeEarlyHints, writeResponse } from './write-response.ts';
 
@@ -74,7 +76,8 @@ export function readRequest(
   const site = resolveSite(headers, connectionInfo, forwardedHeaders);
   const client = forwardedHeaders.clientOf(headers, connectionInfo.peer);
   forwardedHeaders.setForwardedFor(headers, connectionInfo.peer);
-  return {
+  forwardedHeaders.markConfiguredLogins(headers);
+  const request = {
     method,
     site,
     target,
@@ -84,6 +87,7 @@ export function readRequest(
     body: hasRequestBody(incoming) ? incoming : undefined,
     trailers: () => HeaderList.fromRaw(incoming.rawTrailers),
   };
+  return incoming instanceof Http2ServerRequest ? request : withConnectionLogin(request, incoming.socket);
 }
 
 /** Starts sending a response. Returns a function that reports how much of it has been sent. */

@@ -1,5 +1,6 @@
 import { isIP } from 'node:net';
 import { createAddressMatcher } from '../../base/http/addresses.ts';
+import { CONFIGURED_LOGINS } from '../../base/http/credentials.ts';
 import type { HeaderList } from '../../base/http/headers.ts';
 import type { ClientInfo } from '../../base/http/message.ts';
 
@@ -9,6 +10,7 @@ export interface ForwardedHeadersSettings {
   readonly respectXForwardedProto: boolean;
   readonly trustedForwarders?: readonly string[];
   readonly forwardClientAddress: boolean;
+  readonly credentialHeaders: readonly string[];
 }
 
 /** Decides which `X-Forwarded-…` headers from a load balancer to trust, and what to send on to the origin. */
@@ -27,6 +29,12 @@ export class ForwardedHeaders {
     if (!respectXForwardedProto || (trustedForwarders && !this.#isTrusted(peer))) return undefined;
     const [scheme] = headers.tokens('x-forwarded-proto');
     return scheme === 'http' || scheme === 'https' ? scheme : undefined;
+  }
+
+  /** Records which of the headers that the settings name as logins are present. */
+  markConfiguredLogins(headers: HeaderList): void {
+    const present = this.#settings.credentialHeaders.filter((name) => headers.has(name.toLowerCase()));
+    if (present.length > 0) headers.add(CONFIGURED_LOGINS, present.join());
   }
 
   /** The client's address: the last hop that is not a trusted forwarder. */

@@ -9,8 +9,15 @@ const TCP_KEEP_ALIVE_MS = 1000;
 const MAX_IDLE_PER_POOL = 64;
 const MAX_IDLE_TOTAL = 256;
 
+/** The only client that may use a connection. */
+export interface ConnectionOwner {
+  readonly id: string;
+  readonly onClose?: (listener: () => void) => void;
+}
+
 export interface PooledRequestOptions extends ClientRequestArgs {
   readonly pool: string;
+  readonly owner?: ConnectionOwner;
   readonly dial: () => Promise<Socket>;
 }
 
@@ -53,8 +60,9 @@ export class PoolingAgent extends Agent {
   /** Node calls this on the agent for each request. */
   addRequest(
     request: ClientRequest & { onSocket(socket?: Socket, error?: unknown): void },
-    { pool, dial }: PooledRequestOptions,
+    { pool: sharedPool, owner, dial }: PooledRequestOptions,
   ): void {
+    const pool = owner ? `${sharedPool} ${owner.id}` : sharedPool;
     const use = (connection: PooledConnection): void => {
       connection.idleMs = 0;
       request.on('response', (message) => {
@@ -67,7 +75,7 @@ export class PoolingAgent extends Agent {
     if (reused) use(reused);
     else
       dial().then(
-        (socket) => use(this.#register(pool, socket)),
+        (socket) => use(this.#register(pool, socket, owner)),
         (error) => request.onSocket(undefined, error),
       );
   }
@@ -86,7 +94,7 @@ export class PoolingAgent extends Agent {
     return this.#takeIdle(pool);
   }
 
-  #register(pool: string, socket: Socket): PooledConnection {
+  #register(pool: string, socket: Socket, owner?: ConnectionOwner): PooledConnection {
     const connection = { pool, socket, idleMs: 0, usableUntil: 0 };
     this.#sockets.add(socket.setKeepAlive(true, TCP_KEEP_ALIVE_MS));
     socket.on('free', () => this.#returnToPool(connection));
@@ -95,6 +103,7 @@ export class PoolingAgent extends Agent {
       this.#sockets.delete(socket);
       this.#removeFromIdle(connection);
     });
+    owner?.onClose?.(() => socket.destroy());
     return connection;
   }
 

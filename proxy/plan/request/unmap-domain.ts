@@ -1,9 +1,10 @@
+import { withoutCredentials } from '../../base/http/credentials.ts';
 import { type Request, targetOf } from '../../base/http/message.ts';
 import { VERSION_PARAMETER, type VersionedUrls, withVersion } from '../../optimize/urls/versioned-urls.ts';
 import { extractParameters, findLastValue } from './wax-params.ts';
 
-/** The client meant these headers for the CDN or shard, not for the original host. */
-const HOST_SPECIFIC_HEADERS = ['cookie', 'authorization', 'origin', 'referer'];
+/** The client meant its credentials and these headers for the CDN or shard, not for the original host. */
+const HOST_SPECIFIC_HEADERS = ['origin', 'referer'];
 
 /** Turns a request for a resource that was mapped to a CDN or a shard into a request for its original URL. */
 export function unmapDomain(request: Request, versions: Pick<VersionedUrls, 'parseToken'>): Request {
@@ -23,6 +24,6 @@ export function unmapDomain(request: Request, versions: Pick<VersionedUrls, 'par
     ...request,
     site: { origin: originalUrl.origin, upstream: isSameSite ? site.upstream : originalUrl.origin },
     target: withVersion(targetOf(originalUrl), token),
-    headers: request.headers.clone().delete(...HOST_SPECIFIC_HEADERS),
+    headers: withoutCredentials(request.headers).delete(...HOST_SPECIFIC_HEADERS),
   };
 }

@@ -1,5 +1,7 @@
 // How long browsers may cache what Wax serves.
+
 import type { FilterConfig } from '../../../shared/filters/filter-config.ts';
+import { hasCredentials } from '../../base/http/credentials.ts';
 import type { HeaderList } from '../../base/http/headers.ts';
 import { kindOfType, matchesMediaType, mediaTypeOf } from '../../base/http/media-type.ts';
 import { explicitLifetimeOf, hasDirective, whyUnshareable } from '../../cache/http/freshness.ts';
@@ -42,8 +44,8 @@ export function setConfiguredLifetime(headers: HeaderList, essence: string, { re
   const obstacle = whyUnshareable(headers);
   if (obstacle) return { outcome: 'left', detail: obstacle } as const;
 
-  const hasCredentials = request.headers.has('cookie') || request.headers.has('authorization');
-  const isShareable = !headers.has('set-cookie') && (!hasCredentials || hasDirective(headers, 'public'));
+  const isShareable =
+    !headers.has('set-cookie') && (!hasCredentials(request.headers) || hasDirective(headers, 'public'));
   const noTransform = hasDirective(headers, 'no-transform') ? ', no-transform' : '';
   headers.delete('expires', 'pragma', 'age');
   headers.set(

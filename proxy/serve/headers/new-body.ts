@@ -4,33 +4,27 @@ import { type ContentCoding, canDecode, contentCodingOf, encodeBody } from '../.
 import type { HeaderList } from '../../base/http/headers.ts';
 import { isCompressible, matchesMediaType } from '../../base/http/media-type.ts';
 import type { Reply, Request } from '../../base/http/message.ts';
+import { deleteByteHeaders } from '../../base/http/representation.ts';
 import { hasDirective } from '../../cache/http/freshness.ts';
 import type { Codecs } from '../../optimize/codecs/codecs.ts';
 import { featuresOf } from '../../optimize/resources/features.ts';
 import type { RewriteOptions } from '../../optimize/resources/rewrite-options.ts';
-
-const BODY_HEADERS = [
-  'content-length',
-  'content-encoding',
-  'content-md5',
-  'content-digest',
-  'repr-digest',
-  'digest',
-  'accept-ranges',
-];
 
 /** Why a response must pass through unchanged, if it must. */
 export function whyBodyMustStay({ status, headers }: Reply): string | undefined {
   if (status !== 200) return `its status is ${status}`;
   if (hasDirective(headers, 'no-transform')) return 'the origin marks it no-transform';
   if (/^\s*attachment/i.test(headers.get('content-disposition') ?? '')) return 'it is a download';
+  // A page that names the signing key in an integrity value refuses the file without its signature.
+  if (/;tag="(?:sri|ed25519-integrity)"/.test(headers.get('signature-input') ?? ''))
+    return 'it is signed for integrity';
   if (headers.has('trailer')) return 'it has trailers';
   return canDecode(contentCodingOf(headers)) ? undefined : `Wax cannot read its coding, ${contentCodingOf(headers)}`;
 }
 
 /** Updates the headers for a new body in `coding`. */
 export function updateBodyHeaders(headers: HeaderList, coding: string | undefined): void {
-  headers.delete(...BODY_HEADERS);
+  deleteByteHeaders(headers);
   if (coding && coding !== 'identity') headers.set('Content-Encoding', coding).vary('Accept-Encoding');
 }
 

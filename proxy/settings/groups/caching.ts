@@ -74,6 +74,12 @@ const httpCacheSettings = {
   httpCache: booleanField(true).describe(
     "Serve requests in the on arm from the cache. If false, only Wax's own fetches use the cache.",
   ),
+  credentialHeaders: z
+    .array(z.string().regex(/^[\w!#$%&'*+.^`|~-]+$/, 'must be the name of a header'))
+    .default([])
+    .describe(
+      'More request headers that count as `Authorization` does. Wax knows those of the common sign-in gateways, and any that is named like a credential.',
+    ),
   implicitCacheTtlMs: millisecondsField
     .default(5 * MINUTE_MS)
     .describe('The cache lifetime of a stylesheet, script, image or font whose response specifies none.'),

@@ -122,7 +122,7 @@ describe('visitors', () => {
     ['cookie', page, ['1', '1', '2', '3']],
     ['cookie', style, ['1', '1', '2', '3']],
     ['cookie', cacheControl('public, max-age=60', { vary: 'Cookie' }), ['1', '1', '2', '3']],
-    ['x-api-key', MINUTE, ['1', '1', '2', '3']],
+    ['x-api-key', MINUTE, ['1', '2', '3', '4']],
     ['authorization', MINUTE, ['1', '2', '3', '4']],
     ['authorization', cacheControl('s-maxage=60'), ['1', '1', '1', '1']],
     ['cookie', { ...style, ...MINUTE }, ['1', '1', '1', '1']],
