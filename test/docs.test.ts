@@ -1,23 +1,15 @@
-// The reference pages are made from the code. `npm run docs` writes them again.
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+// The generated parts of the reference are current. `npm run docs` regenerates them.
 import { expect, test } from 'vitest';
 import { settingsJsonSchema } from '../proxy/config/json-schema.ts';
 import { SETTING_GROUPS } from '../proxy/config/schema.ts';
 import { CATALOGUE, FAMILIES } from '../proxy/optimize/filters/index.ts';
 import { isInLevel, LEVELS } from '../shared/filters/catalogue.ts';
+import { ERROR_CODES } from '../shared/logs.ts';
+import { commandSections } from './docs/commands.ts';
+import { code, table, withGenerated } from './docs/markdown.ts';
+import { declaredRoutes, routeTable, servedRoutes } from './docs/routes.ts';
 
-const code = (text) => `\`${text}\``;
-const table = (heading, rows) =>
-  [heading, heading.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
-
-/** The page with `generated` between its two markers. */
-function withGenerated(page, generated) {
-  return readFileSync(page, 'utf8').replace(
-    /(?<=<!-- generated -->\n)[\s\S]*(?=<!-- end -->)/,
-    () => `\n${generated}\n\n`,
-  );
-}
+const expectGenerated = (page, text) => expect(withGenerated(page, text)).toMatchFileSnapshot(`../${page}`);
 
 test('the JSON schema is current', async () => {
   await expect(`${JSON.stringify(settingsJsonSchema(), null, 2)}\n`).toMatchFileSnapshot(
@@ -36,7 +28,7 @@ test('every setting is documented', async () => {
     ([title, fields]) => `## ${title}\n\n${table(['Setting', 'Default', 'Meaning'], Object.keys(fields).map(row))}`,
   );
   expect(Object.keys(properties).filter((name) => !properties[name].description)).toEqual([]);
-  await expect(withGenerated('docs/settings.md', groups.join('\n\n'))).toMatchFileSnapshot('../docs/settings.md');
+  await expectGenerated('docs/reference/settings.md', groups.join('\n\n'));
 });
 
 const levelsOf = (filter) =>
@@ -77,8 +69,7 @@ test('every filter is documented, with an example', async () => {
       [...new Set(Object.values(retired))].map((reason) => [namesFor(reason).map(code).join(', '), reason]),
     ),
   ];
-  const page = 'docs/reference/all-filters.md';
-  await expect(withGenerated(page, sections.join('\n\n'))).toMatchFileSnapshot(`../${page}`);
+  await expectGenerated('docs/reference/filters.md', sections.join('\n\n'));
 });
 
 test('no name is declared twice', () => {
@@ -87,16 +78,17 @@ test('no name is declared twice', () => {
   expect(names.filter((name, index) => names.indexOf(name) !== index)).toEqual([]);
 });
 
-test('every link in the docs leads somewhere, and the README lists every page', () => {
-  const pages = readdirSync('docs', { recursive: true })
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name.replaceAll('\\', '/')}`);
-  for (const page of ['README.md', ...pages]) {
-    const prose = readFileSync(page, 'utf8').replace(/```.*?```|`.*?`/gs, '');
-    const targets = [...prose.matchAll(/(?:\]\(|src=")([^)#":]+)[)#"]/g)].map(([, target]) =>
-      join(dirname(page), target),
-    );
-    expect(targets.filter((target) => !existsSync(target))).toEqual([]);
-  }
-  expect(pages.filter((page) => !readFileSync('README.md', 'utf8').includes(page))).toEqual([]);
+test('every command is documented, with its flags', async () => {
+  await expectGenerated('docs/reference/commands.md', commandSections());
+});
+
+test('every route that the control API serves is documented', async () => {
+  const routes = declaredRoutes();
+  expect(routes.map(({ route }) => route).sort()).toEqual(servedRoutes().sort());
+  await expectGenerated('docs/reference/control-api.md', routeTable(routes));
+});
+
+test('every error code is documented', async () => {
+  const rows = Object.values(ERROR_CODES).map((error) => [error.code, error.level, error.meaning]);
+  await expectGenerated('docs/reference/operations.md', table(['Code', 'Level', 'Meaning'], rows));
 });

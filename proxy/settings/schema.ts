@@ -1,5 +1,5 @@
 // The schema of all settings. Each is declared once, in groups/, which defines its type, its default, the JSON schema
-// and docs/settings.md. The filter catalogue is a parameter, so that the filters can import these types.
+// and docs/reference/settings.md. The filter catalogue is a parameter, so that the filters can import these types.
 
 import { z } from 'zod';
 import type { FilterCatalogue } from '../../shared/filters/catalogue.ts';

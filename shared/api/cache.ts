@@ -58,7 +58,9 @@ export interface CacheStatistics extends CacheCounts {
 
 /** The cache routes, with the type of each request and response body. */
 export interface CacheRoutes {
+  /** Cache counters, and the size of each store. */
   'GET cache': { request: undefined; response: CacheStatistics };
+  /** Purges a URL, a site or everything. */
   'POST cache/purge': { request: PurgeRequest; response: PurgeRequest };
 }
 

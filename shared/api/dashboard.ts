@@ -128,13 +128,20 @@ export interface SettingsFile extends SettingsState {
 }
 
 export interface DashboardRoutes {
+  /** The link to the dashboard, with its key. */
   'GET dashboard': { request: undefined; response: { link: string } };
+  /** The dashboard's totals and warnings. */
   'GET overview': { request: undefined; response: DashboardOverview };
   /** The recent requests whose `serial` is above `:id`, oldest first. */
   'GET requests/:id': { request: undefined; response: AccessLogEntry[] };
+  /** The last 1,000 requests, as HAR. */
   'GET har': { request: undefined; response: { log: { entries: unknown[] } } };
+  /** The effective settings, without secrets. */
   'GET settings': { request: undefined; response: { values: Record<string, unknown>; changed: string[] } };
+  /** The text and revision of the JSON settings file. */
   'GET settings/file': { request: undefined; response: SettingsFile };
+  /** Validates settings without saving them. */
   'POST settings/check': { request: { text: string }; response: { problem?: string; warnings: readonly string[] } };
+  /** Saves the settings file, unless it has changed since `revision`. */
   'PUT settings/file': { request: { text: string; revision: string }; response: SettingsFile };
 }

@@ -57,9 +57,12 @@ export type ComparisonJob = { readonly id: string; readonly url: string } & Comp
 
 /** One comparison runs at a time. `GET comparison` returns the latest since the proxy started. */
 export interface ReportRoutes {
+  /** Starts a comparison, with the proxy's settings file, level and exclusions. One runs at a time. */
   'POST comparison': { request: ComparisonRequest; response: ComparisonJob };
+  /** The latest comparison: `running`, `done`, `failed` or `cancelled`. */
   'GET comparison': { request: undefined; response: ComparisonJob | null };
+  /** Cancels the running comparison. */
   'DELETE comparison': { request: undefined; response: ComparisonJob | null };
-  /** Newest first. `link` is the signed path of the page that lists the reports; it is valid until the proxy stops. */
+  /** The stored reports, newest first. `link` is the signed path of their list page, valid until the proxy stops. */
   'GET reports': { request: undefined; response: { link: string; reports: ReportSummary[] } };
 }

@@ -66,7 +66,7 @@ describe('the zip for the Chrome Web Store', () => {
   });
 
   test('requests exactly the permissions that the docs explain', () => {
-    const section = readFileSync('docs/extension.md', 'utf8').split('## Permissions')[1].split('\n## ')[0];
+    const section = readFileSync('docs/reference/extension.md', 'utf8').split('## Permissions')[1].split('\n## ')[0];
     const explained = section.match(/^\| `.*?\|/gm).flatMap((cell) => cell.match(/[^`|, ]+/g));
     expect(explained.sort()).toEqual([...manifest.permissions, ...manifest.host_permissions].sort());
   });

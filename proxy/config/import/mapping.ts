@@ -1,5 +1,5 @@
-// Builders for the importers' mapping tables, which say how each imported setting maps to Wax's. docs/migrating.md is
-// generated from those tables.
+// Builders for the importers' mapping tables, which say how each imported setting maps to Wax's.
+// docs/reference/migrating.md is generated from those tables.
 import { accessSync, constants, existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Settings } from '../../settings/schema.ts';

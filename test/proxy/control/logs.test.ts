@@ -5,7 +5,6 @@ import { describe, expect, test } from 'vitest';
 import { LogReader } from '../../../proxy/control/logs/log-reader.ts';
 import { cacheStateOf } from '../../../proxy/control/traffic/cache-state.ts';
 import { FILTERS } from '../../../proxy/optimize/filters/index.ts';
-import { ERROR_CODES } from '../../../shared/logs.ts';
 import { createGate, createTempFolder } from '../../support/cleanup.ts';
 import { openRequest } from '../../support/client.ts';
 import { bigCss, html, links, urlsIn } from '../../support/content.ts';
@@ -139,11 +138,6 @@ describe('the error log', () => {
     await requested.opened;
     outgoing.close(8);
     expect([await waitForLines(wax, 'access'), await codesOf(wax, 1)]).toMatchObject([[{ status: 0 }], []]);
-  });
-
-  test('has its codes in the manual', () => {
-    const rows = Object.values(ERROR_CODES).map(({ code, level, meaning }) => `| ${code} | ${level} | ${meaning} |`);
-    expect(readFileSync('docs/reference/operations.md', 'utf8')).toContain(rows.join('\n'));
   });
 });
 

@@ -1,4 +1,4 @@
-// The tables in docs/migrating.md are generated from the importers' mapping tables. `npm run docs` regenerates them.
+// The tables in docs/reference/migrating.md are generated from the importers. `npm run docs` regenerates them.
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { PAGESPEED_DIRECTIVES } from '../../../../proxy/config/import/pagespeed/directives.ts';
@@ -11,11 +11,9 @@ import {
   RULE_ATTRIBUTES,
 } from '../../../../proxy/config/import/wax/attributes.ts';
 import { OPTION_NAMES } from '../../../../shared/filters/options.ts';
+import { code, table } from '../../../docs/markdown.ts';
 
 const isOption = (name) => OPTION_NAMES.some((option) => option.toLowerCase() === name.toLowerCase());
-const code = (text) => `\`${text}\``;
-const table = (heading, rows) =>
-  [heading, heading.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
 
 function tablesOf(heading, mappings) {
   const rowsBy = (describe) => {
@@ -50,9 +48,9 @@ test('the page on migrating is current', async () => {
     ],
     'Speed Kit': [tablesOf('Property', SPEED_KIT_PROPERTIES)],
   };
-  const page = readFileSync('docs/migrating.md', 'utf8').replace(
+  const page = readFileSync('docs/reference/migrating.md', 'utf8').replace(
     /(<!-- generated: (.+?) -->\n)[\s\S]*?(?=<!-- end -->)/g,
     (_, marker, product) => `${marker}\n${parts[product].join('\n\n')}\n\n`,
   );
-  await expect(page).toMatchFileSnapshot('../../../../docs/migrating.md');
+  await expect(page).toMatchFileSnapshot('../../../../docs/reference/migrating.md');
 });
