@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { RELEASES, readSample } from '../../released/samples.ts';
 import { freePort } from '../../support/programs.mjs';
 import { useExtensionHarness } from './harness.ts';
 import { OPTIMIZED, ORIGINAL } from './tab.ts';
@@ -72,4 +73,17 @@ test('settings that another release wrote are backed up, not destroyed', async (
   await (await harness.options()).getByText('Connected and paired').waitFor();
   const stored = await harness.inExtension(() => chrome.storage.local.get());
   expect(stored['settings-version-2']).toEqual(settings);
+});
+
+test.each(RELEASES)('the sites, presets and network that %s stored are kept', async (release) => {
+  await harness.restartBrowser();
+  await harness.command('checkConnection', {});
+  const { settings } = readSample(release, 'extension-storage.json');
+  // The sample's address is a port that something else may have now.
+  const stored = { ...settings, address: harness.wax.address };
+  await harness.inExtension((old) => chrome.storage.local.set({ settings: old }), stored);
+  await harness.stopServiceWorker();
+  await (await harness.options()).getByText('shop.test').first().waitFor();
+  const { sites, presets, network } = settings;
+  expect((await harness.command('getSnapshot', {})).settings).toMatchObject({ sites, presets, network });
 });
