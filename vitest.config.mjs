@@ -4,6 +4,15 @@ import { BaseSequencer } from 'vitest/node';
 /** The longest files start first, so that no worker is left alone with one at the end. */
 const LONGEST_FIRST = ['/test/e2e/compare/', '/test/install/', '/test/e2e/', '/test/'];
 
+/** The folders that `npm run test:quick` leaves out. */
+const SLOW_FOLDERS = [
+  // These need a browser, Redis or a package registry.
+  'test/{e2e,install}',
+  'test/proxy/{cluster,control}',
+  // These spend their time in other processes, or in the image and font codecs.
+  'test/proxy/{cli,demo,faults,optimize,run}',
+];
+
 class Sequencer extends BaseSequencer {
   /** @param {import('vitest/node').TestSpecification[]} files */
   async sort(files) {
@@ -13,9 +22,10 @@ class Sequencer extends BaseSequencer {
   }
 }
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   test: {
     include: ['test/**/*.test.ts'],
+    exclude: mode === 'quick' ? SLOW_FOLDERS.map((folder) => `${folder}/**`) : [],
     // Tests start real servers and browsers. These limits only end a hang; no test measures speed.
     testTimeout: 360_000,
     hookTimeout: 360_000,
@@ -31,4 +41,4 @@ export default defineConfig({
     // A company proxy in the environment must not carry test traffic away from this machine.
     env: { NO_PROXY: '*', no_proxy: '*' },
   },
-});
+}));
