@@ -10,7 +10,7 @@ const SLOW_FOLDERS = [
   'test/{e2e,install}',
   'test/proxy/{cluster,control}',
   // These spend their time in other processes, or in the image and font codecs.
-  'test/proxy/{cli,demo,faults,optimize,run}',
+  'test/proxy/{cli,demo,faults,optimize,run,serve}',
 ];
 
 class Sequencer extends BaseSequencer {
