@@ -1,9 +1,11 @@
 // Builds the cache from the settings: the stores, the HTTP cache, Wax's own fetcher, instant pages and purging.
+
 import { join } from 'node:path';
 import type { CacheStatistics, PurgeRequest } from '../../shared/api/cache.ts';
 import { SingleFlight } from '../base/concurrency.ts';
 import type { Fetch } from '../base/http/message.ts';
 import type { Settings } from '../settings/schema.ts';
+import { Prefetches } from './fetch/prefetches.ts';
 import { FetchRateLimiter } from './fetch/rate-limiter.ts';
 import { ResourceFetcher } from './fetch/resource-fetcher.ts';
 import type { CacheCounters } from './http/context.ts';
@@ -34,6 +36,7 @@ export interface Cache {
   readonly stores: CacheStores;
   readonly http: HttpCache;
   readonly resourceFetcher: ResourceFetcher;
+  readonly prefetches: Prefetches;
   readonly anonymousCopies: AnonymousCopies;
   readonly pendingResponses: PendingResponses;
   readonly purges: PurgeTracker;
@@ -89,12 +92,14 @@ export function createCache(settings: Settings, deps: CacheDeps): Cache {
   const rateLimiter = new FetchRateLimiter({ fetch, settings, now, onBackOff: () => counts.backOffs++ });
   const httpCacheDeps = { stores, singleFlight, rateLimiter, settings, counts, now };
   const http = new HttpCache(httpCacheDeps);
+  const prefetches = new Prefetches();
   const anonymousCopies = new AnonymousCopies(httpCacheDeps);
   purges.onPurge(() => anonymousCopies.clearFailures());
   return {
     stores,
     http,
-    resourceFetcher: new ResourceFetcher({ ...httpCacheDeps, http }),
+    resourceFetcher: new ResourceFetcher({ ...httpCacheDeps, http, prefetches }),
+    prefetches,
     anonymousCopies,
     pendingResponses: remote?.pendingResponses ?? new MemoryPendingResponses(),
     purges,
@@ -110,6 +115,7 @@ export function createCache(settings: Settings, deps: CacheDeps): Cache {
     statistics: async () => ({ ...counts, memory: memory.usage(), disk: await disk.usage(), redis: remote?.usage() }),
     async close() {
       unwatch?.();
+      prefetches.close();
       await Promise.all([disk.close(), purgeStore.close()]);
     },
   };

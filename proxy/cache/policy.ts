@@ -7,24 +7,24 @@ export interface CachePolicy {
   readonly fragment: string;
   /** Query parameters that are left out of the cache key. */
   readonly strippedParams: readonly MatchPattern[];
-  readonly implicitTtlMs: number;
+  /** The lifetime of a resource that states none. If unset, it is what a browser would assume. */
+  readonly implicitTtlMs?: number;
   readonly forcedTtlMs: number;
   /** How often a fresh resource is revalidated in the background. 0 means never. */
   readonly recheckIntervalMs: number;
-  /** Wax itself makes the request, and may store a private response for the visitor it was sent to. */
+  /** Wax itself makes the request, and may store the response to a login for the visitor it was sent to. */
   readonly isWaxFetch?: boolean;
-  /**
-   * Wax fetches as a specific visitor, because the anonymous response does not apply to them. The two responses must
-   * never be substituted for each other.
-   */
+  /** Wax sends a visitor's credentials, so the response is stored for that visitor alone, even if it is `public`. */
   readonly isPrivateFetch?: boolean;
-  /** A script makes the request, and may be long-polling. */
-  readonly mayBePolling?: boolean;
+  /** Wax may store a response that is marked `private`, for the visitor it was sent to. */
+  readonly storesPrivate?: boolean;
+  /** The request is for a page or for data, which is likely to differ between visitors. */
+  readonly isDynamic?: boolean;
 }
 
 export interface CachePolicySettings {
   readonly cacheFragment?: string;
-  readonly implicitCacheTtlMs: number;
+  readonly implicitCacheTtlMs?: number;
   readonly forceCachingTtlMs: number;
   readonly resourceRecheckInterval: number;
 }

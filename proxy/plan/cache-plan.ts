@@ -93,7 +93,7 @@ export function planCaching(info: RequestInfo, { arm }: ArmChoice, settings: Set
     // A visitor's own version of an instant page is never cached.
     isEnabled: isCacheAllowed && !instant,
     policy: {
-      mayBePolling: subject.kind === 'other',
+      isDynamic: subject.kind === 'other' || subject.kind === 'page',
       ...resolveCachePolicy(subject, subject.url, verdict.rule, settings),
     },
     instant,

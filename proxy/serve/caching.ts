@@ -1,7 +1,9 @@
 // Connects serving to the HTTP cache: cached fetches, the `Cache-Status` header and PURGE requests.
+
 import { CACHE_STATUS_NAME } from '../../shared/api/cache.ts';
 import { createReply, type Fetch, type Reply } from '../base/http/message.ts';
 import { matchesSecret } from '../base/secrets.ts';
+import type { CacheResult } from '../cache/http/cache-lookup.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Services } from './services.ts';
 
@@ -15,12 +17,14 @@ export function withCacheStatus(reply: Reply, state: string, plan: Plan, { cache
 
 /** Fetches from the origin, through the cache where the Plan allows. */
 export function cachingFetch(plan: Plan, services: Services): Fetch {
-  const { http, anonymousCopies: copies } = services.cache;
+  const { http, anonymousCopies: copies, prefetches } = services.cache;
   const { isEnabled: isOn, policy } = plan.caching;
   return async (request) => {
-    const { reply, cacheStatus: state } = isOn
-      ? await http.fetch(request, policy, services.fetch)
-      : { reply: await services.fetch(request), cacheStatus: undefined };
+    const fetch = async (): Promise<Pick<CacheResult, 'reply'> & Partial<CacheResult>> =>
+      isOn ? http.fetch(request, policy, services.fetch) : { reply: await services.fetch(request) };
+    const { reply, cacheStatus: state } = await (plan.arm === 'on'
+      ? prefetches.serve(request, plan.request.client?.address, fetch)
+      : fetch());
     if (!isOn) http.invalidate(request, reply, policy);
     await copies.invalidate(request, reply, policy);
     return state ? withCacheStatus(reply, state, plan, services) : reply;

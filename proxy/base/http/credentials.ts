@@ -21,13 +21,16 @@ const OTHER_BROWSER_HEADER =
   /^(?:sec-|x-browser-|x-client-data$|cookie$|purpose$|save-data$|service-worker|available-dictionary$|dictionary-id$|(?:device-memory|downlink|dpr|ect|rtt|viewport-width|width)$)/;
 /** Headers that describe a request's route or trace it. They differ between the requests of one visitor. */
 const TRANSPORT_HEADER =
-  /^(?:via|cdn-loop|x-forwarded-(?:proto|port)|traceparent|tracestate|b3|x-b3-.*|x-request-(?:id|start)|x-amzn-trace-id|x-amz-cf-id|x-cloud-trace-context|cf-ray)$/;
+  /^(?:via|cdn-loop|x-forwarded-(?:proto|port)|traceparent|tracestate|b3|x-b3-.*|x-request-start|x-amz-cf-id|x-cloud-trace-context|cf-ray)$/;
+/** A header that is named as the id or the serial number of one request, such as `X-Request-ID`. */
+const REQUEST_ID_HEADER = /(?:^|-)(?:req|request|trace|correlation)-?(?:id|num|number|seq)$/;
 const CONNECTION_SCHEME = /(?:^|,)\s*(?:NTLM|Negotiate|Kerberos|Nego2)(?:\s|,|$)/i;
 
 const classifyHeader = memoize((key): 'ordinary' | 'custom' | 'login' => {
   if (key === CONNECTION_LOGIN) return 'login';
   if (BROWSER_SET_HEADER.test(key) || OTHER_BROWSER_HEADER.test(key) || TRANSPORT_HEADER.test(key)) return 'ordinary';
-  return CREDENTIAL_NAME.test(key) || GATEWAY_HEADER.test(key) || isSecretName(key) ? 'login' : 'custom';
+  if (CREDENTIAL_NAME.test(key) || GATEWAY_HEADER.test(key) || isSecretName(key)) return 'login';
+  return REQUEST_ID_HEADER.test(key) ? 'ordinary' : 'custom';
 });
 
 /** Whether a lower-case header name is one that browsers do not send on their own. */

@@ -1,32 +1,29 @@
 // Rate-limits Wax's own fetches, so that they do not overload an origin. Some hosts ban a client after 4 requests for
 // one URL in a second, or 150 requests in 3 seconds.
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
-import { ConcurrencyLimiter } from '../../base/concurrency.ts';
 import type { Fetch, OriginRequest, Reply } from '../../base/http/message.ts';
 import { findMappedFile } from '../../origin/mapping/load-from-file.ts';
 import type { Settings } from '../../settings/schema.ts';
 import { parseHttpDate } from '../http/dates.ts';
+import { FetchDroppedError, type FetchSlot, OriginQueue } from './origin-queue.ts';
 
-const ORIGIN_WINDOW_SECONDS = 3;
-const MAX_WAITING = 2000;
 const MAX_ORIGINS = 1000;
 const INITIAL_BACKOFF_MS = 1000;
 const MAX_BACKOFF_MS = 5 * 60_000;
 
-/** Wax skipped a fetch to protect the origin or itself from overload. */
-export class FetchDroppedError extends Error {}
-
-interface RecentFetch {
-  readonly target: string;
-  /** When the fetch started; then when its response arrived, the latest time at which the origin can have seen it. */
-  at: number;
+export interface FetchOptions {
+  /** Fetches of one group, such as one visitor's view of a page, share a fair part of the origin's limits. */
+  readonly group?: string;
+  /** The per-URL limit counts each visitor apart, so that none waits for another's revalidations. */
+  readonly visitorId?: string;
+  /** While a browser waits for the response, `fetchTimeoutMs` does not end the fetch. */
+  readonly isAwaited?: () => boolean;
 }
 
 interface HostState {
-  readonly queue: ConcurrencyLimiter;
-  recentFetches: RecentFetch[];
-  waiting: number;
+  readonly queue: OriginQueue;
   backoffCount: number;
   pausedUntil: number;
 }
@@ -38,13 +35,6 @@ export interface FetchRateLimiterDeps {
   readonly settings: Settings;
   readonly now: () => number;
   readonly onBackOff: () => void;
-}
-
-/** The time until fewer than `limit` of the fetches fall within the last `windowMs`. */
-function delayUntilUnderLimit(recentFetches: readonly RecentFetch[], limit: number, windowMs: number): number {
-  if (recentFetches.length < limit) return 0;
-  const latest = recentFetches.map(({ at }) => at).sort((a, b) => b - a);
-  return Math.max(0, (latest[limit - 1] ?? 0) + windowMs - performance.now());
 }
 
 export class FetchRateLimiter {
@@ -59,54 +49,50 @@ export class FetchRateLimiter {
    * Runs a task that makes one fetch and reads its body, as soon as the limits allow. Rejects with FetchDroppedError if
    * they never do.
    */
-  async run<Result>({ site, target }: FetchTarget, task: (fetch: Fetch) => Promise<Result>): Promise<Result> {
-    const { maxFetchesPerSecond, maxFetchesPerUrlPerSecond, fetchTimeoutMs } = this.#deps.settings;
-    if (await findMappedFile(this.#deps.settings, { site, target })) return this.#runWithTimeout(task, () => {});
+  async run<Result>(
+    { site, target }: FetchTarget,
+    task: (fetch: Fetch) => Promise<Result>,
+    { group, visitorId = '', isAwaited }: FetchOptions = {},
+  ): Promise<Result> {
+    const { settings, fetch } = this.#deps;
+    if (await findMappedFile(settings, { site, target })) return this.#runWithTimeout(task, fetch);
 
     const host = this.#stateOf(site.upstream);
-    const urlDelayMs = (): number =>
-      delayUntilUnderLimit(
-        host.recentFetches.filter((recentFetch) => recentFetch.target === target),
-        maxFetchesPerUrlPerSecond,
-        1000,
-      );
-    const hostDelayMs = (): number =>
-      delayUntilUnderLimit(
-        host.recentFetches,
-        maxFetchesPerSecond * ORIGIN_WINDOW_SECONDS,
-        ORIGIN_WINDOW_SECONDS * 1000,
-      );
-    const deadline = performance.now() + fetchTimeoutMs;
-    const tryRun = async (): Promise<{ result: Result } | undefined> => {
-      while (hostDelayMs() > 0) await sleep(hostDelayMs());
-      this.#throwIfBackingOff(host);
-      if (urlDelayMs() > 0) return undefined;
-      const recentFetch = { target, at: performance.now() };
-      host.recentFetches = [
-        ...host.recentFetches.filter(({ at }) => recentFetch.at - at < ORIGIN_WINDOW_SECONDS * 1000),
-        recentFetch,
-      ];
-      return { result: await this.#runWithTimeout(task, (reply) => this.#recordResponse(host, recentFetch, reply)) };
-    };
-
+    const urlKey = `${visitorId} ${target}`;
+    const deadline = performance.now() + settings.fetchTimeoutMs;
     this.#throwIfBackingOff(host);
-    host.waiting++;
-    try {
-      // A fetch that is delayed by the per-URL limit waits outside the queue, so that it does not block other URLs.
-      while (host.waiting <= MAX_WAITING && performance.now() < deadline) {
-        const attempt = await host.queue.run(tryRun);
-        if (attempt) return attempt.result;
-        await sleep(urlDelayMs());
+    while (performance.now() < deadline) {
+      const slot = await host.queue.acquire(group);
+      const delayMs = host.queue.delayForUrl(urlKey, settings.maxFetchesPerUrlPerSecond);
+      let wasUsed = false;
+      const countedFetch: Fetch = async (request) => {
+        wasUsed = true;
+        slot.at = performance.now();
+        const reply = await fetch(request);
+        this.#recordResponse(host, slot, reply);
+        return reply;
+      };
+      try {
+        this.#throwIfBackingOff(host);
+        if (delayMs === 0) {
+          slot.urlKey = urlKey;
+          return await this.#runWithTimeout(task, countedFetch, isAwaited);
+        }
+      } finally {
+        host.queue.release(slot, wasUsed);
       }
-      throw new FetchDroppedError('too many fetches are queued for this origin');
-    } finally {
-      host.waiting--;
+      // A fetch that is delayed by the per-URL limit waits outside the queue, so that it does not block other URLs.
+      await sleep(delayMs);
     }
+    throw new FetchDroppedError('too many fetches are queued for this origin');
   }
 
   #stateOf(upstream: string): HostState {
-    const queue = new ConcurrencyLimiter(this.#deps.settings.maxFetchesPerOrigin);
-    const host = this.#hosts.get(upstream) ?? { queue, recentFetches: [], waiting: 0, backoffCount: 0, pausedUntil: 0 };
+    const host = this.#hosts.get(upstream) ?? {
+      queue: new OriginQueue(this.#deps.settings),
+      backoffCount: 0,
+      pausedUntil: 0,
+    };
     this.#hosts.set(upstream, host);
     return host;
   }
@@ -116,9 +102,9 @@ export class FetchRateLimiter {
     if (seconds > 0) throw new FetchDroppedError(`the origin is busy, so Wax fetches nothing from it for ${seconds} s`);
   }
 
-  #recordResponse(host: HostState, recentFetch: RecentFetch, { status, headers }: Reply): void {
+  #recordResponse(host: HostState, slot: FetchSlot, { status, headers }: Reply): void {
     const now = this.#deps.now();
-    recentFetch.at = performance.now();
+    slot.at = performance.now();
     const isPaused = now < host.pausedUntil;
     if (status !== 429 && status !== 503) {
       if (!isPaused) host.backoffCount = 0;
@@ -142,19 +128,19 @@ export class FetchRateLimiter {
 
   async #runWithTimeout<Result>(
     task: (fetch: Fetch) => Promise<Result>,
-    onResponse: (reply: Reply) => void,
+    fetch: Fetch,
+    isAwaited?: () => boolean,
   ): Promise<Result> {
     const controller = new AbortController();
     const { signal } = controller;
-    const timer = setTimeout(() => controller.abort(), this.#deps.settings.fetchTimeoutMs);
+    const timer: NodeJS.Timeout = setTimeout(
+      () => (isAwaited?.() ? timer.refresh() : controller.abort()),
+      this.#deps.settings.fetchTimeoutMs,
+    );
     const onAbort = (cancel: () => void): void =>
       signal.aborted ? cancel() : signal.addEventListener('abort', cancel);
     try {
-      return await task(async (request) => {
-        const reply = await this.#deps.fetch({ ...request, onAbort });
-        onResponse(reply);
-        return reply;
-      });
+      return await task((request) => fetch({ ...request, onAbort }));
     } catch (error) {
       throw signal.aborted ? new Error('it took longer than fetchTimeoutMs') : error;
     } finally {

@@ -1,51 +1,26 @@
 // Fetches the resources that Wax needs in order to optimize a page.
-
-import { matchesHost } from '../../../shared/rules/wildcard.ts';
-import { ConcurrencyLimiter } from '../../base/concurrency.ts';
-import { portOf } from '../../base/http/addresses.ts';
-import { bufferBody, discardBody } from '../../base/http/body.ts';
-import { contentCodingOf, decodeBody } from '../../base/http/content-coding.ts';
-import { CONNECTION_LOGIN } from '../../base/http/credentials.ts';
-import { HeaderList } from '../../base/http/headers.ts';
-import { type OriginRequest, type Reply, type Site, targetOf } from '../../base/http/message.ts';
+import { discardBody } from '../../base/http/body.ts';
+import { CONNECTION_LOGIN, credentialsOf, customHeadersOf, hasCredentials } from '../../base/http/credentials.ts';
+import type { Fetch, OriginRequest } from '../../base/http/message.ts';
 import { errorMessageOf } from '../../base/problem.ts';
-import type { Settings } from '../../settings/schema.ts';
+import type { CacheResult } from '../http/cache-lookup.ts';
+import { decideCacheability, maySharedCopyApply } from '../http/cacheability.ts';
 import type { HttpCacheDeps } from '../http/context.ts';
-import type { ReloadKind } from '../http/freshness.ts';
 import type { HttpCache } from '../http/http-cache.ts';
-import {
-  CLIENT_ADDRESS_HEADER,
-  CLIENT_TRAIT_HEADERS,
-  CREDENTIAL_HEADERS,
-  visitorFingerprintOf,
-} from '../http/variant-keys.ts';
 import { type CachePolicy, createCachePolicy } from '../policy.ts';
 import { digest } from '../stores/store.ts';
-import { FetchDroppedError } from './rate-limiter.ts';
-import { isSameForAllVisitors, whyNotRewritable } from './rewritability.ts';
+import { FetchDroppedError } from './origin-queue.ts';
+import type { HeldResponse, Prefetch, Prefetches } from './prefetches.ts';
+import type { FetchOptions } from './rate-limiter.ts';
+import { isGoogleFontsCss, isSameForAllVisitors } from './rewritability.ts';
+import { type FetchFailure, type SourceContent, SourceReader } from './source-reader.ts';
+import { buildRequest, configuredHeadersFor, toAnonymous, type Visitor, visitorIdOf } from './visitor-request.ts';
 
-export const MAX_RESOURCE_BYTES = 16 * 1024 * 1024;
-const RESPONSE_ONLY_HEADERS = ['set-cookie', 'content-encoding', 'content-length', 'age', 'cache-status'];
+export { MAX_RESOURCE_BYTES } from './source-reader.ts';
+export type { Visitor };
 
-/** The visitor on whose behalf Wax fetches. */
-export interface Visitor {
-  readonly site: Site;
-  /** The headers of the visitor's own request. */
-  readonly headers: HeaderList;
-  /** On a hard reload, no stored response is used without contacting the origin. */
-  readonly reload?: ReloadKind;
-  /** Returns the cache policy that the rules give a resource of the visitor's page. */
-  readonly policyOf?: (url: URL) => CachePolicy;
-}
-
-export interface SourceResource {
+export interface SourceResource extends SourceContent {
   readonly url: URL;
-  readonly headers: HeaderList;
-  /** The decompressed body. */
-  readonly body: Buffer;
-  readonly hash: string;
-  /** The size of the body as the origin sent it, before decompression. */
-  readonly wireBytes: number;
   /** Fetched as one visitor, so it must not be served to another. */
   readonly isPrivate: boolean;
 }
@@ -61,145 +36,177 @@ export class ResourceUnavailableError extends Error {
   }
 }
 
-interface FetchFailure {
-  readonly problem: string;
-  readonly kind: keyof Settings['failureCacheTtlMs'];
-  readonly status?: number;
-}
-
-type FetchResult = (FetchFailure | Omit<SourceResource, 'url' | 'isPrivate'>) & {
-  /** If false, the result applies only to visitors with the same `fingerprint`. */
-  readonly isShareable: boolean;
-};
-type LoadResult = FetchResult & { readonly fingerprint: string };
-
 export interface ResourceFetcherDeps extends HttpCacheDeps {
   readonly http: HttpCache;
+  readonly prefetches: Prefetches;
 }
 
-function buildRequest(url: URL, visitor: Visitor, withCredentials: boolean, settings: Settings): OriginRequest {
-  const headers = HeaderList.of({
-    Host: url.host,
-    Accept: '*/*',
-    'Accept-Encoding': 'gzip, br',
-    Referer: `${url.origin}/`,
-    'Cache-Control': visitor.reload === 'hard' ? 'no-cache' : undefined,
-  });
-  for (const name of [...CLIENT_TRAIT_HEADERS, CLIENT_ADDRESS_HEADER, ...(withCredentials ? CREDENTIAL_HEADERS : [])]) {
-    for (const value of visitor.headers.all(name)) headers.add(name, value);
-  }
-  for (const { name, value, host } of settings.customFetchHeader)
-    if (!host || matchesHost(host, url.hostname, portOf(url))) headers.set(name, value);
-  return { method: 'GET', site: visitor.site, target: targetOf(url), headers };
+/** One visitor's need for one resource. */
+interface Load {
+  readonly url: URL;
+  /** Identifies the resource, whoever asks for it. */
+  readonly key: string;
+  readonly visitor: Visitor;
+  readonly visitorId: string;
+  readonly request: OriginRequest;
+  readonly policy: CachePolicy;
+}
+
+type LoadResult = FetchFailure | (SourceContent & { readonly isShared: boolean });
+
+function toFailure(error: unknown): FetchFailure {
+  return error instanceof FetchDroppedError
+    ? { problem: error.message, kind: 'dropped', isPerVisitor: true }
+    : { problem: `Wax could not fetch it: ${errorMessageOf(error)}`, kind: 'unreachable' };
+}
+
+function fetchOptionsOf({ visitor, visitorId }: Load): FetchOptions {
+  return { group: digest(visitor.referrer ?? '', ...credentialsOf(visitor.headers)), visitorId };
 }
 
 export class ResourceFetcher {
   readonly #deps: ResourceFetcherDeps;
-  /**
-   * A page's cached resources are all read at once, and each may decompress to the size limit. zlib has four threads.
-   */
-  readonly #decompressions = new ConcurrencyLimiter(4);
+  readonly #reader: SourceReader;
 
   constructor(deps: ResourceFetcherDeps) {
     this.#deps = deps;
+    this.#reader = new SourceReader(deps);
   }
 
   /**
-   * Fetches anonymously first, for a response that all visitors can share. If this visitor could get a different
-   * response, for example behind a login, fetches again as the visitor and caches that response privately. Rejects with
-   * ResourceUnavailableError.
+   * Fetches as the visitor, through the cache. If the response cannot be used, it is held for the browser's own request.
+   * Rejects with ResourceUnavailableError.
    */
   async get(url: URL, visitor: Visitor): Promise<SourceResource> {
-    if (url.origin !== visitor.site.origin) throw new ResourceUnavailableError("it is not on the page's own origin");
-    if (visitor.headers.has(CONNECTION_LOGIN))
+    const { headers, site } = visitor;
+    if (url.origin !== site.origin) throw new ResourceUnavailableError("it is not on the page's own origin");
+    if (headers.has(CONNECTION_LOGIN))
       throw new ResourceUnavailableError("the visitor's connection is signed in, and Wax cannot fetch on it");
-    const { settings } = this.#deps;
-    const policy = { ...(visitor.policyOf?.(url) ?? createCachePolicy(url.host, settings)), isWaxFetch: true };
-    const visitorRequest = buildRequest(url, visitor, true, settings);
-    const anonymous = await this.#load(url, buildRequest(url, visitor, false, settings), policy, '');
-    const fingerprint = anonymous.isShareable ? anonymous.fingerprint : visitorFingerprintOf(visitorRequest.headers);
-    const canUseAnonymous = anonymous.fingerprint === fingerprint;
-    const isPrivate = !canUseAnonymous || (!anonymous.isShareable && visitor.headers.has(CLIENT_ADDRESS_HEADER));
-
-    const loaded = canUseAnonymous
-      ? anonymous
-      : await this.#load(url, visitorRequest, { ...policy, isPrivateFetch: true }, fingerprint);
+    const { settings, singleFlight } = this.#deps;
+    const basePolicy = visitor.policyOf?.(url) ?? createCachePolicy(url.host, settings);
+    const load: Load = {
+      url,
+      key: `source ${basePolicy.fragment} ${site.upstream} ${url.href}`,
+      visitor,
+      visitorId: visitorIdOf(headers, visitor.address),
+      request: buildRequest(url, visitor, settings),
+      policy: {
+        ...basePolicy,
+        isWaxFetch: true,
+        isPrivateFetch: hasCredentials(headers),
+        storesPrivate: isGoogleFontsCss(url),
+      },
+    };
+    const flightKey = `${load.key} ${load.visitorId} ${visitor.reload === 'hard'}`;
+    const loaded = await singleFlight.run(flightKey, () => this.#loadUnlessFailed(load));
     if ('problem' in loaded) throw new ResourceUnavailableError(loaded.problem, loaded.status);
-    const { headers, body, hash, wireBytes } = loaded;
-    return { url, headers: headers.clone(), body, hash, wireBytes, isPrivate };
+
+    const { body, hash, wireBytes, isShared } = loaded;
+    const isAnonymous = !headers.has('cookie') && customHeadersOf(headers).length === 0;
+    const isPrivate = !isAnonymous && !(await this.#isSameForAll(load, loaded, isShared));
+    return { url, headers: loaded.headers.clone(), body, hash, wireBytes, isPrivate };
   }
 
-  /** Calls with the same `group` share one fetch, and its cached failure. */
-  #load(url: URL, request: OriginRequest, policy: CachePolicy, group: string): Promise<LoadResult> {
-    const { stores, singleFlight, settings, now } = this.#deps;
-    const key = `source ${policy.fragment} ${request.site.upstream} ${url.href} ${group}`;
-    const isReload = request.headers.has('cache-control');
-    return singleFlight.run(`${key} ${isReload}`, async () => {
-      const { memoryOnly } = stores.forUrl(url, policy.fragment);
-      const cached = isReload ? undefined : await memoryOnly.get<LoadResult & { until: number }>(key);
+  /** Returns a recent failure without trying again. */
+  async #loadUnlessFailed(load: Load): Promise<LoadResult> {
+    const { url, key, visitor, visitorId, policy } = load;
+    const { stores, settings, now } = this.#deps;
+    const { memoryOnly } = stores.forUrl(url, policy.fragment);
+    const [commonKey, ownKey] = [`${key} ${hasCredentials(visitor.headers)}`, `${key} ${visitorId}`];
+    for (const failureKey of visitor.reload === 'hard' ? [] : [commonKey, ownKey]) {
+      const cached = await memoryOnly.get<FetchFailure & { until: number }>(failureKey);
       if (cached && now() < cached.meta.until) return cached.meta;
+    }
 
-      const loaded = {
-        ...(await this.#fetch(url, request, policy)),
-        fingerprint: visitorFingerprintOf(request.headers),
-      };
-      const until = 'problem' in loaded ? now() + settings.failureCacheTtlMs[loaded.kind] : undefined;
-      await (until
-        ? memoryOnly.set(key, { meta: { ...loaded, until }, body: Buffer.alloc(0) })
-        : memoryOnly.delete(key));
-      return loaded;
+    const loaded = await this.#load(load);
+    if ('problem' in loaded && loaded.kind) {
+      const meta = { ...loaded, until: now() + settings.failureCacheTtlMs[loaded.kind] };
+      await memoryOnly.set(loaded.isPerVisitor ? ownKey : commonKey, { meta, body: Buffer.alloc(0) });
+    } else if (visitor.reload === 'hard') await Promise.all([memoryOnly.delete(commonKey), memoryOnly.delete(ownKey)]);
+    return loaded;
+  }
+
+  async #load(load: Load): Promise<LoadResult> {
+    const { http, rateLimiter, prefetches } = this.#deps;
+    const { request, policy, visitorId } = load;
+    const prefetch = prefetches.begin(request, visitorId);
+    let held: HeldResponse | undefined;
+    const fetchAndRead = async (origin: Fetch): Promise<LoadResult | undefined> => {
+      if (prefetch.browserFetch) return undefined;
+      prefetch.isSent = true;
+      const read = await this.#read(load, await http.fetch(request, policy, origin));
+      held = read.held;
+      return read.loaded;
+    };
+    try {
+      const stored = await http.peek(request, policy);
+      if (stored) return (await this.#read(load, stored)).loaded;
+      // Wait for the rate limiter outside the HTTP cache, so that no browser's request is collapsed onto a queued fetch.
+      const options = { ...fetchOptionsOf(load), isAwaited: () => prefetch.isAwaited };
+      return (await rateLimiter.run(request, fetchAndRead, options)) ?? (await this.#loadAfterBrowser(load, prefetch));
+    } catch (error) {
+      return toFailure(error);
+    } finally {
+      prefetch.finish(held);
+    }
+  }
+
+  async #loadAfterBrowser(load: Load, { browserFetch }: Prefetch): Promise<LoadResult> {
+    if (await browserFetch) return this.#load(load);
+    return { problem: 'the browser asked for it first, and its response could not be stored' };
+  }
+
+  async #read(load: Load, result: CacheResult): Promise<{ loaded: LoadResult; held?: HeldResponse }> {
+    const { url, request, policy } = load;
+    const { settings, now } = this.#deps;
+    const { outcome, reply } = await this.#reader.read(url, result.reply, policy);
+    const isRepeatable = !('problem' in outcome);
+    const loaded = isRepeatable ? { ...outcome, isShared: result.isShared === true } : outcome;
+
+    // A configured header may open what the visitor has no right to see.
+    const isVisitorsOwn = !result.isHit && configuredHeadersFor(url, settings).length === 0;
+    const isServedByCache = isRepeatable && Boolean(decideCacheability(request, reply, policy, now())?.lifetimeMs);
+    if (isVisitorsOwn && !isServedByCache) return { loaded, held: { request, reply, isRepeatable } };
+    discardBody(reply.body);
+    return { loaded };
+  }
+
+  /**
+   * Whether content that was fetched with credentials or custom headers is everyone's. Where only a request without them
+   * could show that, makes one: the URL is known by now to be cacheable.
+   */
+  async #isSameForAll(load: Load, content: SourceContent, isShared: boolean): Promise<boolean> {
+    const { url, visitor } = load;
+    const policy = { ...load.policy, isPrivateFetch: false };
+    const { stores, singleFlight, settings, now } = this.#deps;
+    if (!isSameForAllVisitors(url, content.headers, now())) return false;
+    if (isShared) return true;
+    const request = buildRequest(url, toAnonymous(visitor), settings);
+    const terms = decideCacheability(request, { status: 200, headers: content.headers }, policy, now());
+    if (!terms?.isForAll || !maySharedCopyApply(terms, load.request.headers)) return false;
+
+    const key = `${load.key} differs ${content.hash}`;
+    const { memoryOnly } = stores.forUrl(url, policy.fragment);
+    return singleFlight.run(key, async () => {
+      if (now() < ((await memoryOnly.get<number>(key))?.meta ?? 0)) return false;
+      const isSame = await this.#storeIfSame({ ...load, request, policy }, content).catch(() => false);
+      const until = now() + settings.failureCacheTtlMs.uncacheable;
+      if (!isSame) await memoryOnly.set(key, { meta: until, body: Buffer.alloc(0) });
+      return isSame;
     });
   }
 
-  async #fetch(url: URL, request: OriginRequest, policy: CachePolicy): Promise<FetchResult> {
-    const { http, rateLimiter } = this.#deps;
-    try {
-      const stored = await http.peek(request, policy);
-      if (stored) return await this.#read(url, stored, policy);
-      // Wait for the rate limiter outside the HTTP cache, so that a browser's request for the same resource is not
-      // collapsed onto a fetch that is still queued.
-      return await rateLimiter.run(request, async (origin) =>
-        this.#read(url, (await http.fetch(request, policy, origin)).reply, policy),
-      );
-    } catch (error) {
-      if (error instanceof FetchDroppedError) return { problem: error.message, kind: 'dropped', isShareable: true };
-      return { problem: `Wax could not fetch it: ${errorMessageOf(error)}`, kind: 'unreachable', isShareable: true };
-    }
-  }
-
-  async #read(url: URL, { status, headers, body }: Reply, policy: CachePolicy): Promise<FetchResult> {
-    const { settings, now } = this.#deps;
-    if (status !== 200) {
-      discardBody(body);
-      const kind = status >= 500 || status === 429 ? 'serverError' : 'clientError';
-      return { problem: `the origin answered ${status}`, kind, status, isShareable: status >= 405 };
-    }
-    const maxBytes = Math.min(MAX_RESOURCE_BYTES, settings.maxCacheableContentLength);
-    const problem = whyNotRewritable(url, headers, policy, now());
-    const encodedBody = problem ? body : await bufferBody(body, maxBytes);
-    if (problem || !Buffer.isBuffer(encodedBody)) {
-      discardBody(encodedBody);
-      return { problem: problem ?? `it is larger than ${maxBytes} bytes`, kind: 'uncacheable', isShareable: true };
-    }
-    const content = await this.#decompress(encodedBody, contentCodingOf(headers));
-    const isShareable = isSameForAllVisitors(url, headers, now());
-    return {
-      headers: headers.clone().delete(...RESPONSE_ONLY_HEADERS),
-      body: content,
-      hash: digest(content),
-      wireBytes: encodedBody.length,
-      isShareable,
+  #storeIfSame(load: Load, { hash }: SourceContent): Promise<boolean> {
+    const { url, request, policy } = load;
+    const { http, rateLimiter, now } = this.#deps;
+    const compare = async (origin: Fetch): Promise<boolean> => {
+      const requestedAt = now();
+      const { outcome, reply } = await this.#reader.read(url, await origin(request), policy);
+      discardBody(reply.body);
+      if ('problem' in outcome || outcome.hash !== hash) return false;
+      await http.store(request, policy, reply, requestedAt);
+      return true;
     };
-  }
-
-  async #decompress(encodedBody: Buffer, coding: string): Promise<Buffer> {
-    if (coding === 'identity') return encodedBody;
-    const { memoryOnly } = this.#deps.stores;
-    const key = `unpacked ${coding} ${digest(encodedBody)}`;
-    const cached = await memoryOnly.get(key);
-    if (cached) return cached.body;
-    const body = await this.#decompressions.run(() => decodeBody(encodedBody, coding, MAX_RESOURCE_BYTES));
-    await memoryOnly.set(key, { meta: null, body });
-    return body;
+    return rateLimiter.run(request, compare, fetchOptionsOf(load));
   }
 }

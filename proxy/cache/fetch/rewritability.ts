@@ -10,14 +10,14 @@ import type { CachePolicy } from '../policy.ts';
 const HARMLESS_VARY = ['accept-encoding', 'origin', 'x-wax'];
 
 /** Google Fonts marks its stylesheets private only because they vary by user agent. */
-function isGoogleFontsCss({ hostname }: URL): boolean {
+export function isGoogleFontsCss({ hostname }: URL): boolean {
   return hostname === 'fonts.googleapis.com';
 }
 
 export function whyNotRewritable(
   url: URL,
   headers: HeaderList,
-  { forcedTtlMs }: CachePolicy,
+  { forcedTtlMs, implicitTtlMs }: CachePolicy,
   now: number,
 ): string | undefined {
   if (hasDirective(headers, 'no-transform')) return 'the origin marks it no-transform';
@@ -31,7 +31,8 @@ export function whyNotRewritable(
     .find((name) => ![...HARMLESS_VARY, ...CLIENT_TRAIT_HEADERS].includes(name));
   if (unsupportedVary) return `it varies by the ${unsupportedVary} header`;
   const lifetime = explicitLifetimeOf(headers, now);
-  const hasLifetime = lifetime === undefined ? isStaticResponse(targetOf(url), headers) : lifetime > 0;
+  const hasLifetime =
+    lifetime === undefined ? Boolean(implicitTtlMs) && isStaticResponse(targetOf(url), headers) : lifetime > 0;
   return hasLifetime || isForced || hasValidator(headers)
     ? undefined
     : 'it may differ at each request: it has no lifetime and no validator';

@@ -29,6 +29,10 @@ export interface CacheResult {
   readonly cacheStatus: string;
   /** Resolves when the response has been stored, or is known not to be stored. */
   readonly whenStored?: Promise<void>;
+  /** The origin was not contacted for this request. */
+  readonly isHit?: boolean;
+  /** Set if the response is in the cache, or on its way there: whether it is stored for all visitors. */
+  readonly isShared?: boolean;
 }
 
 export class CacheLookup {
@@ -73,7 +77,12 @@ export class CacheLookup {
     if (this.#reuse.shouldRevalidateInBackground) this.#context.revalidateInBackground(request, policy, this.stored);
     counts.hits++;
     if (this.#reuse.ttlMs <= 0) counts.fallbacks++;
-    return { reply: replyFromStored(this.stored, request, now()), cacheStatus: `hit; ${this.#ttlParameter}` };
+    return {
+      reply: replyFromStored(this.stored, request, now()),
+      cacheStatus: `hit; ${this.#ttlParameter}`,
+      isHit: true,
+      isShared: this.stored.meta.isForAll,
+    };
   }
 
   /** Forwards the request to the origin, and stores the response if it is cacheable. */
@@ -97,7 +106,7 @@ export class CacheLookup {
     const forwardReason = isHardReload || (this.#reuse?.ttlMs ?? 0) > 0 ? 'request' : stored ? 'stale' : 'miss';
     const cacheStatus = `fwd=${forwardReason}; fwd-status=${reply.status}`;
     if (stored && conditionalRequest && reply.status === 304)
-      return { reply: await this.#handleNotModified(stored, reply, requestedAt), cacheStatus };
+      return { ...(await this.#handleNotModified(stored, reply, requestedAt)), cacheStatus };
     if (stored && this.#reuse?.canServeOnError && SERVER_ERRORS.includes(reply.status)) {
       discardBody(reply.body);
       return this.#serveStale(stored, cacheStatus);
@@ -132,7 +141,12 @@ export class CacheLookup {
         resolve(complete && this.#insert({ meta, body: complete }, requestedAt));
       });
     });
-    return { reply: { ...reply, body }, cacheStatus: `${cacheStatus}; stored`, whenStored };
+    return {
+      reply: { ...reply, body },
+      cacheStatus: `${cacheStatus}; stored`,
+      whenStored,
+      isShared: cacheability.isForAll,
+    };
   }
 
   get #ttlParameter(): string {
@@ -150,10 +164,18 @@ export class CacheLookup {
   #serveStale(stored: StoredResponse, cacheStatus: string): CacheResult {
     this.#context.counts.fallbacks++;
     const reply = replyFromStored(stored, this.request, this.#context.now());
-    return { reply, cacheStatus: `${cacheStatus}; ${this.#ttlParameter}; detail=stale-if-error` };
+    return {
+      reply,
+      cacheStatus: `${cacheStatus}; ${this.#ttlParameter}; detail=stale-if-error`,
+      isShared: stored.meta.isForAll,
+    };
   }
 
-  async #handleNotModified(stored: StoredResponse, notModified: Reply, requestedAt: number): Promise<Reply> {
+  async #handleNotModified(
+    stored: StoredResponse,
+    notModified: Reply,
+    requestedAt: number,
+  ): Promise<Omit<CacheResult, 'cacheStatus'>> {
     const { now, counts } = this.#context;
     const { request, policy } = this;
     await bufferBody(notModified.body, 0).then(discardBody, () => {});
@@ -166,9 +188,15 @@ export class CacheLookup {
       body: stored.body,
     };
     // A shared resource must not become private just because a request with credentials revalidated it.
-    const effectiveRequest =
-      isFile && isForAll ? { ...request, headers: withoutCredentials(request.headers) } : request;
-    const cacheability = decideCacheability(effectiveRequest, complete, policy, now());
+    const cacheability =
+      isFile && isForAll
+        ? decideCacheability(
+            { ...request, headers: withoutCredentials(request.headers) },
+            complete,
+            { ...policy, isPrivateFetch: false },
+            now(),
+          )
+        : decideCacheability(request, complete, policy, now());
     if (!cacheability || cacheability.isForAll !== isForAll) this.variants.delete(stored);
     if (cacheability) {
       const refreshed = {
@@ -180,6 +208,6 @@ export class CacheLookup {
       await this.variants.put(refreshed, { persist: freshnessLifetimeOf(refreshed, policy) > 0 });
     }
     correctDateHeader(complete.headers, now());
-    return replyFromBuffered(complete, request);
+    return { reply: replyFromBuffered(complete, request), isShared: cacheability?.isForAll };
   }
 }

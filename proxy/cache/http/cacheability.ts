@@ -8,7 +8,7 @@ import type { OriginRequest, Reply, Site } from '../../base/http/message.ts';
 import { type CachePolicy, stripParams } from '../policy.ts';
 import { type CacheDirectives, cacheControlOf, directiveMsOf, gatewayDirectivesOf } from './cache-control.ts';
 import { parseHttpDate } from './dates.ts';
-import { explicitLifetimeOf, hasValidator, lifetimeFromDirectives, startsSession } from './freshness.ts';
+import { explicitLifetimeOf, hasDirective, hasValidator, lifetimeFromDirectives, startsSession } from './freshness.ts';
 import { rangeKeyOf } from './ranges.ts';
 import { CREDENTIAL_HEADERS, CUSTOM_HEADERS } from './variant-keys.ts';
 
@@ -17,7 +17,9 @@ const STATIC_EXTENSION = /^[^?]*\.(?:css|m?js|jpe?g|png|gif|webp|avif|svg|ico|bm
 const HEURISTICALLY_CACHEABLE_STATUSES = [200, 203, 204, 300, 301, 308, 404, 405, 410, 414, 501];
 /** These responses depend on request headers (conditions or a range) that are not part of the cache key. */
 const UNSTORED_STATUSES = [304, 412, 416];
+/** Browsers keep a response for this part of the time since it was last modified (RFC 9111, section 4.2.2). */
 const HEURISTIC_FRACTION = 0.1;
+const MAX_HEURISTIC_MS = 5 * 60_000;
 const DIRECTIVES_FORBIDDING_STALE = ['must-revalidate', 'proxy-revalidate', 's-maxage'];
 
 export interface Cacheability {
@@ -56,16 +58,17 @@ function isGateway({ origin, upstream }: Site): boolean {
   return origin.replace(/^\w+/, '') !== upstream.replace(/^\w+/, '');
 }
 
-function computeHeuristicLifetime(
+export function computeHeuristicLifetime(
   { status, headers }: ResponseHead,
   kind: Pick<Cacheability, 'isFile' | 'isPage'>,
   policy: CachePolicy,
   now: number,
 ): number {
-  if (kind.isFile && status === 200) return policy.implicitTtlMs;
-  if (kind.isPage) return 0;
-  const unchangedMs = now - (parseHttpDate(headers.get('last-modified')) ?? now);
-  return Math.min(policy.implicitTtlMs, Math.max(0, unchangedMs * HEURISTIC_FRACTION));
+  if (kind.isFile && status === 200 && policy.implicitTtlMs !== undefined) return policy.implicitTtlMs;
+  if (kind.isPage || hasDirective(headers, 'must-revalidate')) return 0;
+  const sentAt = parseHttpDate(headers.get('date')) ?? now;
+  const unchangedMs = sentAt - (parseHttpDate(headers.get('last-modified')) ?? sentAt);
+  return Math.min(policy.implicitTtlMs ?? MAX_HEURISTIC_MS, Math.max(0, unchangedMs * HEURISTIC_FRACTION));
 }
 
 function isStorageForbidden(
@@ -76,7 +79,7 @@ function isStorageForbidden(
 ): boolean {
   const mustUnderstand = directives.has('must-understand');
   if (mustUnderstand ? !(status in STATUS_CODES) : directives.has('no-store')) return true;
-  if (directives.has('private')) return !policy.isWaxFetch;
+  if (directives.has('private')) return !policy.storesPrivate;
   const allowsAuthorization = ['public', 's-maxage', 'must-revalidate'].some((name) => directives.has(name));
   return hasLogin(request) && !allowsAuthorization && !policy.isWaxFetch;
 }

@@ -57,8 +57,13 @@ export class HttpCache {
   }
 
   /** Returns a stored response only if it can be used without contacting the origin. */
-  async peek(request: OriginRequest, policy: CachePolicy): Promise<Reply | undefined> {
-    return (await new CacheLookup(this.#context, request, policy).tryServeFromCache())?.reply;
+  peek(request: OriginRequest, policy: CachePolicy): Promise<CacheResult | undefined> {
+    return new CacheLookup(this.#context, request, policy).tryServeFromCache();
+  }
+
+  /** Stores a buffered response that was fetched outside the cache, if it is cacheable. */
+  async store(request: OriginRequest, policy: CachePolicy, reply: Reply, requestedAt: number): Promise<void> {
+    await new CacheLookup(this.#context, request, policy).storeIfCacheable(reply, requestedAt, '').whenStored;
   }
 
   /** After a reload, the site's responses with a heuristic lifetime must be revalidated before they are used again. */
@@ -113,7 +118,7 @@ export class HttpCache {
     const isDone = async (): Promise<boolean> =>
       ((await lookup.variants.find())?.meta.checkedAt ?? 0) > stored.meta.checkedAt;
     const revalidation = runUnlessDone(stores.locks, `recheck ${lookup.variants.key}`, isDone, () =>
-      rateLimiter.run(lookup.request, revalidate),
+      rateLimiter.run(lookup.request, revalidate, { group: 'background' }),
     );
     singleFlight.track(
       revalidation.finally(() =>

@@ -1,7 +1,9 @@
 // Decides whether a stored response may be used for a request (RFC 9111, sections 4.2 and 5.2.1; RFC 5861).
-import type { HeaderList } from '../../base/http/headers.ts';
+
+import { HeaderList } from '../../base/http/headers.ts';
 import type { CachePolicy } from '../policy.ts';
 import { cacheControlOf, directiveMsOf } from './cache-control.ts';
+import { computeHeuristicLifetime } from './cacheability.ts';
 import { reloadKindOf } from './freshness.ts';
 import type { StoredResponse } from './stored-response.ts';
 
@@ -18,7 +20,14 @@ export interface ReuseDecision {
 }
 
 export function freshnessLifetimeOf({ meta }: StoredResponse, policy: CachePolicy): number {
-  const storedLifetimeMs = meta.isGuessed ? Math.min(meta.lifetimeMs, policy.implicitTtlMs) : meta.lifetimeMs;
+  // The response may have been stored under settings that assumed a longer lifetime.
+  const head = meta.isGuessed && {
+    status: meta.status === 206 ? 200 : meta.status,
+    headers: HeaderList.fromRaw(meta.headers),
+  };
+  const storedLifetimeMs = head
+    ? Math.min(meta.lifetimeMs, computeHeuristicLifetime(head, meta, policy, meta.checkedAt))
+    : meta.lifetimeMs;
   return Math.max(storedLifetimeMs, meta.status === 200 || meta.status === 206 ? policy.forcedTtlMs : 0);
 }
 

@@ -6,7 +6,7 @@ import type { HeaderList } from '../../base/http/headers.ts';
 import { isSecretName } from '../../base/http/redaction.ts';
 import { digest } from '../stores/store.ts';
 
-export const CLIENT_ADDRESS_HEADER = 'x-forwarded-for';
+const CLIENT_ADDRESS_HEADER = 'x-forwarded-for';
 export const CLIENT_TRAIT_HEADERS = ['user-agent', 'accept-language'];
 export const CREDENTIAL_HEADERS = ['cookie', 'authorization'];
 /** In a stored response's `vary`, stands for all the headers that browsers do not send. */

@@ -40,7 +40,6 @@ export class VariantSet {
   readonly #stores: StorePair;
   readonly #requestHeaders: HeaderList;
   readonly #rangeKey?: string;
-  readonly #isPrivateFetch: boolean;
 
   constructor(deps: VariantSetDeps, request: OriginRequest, policy: CachePolicy) {
     const { site, target } = request;
@@ -49,13 +48,12 @@ export class VariantSet {
     this.#stores = deps.stores.forUrl(urlOf(request), policy.fragment);
     this.#requestHeaders = request.headers;
     this.#rangeKey = rangeKeyOf(request);
-    this.#isPrivateFetch = policy.isPrivateFetch === true;
   }
 
   /** The newest stored response that matches the request. */
   async find({ memoryOnly = false } = {}): Promise<StoredResponse | undefined> {
     await this.#deps.pendingWrites.get(this.key);
-    const found = this.#isPrivateFetch ? undefined : await this.#findIn(true, memoryOnly);
+    const found = await this.#findIn(true, memoryOnly);
     const sharedResponse = found && maySharedCopyApply(found.meta, this.#requestHeaders) ? found : undefined;
     const privateResponse = await this.#findIn(false);
     return privateResponse && privateResponse.meta.checkedAt >= (sharedResponse?.meta.checkedAt ?? 0)

@@ -94,6 +94,8 @@ export class RewriteOptionsBuilder {
       visitor: {
         site,
         headers,
+        address: waxParams.request.client?.address,
+        referrer: subject.kind === 'page' ? subject.url.href : headers.get('referer'),
         reload: reloadKindOf(headers),
         policyOf: createResourcePolicyLookup(info, this.#matchRules, this.#settings),
       },

@@ -81,8 +81,15 @@ const httpCacheSettings = {
       'More request headers that count as `Authorization` does. Wax knows those of the common sign-in gateways, and any that is named like a credential.',
     ),
   implicitCacheTtlMs: millisecondsField
-    .default(5 * MINUTE_MS)
-    .describe('The cache lifetime of a stylesheet, script, image or font whose response specifies none.'),
+    .optional()
+    .describe(
+      'The cache lifetime of a stylesheet, script, image or font whose response specifies none. By default it is what a browser assumes, a tenth of the time since `Last-Modified`, and at most five minutes.',
+    ),
+  maxCollapsedWaitMs: millisecondsField
+    .default(1000)
+    .describe(
+      "How long a request waits for another's fetch of the same URL, while the response is not known to be shared.",
+    ),
   forceCachingTtlMs: millisecondsField
     .default(0)
     .describe('Cache every 200 response for at least this long, whatever its caching headers say. 0 disables this.'),
@@ -114,7 +121,7 @@ const fetchSettings = {
   maxFetchesPerSecond: count(40).describe(
     'How many fetches Wax starts per second for one origin, averaged over three seconds.',
   ),
-  maxFetchesPerUrlPerSecond: count(3).describe('How many fetches Wax starts per second for one URL.'),
+  maxFetchesPerUrlPerSecond: count(3).describe('How many fetches Wax starts per second for one URL and visitor.'),
   failureCacheTtlMs: z
     .strictObject({
       unreachable: millisecondsField.default(10_000),

@@ -187,7 +187,7 @@ describe('work is done once', () => {
       '/a.js': hold(bigJs()),
       '/a.jpg': hold(jpeg),
     });
-    const cold = await startWax();
+    const cold = await startWax({ maxCollapsedWaitMs: 30_000 });
     const many = (request) => Promise.all(Array.from({ length: 20 }, request));
     const images = many(() => cold.send(`${site.url}/a.jpg`, { as: 'image' }));
     const pages = many(() => cold.visit(site.url));
@@ -218,6 +218,7 @@ describe("Wax's own fetches", () => {
     const headers = cookie ? { cookie } : {};
     return proxy.send((await filesOf(proxy, site, headers))[0], { as: 'script', headers });
   };
+  const startAssumingLifetimes = () => startWax({ implicitCacheTtlMs: 300_000 });
   const pageWith = (script) => startOrigin({ '/': html('<script src="a.js"></script>'), '/a.js': script });
 
   test('work behind a login, for each visitor apart and off the disk', async () => {
@@ -238,8 +239,9 @@ describe("Wax's own fetches", () => {
       body: bigJs(`who = "${headers.cookie}"`),
       headers: { 'cache-control': undefined },
     }));
-    expect((await scriptFor(wax, site)).text).toMatch(/^who="undefined"/);
-    expect((await scriptFor(wax, site, 'id=1')).text).toMatch(/^who="id=1"/);
+    const assuming = await startAssumingLifetimes();
+    expect((await scriptFor(assuming, site)).text).toMatch(/^who="undefined"/);
+    expect((await scriptFor(assuming, site, 'id=1')).text).toMatch(/^who="id=1"/);
   });
 
   test.each([
@@ -258,6 +260,7 @@ describe("Wax's own fetches", () => {
         ? { body: 'secret = 1', headers: { 'cache-control': undefined } }
         : { status: 403, body: '' },
     );
+    const wax = await startAssumingLifetimes();
     const from = (address) => ({ 'x-forwarded-for': address });
     expect((await wax.visit(site.url, from('192.0.2.1'))).text).toContain('secret');
     expect((await wax.visit(site.url, from('192.0.2.2'))).text).not.toContain('secret');
@@ -273,6 +276,7 @@ describe("Wax's own fetches", () => {
   });
 
   test('show an edit at a reload when the lifetime was only guessed', async () => {
+    const wax = await startAssumingLifetimes();
     let version = 1;
     const site = await pageWith(() => ({
       body: `v = ${version}`,

@@ -12,6 +12,9 @@ import { visitNginx } from './nginx.ts';
 import { parseNginx } from './nginx-syntax.ts';
 import { addSectionRules } from './rules.ts';
 
+/** PageSpeed's default. Wax's own is a browser's. */
+const IMPLICIT_CACHE_TTL_MS = 300_000;
+
 const SERVER_FORMATS = {
   apache: { parse: parseApache, visit: visitApache, combine: combineApacheSections, isOffByDefault: false },
   nginx: { parse: parseNginx, visit: visitNginx, combine: combineNginxLocations, isOffByDefault: true },
@@ -46,6 +49,7 @@ function applyDeferredDirectives(topLevel: SettingsLayer, draft: ImportDraft): v
 export function importPageSpeed(text: string, file: string, format: keyof typeof SERVER_FORMATS): ParsedSettings {
   const { parse, visit, combine, isOffByDefault } = SERVER_FORMATS[format];
   const draft = new ImportDraft(file);
+  draft.settings.set('implicitCacheTtlMs', IMPLICIT_CACHE_TTL_MS, { file });
   const collector = new DirectiveCollector(draft, file);
   visit(parseWithIncludes(text, file, parse, draft), collector);
   collector.reportServerDirectives();

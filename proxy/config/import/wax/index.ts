@@ -111,6 +111,8 @@ export function importWaxConfig(text: string, file: string): ParsedSettings {
 
   draft.settings.add('profile', 'safe', root.position);
   draft.settings.set('includeFromDomains', 'ThisDomain', root.position);
+  // WAX keeps a resource that states no lifetime, and checks it in the background.
+  draft.settings.set('implicitCacheTtlMs', 300_000, root.position);
   draft.settings.merge(
     attributesToLayer(
       root,

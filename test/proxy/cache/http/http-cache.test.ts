@@ -22,7 +22,7 @@ describe('a response is reused', () => {
     [60, { date: 'Thu, 01 Jan 2015 00:00:00 GMT', expires: 'Thursday, 01-Jan-15 00:01:00 GMT' }],
     [60, { date: 'Tue, 01 Jan 2115 00:00:00 GMT', expires: 'Tue Jan  1 00:01:00 2115' }],
     [300, { 'last-modified': LONG_AGO }],
-    [300, { 'content-type': 'text/css' }, { path: '/a.css' }],
+    [300, { 'content-type': 'text/css', 'last-modified': LONG_AGO }, { path: '/a.css' }],
     [60, MINUTE, { status: 404 }],
   ])('for %i s with %j', async (seconds, headers, options) => {
     const site = await startCountingOrigin(wax, headers, options);
@@ -44,6 +44,8 @@ describe('a response is reused', () => {
     [{ ...MINUTE, 'set-cookie': 'id=1' }],
     [cacheControl('public, max-age=60', { 'content-type': 'text/html', 'set-cookie': 'id=1' })],
     [{ 'content-type': 'text/html', 'last-modified': LONG_AGO }],
+    [{ 'content-type': 'text/css' }, { path: '/a.css' }],
+    [cacheControl('must-revalidate', { 'last-modified': LONG_AGO })],
     [{ 'content-type': 'image/png' }, { path: '/captcha.php' }],
     [{ 'last-modified': LONG_AGO }, { status: 500 }],
     [cacheControl('max-age=60, must-understand'), { status: 599 }],
@@ -204,7 +206,11 @@ test('a hard reload gets the current content regardless of validators, and updat
 });
 
 test('reloading a page shows an edit to a resource with a heuristic lifetime', async () => {
-  const site = await startCountingOrigin(wax, { 'content-type': 'text/css' }, { path: '/a.css' });
+  const site = await startCountingOrigin(
+    wax,
+    { 'content-type': 'text/css', 'last-modified': LONG_AGO },
+    { path: '/a.css' },
+  );
   await site.fetchText();
   await wax.visit(site.url, cacheControl('max-age=0'));
   wax.advanceClock(1);
@@ -364,7 +370,7 @@ describe('simultaneous cold requests', () => {
       if (++arrived === 200) held.open();
       return serve(request);
     };
-    const cold = await startWaxWithFakeClock({}, { wrapServe });
+    const cold = await startWaxWithFakeClock({ maxCollapsedWaitMs: 30_000 }, { wrapServe });
     const ask = (_, visitor) => cold.send(`${site.url}/a.jpg`, { as: 'image', headers: { cookie: `id=${visitor}` } });
     const types = (await Promise.all(Array.from({ length: 200 }, ask))).map(({ headers }) => headers['content-type']);
     const jobs = cold.engine.codecs.jobsRun;

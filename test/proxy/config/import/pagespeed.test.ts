@@ -68,7 +68,7 @@ describe.each([
     ],
   ])('%j is applied', async (lines, expected) => {
     const { written, warnings } = await importText(file(lines));
-    expect([written, warnings]).toEqual([expected, []]);
+    expect([written, warnings]).toEqual([{ implicitCacheTtlMs: 300_000, ...expected }, []]);
   });
 
   test.each([
@@ -237,6 +237,7 @@ test.each([
 
 test("the manual's syntax errors are tolerated: a semicolon in Apache's syntax, and a comment after a value", async () => {
   expect(await importedSettings('ModPagespeedDisallow "*a";\nModPagespeedCssInlineMaxBytes 5 # small')).toEqual({
+    implicitCacheTtlMs: 300_000,
     allowDisallow: [{ disallow: '*a' }],
     cssInlineMaxBytes: 5,
   });
@@ -244,6 +245,7 @@ test("the manual's syntax errors are tolerated: a semicolon in Apache's syntax, 
 
 test("IISpeed's syntax, which has no semicolons, is read too", async () => {
   expect(await importedSettings('pagespeed standby # for now\r\npagespeed CacheFragment a ')).toEqual({
+    implicitCacheTtlMs: 300_000,
     stealthMode: true,
     cacheFragment: 'a',
   });
@@ -273,6 +275,6 @@ test("Apache's Define is expanded, and a variable that only the server knows is 
     <Location ${use('ADMIN')}>
       ModPagespeed off
     </Location>`);
-  expect(written).toEqual({ jpegRecompressionQuality: 70 });
+  expect(written).toEqual({ implicitCacheTtlMs: 300_000, jpegRecompressionQuality: 70 });
   expect(warnings.join('\n')).toMatch(/^f:6: .*only Apache knows .*HOST.*\nf:8: .*only Apache knows .*ADMIN[^\n]*$/);
 });

@@ -8,8 +8,8 @@ const inRule = (content) => `<rules><add path="a"><transformations>${content}</t
 /** The settings of a file, without those that an empty wax.config also gets. */
 async function explicitSettings(text) {
   const { written, warnings } = await importText(text);
-  const { profile, includeFromDomains, ...rest } = written;
-  expect([profile[0], includeFromDomains, warnings]).toEqual(['safe', 'ThisDomain', []]);
+  const { profile, includeFromDomains, implicitCacheTtlMs, ...rest } = written;
+  expect([profile[0], includeFromDomains, implicitCacheTtlMs, warnings]).toEqual(['safe', 'ThisDomain', 300_000, []]);
   return rest;
 }
 
@@ -135,7 +135,9 @@ test('a rule can include a resource that Wax disallows by default', async () => 
 
 test.each(['mode="Safe"', 'safeMode="True"'])('%s restricts the filters to the safe profile', async (attribute) => {
   const { settings, warnings } = await importText(config(`${attribute} combineImages="All"`));
-  expect(settings).toEqual(parseSettings({ profile: 'safe', includeFromDomains: 'ThisDomain' }));
+  expect(settings).toEqual(
+    parseSettings({ implicitCacheTtlMs: 300_000, profile: 'safe', includeFromDomains: 'ThisDomain' }),
+  );
   expect(warnings).toEqual(['f:2: combineImages: not applied: Safe mode overrides this.']);
 });
 
