@@ -48,7 +48,7 @@ test("a shared stylesheet never brings one visitor's import to another", async (
     '/a.css': bigCss('@import "own.css";'),
     '/own.css': ({ headers }) => ({
       body: `.for-${headers.cookie?.slice(5) ?? 'all'}{top:0}`,
-      headers: { 'cache-control': undefined },
+      headers: { 'cache-control': undefined, etag: '"own"' },
     }),
   });
   for (const name of ['one', 'two', 'one']) {
