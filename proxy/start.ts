@@ -1,7 +1,9 @@
 // Starts the proxy by wiring its stages together: listen → plan → cache/origin → optimize → respond.
+
 import { randomBytes } from 'node:crypto';
 import { DEFAULT_PORT, type LinkSettings } from '../shared/api/control.ts';
 import { formatListenerUrl } from './base/http/addresses.ts';
+import { MemoryBudget } from './base/memory-budget.ts';
 import { VERSION } from './base/package.ts';
 import { loadSecrets } from './base/secrets.ts';
 import { openClusterState } from './cluster/shared-state/cluster-state.ts';
@@ -32,13 +34,20 @@ export async function launchProxy(options: ProxyOptions & RoleOptions): Promise<
   const logs = new (workerContext?.Logs ?? Logs)({ home, instance, now, print: warn, settings });
   const secrets = loadSecrets(home);
   const schedulerHandle = await openScheduler(() => logs.settings, { secrets, logs, workerContext });
-  const clusterState = await openClusterState(settings, { home, secrets, report: (...args) => logs.report(...args) });
+  const memoryBudget = new MemoryBudget(() => logs.settings.maxInFlightBytes / (workerContext?.workers ?? 1));
+  const clusterState = await openClusterState(settings, {
+    home,
+    secrets,
+    memoryBudget,
+    report: (...args) => logs.report(...args),
+  });
   const processServices: ProcessServices = {
     ...options,
     instance,
     secrets,
     clusterState,
     scheduler: schedulerHandle.scheduler,
+    memoryBudget,
     currentRole: () => role,
     catalogue: { ...CATALOGUE, filters },
     views: new PageViews(),

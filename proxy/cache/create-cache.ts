@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { CacheStatistics, PurgeRequest } from '../../shared/api/cache.ts';
 import { SingleFlight } from '../base/concurrency.ts';
 import type { Fetch } from '../base/http/message.ts';
+import { MemoryBudget } from '../base/memory-budget.ts';
 import type { Settings } from '../settings/schema.ts';
 import { Prefetches } from './fetch/prefetches.ts';
 import { FetchRateLimiter } from './fetch/rate-limiter.ts';
@@ -28,6 +29,7 @@ const OPTIMIZED_RESOURCES_SHARE = 0.25;
 export interface CacheDeps extends CacheSharingDeps {
   readonly home: string;
   readonly fetch: Fetch;
+  readonly budget?: MemoryBudget;
   readonly now: () => number;
   readonly warn: (message: string) => void;
 }
@@ -53,11 +55,17 @@ export interface Cache {
 }
 
 export function createCache(settings: Settings, deps: CacheDeps): Cache {
-  const { home, fetch, now, warn, remote } = deps;
+  const { home, fetch, now, warn, remote, budget = new MemoryBudget() } = deps;
   const folder = settings.cachePath ?? join(home, 'cache');
   const optimizedResourceBytes = Math.ceil(settings.maxMemoryCacheBytes * OPTIMIZED_RESOURCES_SHARE);
   const memory = new MemoryStore(settings.maxMemoryCacheBytes - optimizedResourceBytes);
-  const disk = new DiskStore(folder, settings.maxDiskCacheBytes, warn, settings.diskCacheCleanupInterval * 1000);
+  const disk = new DiskStore(
+    folder,
+    settings.maxDiskCacheBytes,
+    warn,
+    settings.diskCacheCleanupInterval * 1000,
+    budget,
+  );
   // The purge log has a store of its own, without a size limit, so that cleanup never evicts it.
   const purgeStore = new DiskStore(join(folder, 'purges'), Number.POSITIVE_INFINITY, warn);
   const purges = new PurgeTracker(
@@ -65,7 +73,7 @@ export function createCache(settings: Settings, deps: CacheDeps): Cache {
     settings.stripQueryParams.flatMap(({ params }) => params),
   );
   const local = !remote || settings.cacheMode === 'replicated' ? createLayeredStore(memory, disk) : memory;
-  const stores = createPurgeableStores(createStoreLayers(memory, local, deps), purges, settings);
+  const stores = { ...createPurgeableStores(createStoreLayers(memory, local, deps), purges, settings), budget };
   const clear = (): Promise<void> => {
     memory.clear();
     return disk.clear();

@@ -9,8 +9,9 @@ import { Dispatcher, type ListenerOptions } from './dispatcher.ts';
 import { Drainer } from './drainer.ts';
 import type { ConnectionInfo } from './messages/exchange.ts';
 import { writeRawResponse } from './messages/write-response.ts';
-import { startProxyServer } from './proxy-server.ts';
+import { createUnboundServer, type ProxyServerHooks, startProxyServer } from './proxy-server.ts';
 import { PriorityScheduler } from './shaping/priority-scheduler.ts';
+import { stopAccepting } from './stop-accepting.ts';
 import { peekFirstBytes } from './tunnels/sockets.ts';
 import { acceptTls, TLS_HANDSHAKE_BYTE } from './tunnels/tls-handshake.ts';
 import { shouldIgnoreUpgrade, unshiftWithoutUpgrade } from './tunnels/upgrade.ts';
@@ -66,11 +67,27 @@ export class Listener {
   }
 
   async listen(host: string, port: number): Promise<AddressInfo> {
-    const server = await startProxyServer(host, port, {
-      onRequest: (incoming, outgoing, authority) =>
-        this.#dispatcher.serveDirect(incoming, outgoing, { authority, ...this.#connectionInfoOf(incoming.socket) }),
-      onConnect: (incoming, socket, head) => this.#connect(incoming, socket, head),
-    });
+    const server = await startProxyServer(host, port, this.#hooks);
+    const address = server.address() as AddressInfo;
+    this.#attach(server, address);
+    return address;
+  }
+
+  /** Serves connections that another process accepts at `address`. Returns the function that takes each one. */
+  serveAccepted(address: AddressInfo): (socket: Socket) => void {
+    const server = createUnboundServer(this.#hooks);
+    this.#attach(server, address);
+    return (socket) => server.emit('connection', Object.assign(socket, { allowHalfOpen: true }));
+  }
+
+  readonly #hooks: ProxyServerHooks = {
+    onRequest: (incoming, outgoing, authority) =>
+      this.#dispatcher.serveDirect(incoming, outgoing, { authority, ...this.#connectionInfoOf(incoming.socket) }),
+    onConnect: (incoming, socket, head) => this.#connect(incoming, socket, head),
+  };
+
+  #attach(server: Server, address: AddressInfo): void {
+    this.#address = address;
     this.#server = Object.assign(server, HTTP1_LIMITS, UNLIMITED_HEADER_COUNT);
     const [nodeListener] = server.listeners('connection') as SocketHandler[];
     const handleSocket: SocketHandler = (socket) => nodeListener?.call(server, socket);
@@ -83,8 +100,6 @@ export class Listener {
       if (denial) writeRawResponse(socket, denial);
       else this.#upgrade(incoming, socket, head, handleSocket);
     });
-    this.#address = server.address() as AddressInfo;
-    return this.#address;
   }
 
   /** Whether an outgoing connection has looped back to this listener. */
@@ -97,7 +112,7 @@ export class Listener {
   }
 
   async drain(timeoutMs: number): Promise<void> {
-    this.#server?.close();
+    if (this.#server) await stopAccepting(this.#server);
     await this.#drainer.drain(timeoutMs, () => this.connections.hasOpenConnections);
   }
 

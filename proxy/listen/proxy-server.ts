@@ -1,6 +1,6 @@
 // The proxy's listening server. http-mitm-proxy listens, and its hooks pass each connection to Wax. Its own pipeline is
 // not used: it has no HTTP/2 and no backpressure, and it delivers a truncated body as if it were complete.
-import type { IncomingMessage, Server, ServerResponse } from 'node:http';
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { createRequire } from 'node:module';
 import type { Duplex } from 'node:stream';
 import { errorCodeOf, errorMessageOf, Problem } from '../base/problem.ts';
@@ -37,7 +37,7 @@ function createMitmProxy(): MitmProxyApi {
   return Object.assign(new MitmProxy(), { _onError(): void {}, _onSocketError(): void {} });
 }
 
-function createListenProblem(error: unknown, host: string, port: number): Problem {
+export function createListenProblem(error: unknown, host: string, port: number): Problem {
   if (errorCodeOf(error) === 'EADDRINUSE') {
     return new Problem(
       `Port ${port} on ${host} is in use, perhaps by another Wax. Stop that, or choose one with --port.`,
@@ -74,4 +74,16 @@ export function startProxyServer(host: string, port: number, hooks: ProxyServerH
       request.headers.host ||= authority ?? 'localhost';
     });
   });
+}
+
+/** A server for connections that another process has accepted. */
+export function createUnboundServer(hooks: ProxyServerHooks): Server {
+  const server = createServer((request, response) => {
+    const { authority, target } = splitAbsoluteUrl(request.url ?? '/');
+    request.url = target;
+    hooks.onRequest(request, response, authority);
+  });
+  // Node starts to enforce its timeouts, and to track idle connections, at this event.
+  server.on('connect', hooks.onConnect).emit('listening');
+  return server;
 }

@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import type { FilterCatalogue } from '../../shared/filters/catalogue.ts';
+import type { MemoryBudget } from '../base/memory-budget.ts';
 import { type Secrets, Signer } from '../base/secrets.ts';
 import { type Cache, createCache } from '../cache/create-cache.ts';
 import type { ClusterState } from '../cluster/shared-state/cluster-state.ts';
@@ -33,6 +34,7 @@ export interface ProcessServices
   readonly samples: SampleStore;
   readonly logs: Logs;
   readonly scheduler: Scheduler;
+  readonly memoryBudget: MemoryBudget;
   currentRole(): ProcessRole;
   readonly env: NodeJS.ProcessEnv;
   readonly now: () => number;
@@ -73,6 +75,7 @@ export class ConfigGeneration {
       home,
       fetch,
       now,
+      budget: processServices.memoryBudget,
       remote: clusterState.remote,
       announceDrop: processServices.workerContext?.announceDrop,
       warn: (text) => logs.report('cacheFailed', text),

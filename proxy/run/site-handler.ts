@@ -37,7 +37,19 @@ export class SiteHandler {
     });
   }
 
-  async serve(request: Request): Promise<Reply> {
+  /** The request keeps its part of the memory budget until it has been served and its response has been sent. */
+  serve(request: Request): Promise<Reply> {
+    return this.#processServices.memoryBudget.run(async (memory) => {
+      void memory.during(
+        () => new Promise<unknown>((resolve) => (request.onEnd ? request.onEnd(resolve) : resolve(undefined))),
+      );
+      const reply = await this.#planAndServe({ memory, ...request });
+      if (Buffer.isBuffer(reply.body)) memory.retain(reply.body);
+      return reply;
+    });
+  }
+
+  async #planAndServe(request: Request): Promise<Reply> {
     const { planner, services, settings } = this.#acquireGeneration(request);
     const observer = this.traffic.observe(request);
     try {

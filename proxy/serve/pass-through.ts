@@ -1,5 +1,5 @@
 // Responses whose content stays the origin's: fetches by scripts, error pages, downloads. At most they are compressed.
-import { bufferBody, toStream } from '../base/http/body.ts';
+import { bufferWithinBudget, toStream } from '../base/http/body.ts';
 import { contentCodingOf, encodeBody, encodeStream } from '../base/http/content-coding.ts';
 import { mediaTypeOf } from '../base/http/media-type.ts';
 import type { Reply } from '../base/http/message.ts';
@@ -22,14 +22,16 @@ export function compressingFilter({ rewriteOptions }: Plan, type: string, { engi
   )?.name;
 }
 
-/** Buffers a body up to a size and time limit. A truncated body is reported as the origin's failure. */
+/** Buffers a body up to a size and time limit, and within the memory budget. A truncated body is reported as the origin's failure. */
 export function bufferReply(
   reply: Reply,
-  { url }: Plan,
+  { url, request }: Plan,
   maxBytes: number,
   maxMs: number,
-): ReturnType<typeof bufferBody> {
-  return bufferBody(reply.body, maxBytes, maxMs).catch((error) => Promise.reject(createOriginError(url.host, error)));
+): ReturnType<typeof bufferWithinBudget> {
+  return bufferWithinBudget(reply, request.memory, maxBytes, maxMs).catch((error) =>
+    Promise.reject(createOriginError(url.host, error)),
+  );
 }
 
 export async function compressPassThrough(reply: Reply, plan: Plan, services: Services): Promise<Reply> {
@@ -44,6 +46,7 @@ export async function compressPassThrough(reply: Reply, plan: Plan, services: Se
 
   const body = await bufferReply(reply, plan, WHOLE_BYTES, WHOLE_MS);
   if (!Buffer.isBuffer(body)) {
+    if (plan.request.memory?.wasRefused) return { ...reply, body };
     updateBodyHeaders(headers, coding);
     return { ...reply, body: encodeStream(body, coding) };
   }

@@ -7,6 +7,7 @@ const PARTS = {
   compare: './false-positives.mjs',
   cache: './cache.mjs',
   instant: './instant.mjs',
+  memory: './memory.mjs',
   node: './node.mjs',
   speed: './speed/index.mjs',
 };

@@ -1,8 +1,10 @@
 // Content codings (compression). zlib runs on the thread pool, so none of this blocks the event loop.
+
 import { pipeline, type Readable, Transform } from 'node:stream';
 import { promisify } from 'node:util';
 import zlib from 'node:zlib';
 import { memoize } from '../memoize.ts';
+import { type MemoryLease, NO_MEMORY } from '../memory-budget.ts';
 import { bufferBody, toStream } from './body.ts';
 import type { HeaderList } from './headers.ts';
 
@@ -54,14 +56,20 @@ export function decodeStream(body: Buffer | Readable, coding: string): Readable 
   return decoder ? pipeThrough(toStream(body), decoder()) : toStream(body);
 }
 
-/** Rejects if the body is corrupt or decompresses to more than `maxBytes`. */
-export async function decodeBody(body: Buffer, coding: string, maxBytes: number): Promise<Buffer> {
+/** Rejects if the body is corrupt, or decompresses to more than `maxBytes` or than `memory` has room for. */
+export async function decodeBody(
+  body: Buffer,
+  coding: string,
+  maxBytes: number,
+  memory?: MemoryLease,
+): Promise<Buffer> {
   if (coding === 'identity') return body;
   if (!canDecode(coding)) throw new Error(`Wax cannot decode the content coding ${coding}`);
-  const decoded = await bufferBody(decodeStream(body, coding), maxBytes);
+  const decoded = await bufferBody(decodeStream(body, coding), maxBytes, 0, memory?.reserve());
   if (Buffer.isBuffer(decoded)) return decoded;
+  const isTooLarge = decoded.readableLength > maxBytes || !memory?.wasRefused;
   decoded.destroy();
-  throw new Error(`it unpacks to more than ${maxBytes} bytes`);
+  throw new Error(isTooLarge ? `it unpacks to more than ${maxBytes} bytes` : NO_MEMORY);
 }
 
 /** Compresses a stream, flushing after every chunk so that bytes from the origin are not delayed. */

@@ -1,5 +1,7 @@
 // The HTTP request and response types that all parts of the proxy share.
+
 import type { Readable } from 'node:stream';
+import type { MemoryLease } from '../memory-budget.ts';
 import { HeaderList } from './headers.ts';
 
 /** A site's public origin, and the upstream origin that Wax fetches it from. */
@@ -24,6 +26,8 @@ export interface OriginRequest {
   readonly onAbort?: (cancel: () => void) => void;
   /** Registers a callback for when the client's connection closes. Set only if that connection is signed in. */
   readonly onConnectionClose?: (listener: () => void) => void;
+  /** The request's part of the memory budget, which it holds until its response has been sent. */
+  readonly memory?: MemoryLease;
   /** Forwards a 103 Early Hints response to the client. */
   readonly sendEarlyHints?: (headers: HeaderList) => void;
 }

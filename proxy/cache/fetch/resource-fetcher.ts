@@ -1,7 +1,9 @@
 // Fetches the resources that Wax needs in order to optimize a page.
+
 import { discardBody } from '../../base/http/body.ts';
 import { CONNECTION_LOGIN, credentialsOf, customHeadersOf, hasCredentials } from '../../base/http/credentials.ts';
 import type { Fetch, OriginRequest } from '../../base/http/message.ts';
+import { type MemoryLease, NO_MEMORY } from '../../base/memory-budget.ts';
 import { errorMessageOf } from '../../base/problem.ts';
 import type { CacheResult } from '../http/cache-lookup.ts';
 import { decideCacheability, maySharedCopyApply } from '../http/cacheability.ts';
@@ -50,6 +52,7 @@ interface Load {
   readonly visitorId: string;
   readonly request: OriginRequest;
   readonly policy: CachePolicy;
+  readonly memory: MemoryLease;
 }
 
 type LoadResult = FetchFailure | (SourceContent & { readonly isShared: boolean });
@@ -77,7 +80,12 @@ export class ResourceFetcher {
    * Fetches as the visitor, through the cache. If the response cannot be used, it is held for the browser's own request.
    * Rejects with ResourceUnavailableError.
    */
-  async get(url: URL, visitor: Visitor): Promise<SourceResource> {
+  get(url: URL, visitor: Visitor): Promise<SourceResource> {
+    const memory = visitor.memory ?? this.#deps.stores.budget.lease();
+    return memory.during(() => this.#get(url, visitor, memory));
+  }
+
+  async #get(url: URL, visitor: Visitor, memory: MemoryLease): Promise<SourceResource> {
     const { headers, site } = visitor;
     if (url.origin !== site.origin) throw new ResourceUnavailableError("it is not on the page's own origin");
     if (headers.has(CONNECTION_LOGIN))
@@ -88,6 +96,7 @@ export class ResourceFetcher {
       url,
       key: `source ${basePolicy.fragment} ${site.upstream} ${url.href}`,
       visitor,
+      memory,
       visitorId: visitorIdOf(headers, visitor.address),
       request: buildRequest(url, visitor, settings),
       policy: {
@@ -102,6 +111,7 @@ export class ResourceFetcher {
     if ('problem' in loaded) throw new ResourceUnavailableError(loaded.problem, loaded.status);
 
     const { body, hash, wireBytes, isShared } = loaded;
+    if (!memory.tryRetain(body)) throw new ResourceUnavailableError(NO_MEMORY);
     const isAnonymous = !headers.has('cookie') && customHeadersOf(headers).length === 0;
     const isPrivate = !isAnonymous && !(await this.#isSameForAll(load, loaded, isShared));
     return { url, headers: loaded.headers.clone(), body, hash, wireBytes, isPrivate };
@@ -133,6 +143,7 @@ export class ResourceFetcher {
     let held: HeldResponse | undefined;
     const fetchAndRead = async (origin: Fetch): Promise<LoadResult | undefined> => {
       if (prefetch.browserFetch) return undefined;
+      if (load.memory.wasRefused) return { problem: NO_MEMORY };
       prefetch.isSent = true;
       const read = await this.#read(load, await http.fetch(request, policy, origin));
       held = read.held;
@@ -159,7 +170,7 @@ export class ResourceFetcher {
   async #read(load: Load, result: CacheResult): Promise<{ loaded: LoadResult; held?: HeldResponse }> {
     const { url, request, policy } = load;
     const { settings, now } = this.#deps;
-    const { outcome, reply } = await this.#reader.read(url, result.reply, policy);
+    const { outcome, reply } = await this.#reader.read(url, result.reply, policy, load.memory);
     const isRepeatable = !('problem' in outcome);
     const loaded = isRepeatable ? { ...outcome, isShared: result.isShared === true } : outcome;
 
@@ -201,7 +212,7 @@ export class ResourceFetcher {
     const { http, rateLimiter, now } = this.#deps;
     const compare = async (origin: Fetch): Promise<boolean> => {
       const requestedAt = now();
-      const { outcome, reply } = await this.#reader.read(url, await origin(request), policy);
+      const { outcome, reply } = await this.#reader.read(url, await origin(request), policy, load.memory);
       discardBody(reply.body);
       if ('problem' in outcome || outcome.hash !== hash) return false;
       await http.store(request, policy, reply, requestedAt);

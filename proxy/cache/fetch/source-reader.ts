@@ -1,9 +1,11 @@
 // Reads a response into a resource that the optimizer can use, or says why it cannot be used.
+
 import { ConcurrencyLimiter } from '../../base/concurrency.ts';
-import { bufferBody } from '../../base/http/body.ts';
+import { bufferWithinBudget } from '../../base/http/body.ts';
 import { contentCodingOf, decodeBody } from '../../base/http/content-coding.ts';
 import type { HeaderList } from '../../base/http/headers.ts';
 import type { Reply } from '../../base/http/message.ts';
+import { type MemoryLease, NO_MEMORY } from '../../base/memory-budget.ts';
 import { errorMessageOf } from '../../base/problem.ts';
 import type { Settings } from '../../settings/schema.ts';
 import type { HttpCacheDeps } from '../http/context.ts';
@@ -50,7 +52,7 @@ export class SourceReader {
   }
 
   /** Rejects if the body is cut off. */
-  async read(url: URL, reply: Reply, policy: CachePolicy): Promise<ReadResult> {
+  async read(url: URL, reply: Reply, policy: CachePolicy, memory: MemoryLease): Promise<ReadResult> {
     const { settings, now } = this.#deps;
     const { status, headers } = reply;
     if (status !== 200) {
@@ -63,34 +65,38 @@ export class SourceReader {
       whyNotRewritable(url, headers, policy, now()) ?? (Number(headers.get('content-length')) > maxBytes && tooLarge);
     if (problem) return { reply, outcome: { problem, kind: 'uncacheable' } };
 
-    const body = await bufferBody(reply.body, maxBytes, settings.fetchTimeoutMs);
-    return {
-      reply: { ...reply, body },
-      outcome: Buffer.isBuffer(body)
-        ? await this.#toContent(headers, body)
-        : body.readableLength > maxBytes
-          ? { problem: tooLarge, kind: 'uncacheable' }
-          : { problem: 'it took longer than fetchTimeoutMs', kind: 'unreachable' },
-    };
+    const body = await bufferWithinBudget(reply, memory, maxBytes, settings.fetchTimeoutMs);
+    const read = { ...reply, body };
+    if (Buffer.isBuffer(body)) return { reply: read, outcome: await this.#toContent(headers, body, memory) };
+    if (body.readableLength > maxBytes) return { reply: read, outcome: { problem: tooLarge, kind: 'uncacheable' } };
+    if (memory.wasRefused) return { reply: read, outcome: { problem: NO_MEMORY } };
+    return { reply: read, outcome: { problem: 'it took longer than fetchTimeoutMs', kind: 'unreachable' } };
   }
 
-  async #toContent(headers: HeaderList, encodedBody: Buffer): Promise<SourceContent | FetchFailure> {
+  async #toContent(
+    headers: HeaderList,
+    encodedBody: Buffer,
+    memory: MemoryLease,
+  ): Promise<SourceContent | FetchFailure> {
     try {
-      const body = await this.#decompress(encodedBody, contentCodingOf(headers));
+      const body = await this.#decompress(encodedBody, contentCodingOf(headers), memory);
       const kept = headers.clone().delete(...RESPONSE_ONLY_HEADERS);
       return { headers: kept, body, hash: digest(body), wireBytes: encodedBody.length };
     } catch (error) {
-      return { problem: `Wax could not fetch it: ${errorMessageOf(error)}`, kind: 'unreachable' };
+      const problem = errorMessageOf(error);
+      return problem === NO_MEMORY
+        ? { problem }
+        : { problem: `Wax could not fetch it: ${problem}`, kind: 'unreachable' };
     }
   }
 
-  async #decompress(encodedBody: Buffer, coding: string): Promise<Buffer> {
+  async #decompress(encodedBody: Buffer, coding: string, memory: MemoryLease): Promise<Buffer> {
     if (coding === 'identity') return encodedBody;
     const { memoryOnly } = this.#deps.stores;
     const key = `unpacked ${coding} ${digest(encodedBody)}`;
     const cached = await memoryOnly.get(key);
     if (cached) return cached.body;
-    const body = await this.#decompressions.run(() => decodeBody(encodedBody, coding, MAX_RESOURCE_BYTES));
+    const body = await this.#decompressions.run(() => decodeBody(encodedBody, coding, MAX_RESOURCE_BYTES, memory));
     await memoryOnly.set(key, { meta: null, body });
     return body;
   }

@@ -1,4 +1,5 @@
 // Builds the request that Wax sends for a resource, as the visitor's browser would send it.
+
 import type { ResourceKind } from '../../../shared/api/control.ts';
 import { matchesHost } from '../../../shared/rules/wildcard.ts';
 import { portOf } from '../../base/http/addresses.ts';
@@ -6,6 +7,7 @@ import { cookiesOf } from '../../base/http/cookies.ts';
 import { CONFIGURED_LOGINS, isCustomHeader } from '../../base/http/credentials.ts';
 import { HeaderList } from '../../base/http/headers.ts';
 import { type OriginRequest, type Site, targetOf } from '../../base/http/message.ts';
+import type { MemoryLease } from '../../base/memory-budget.ts';
 import type { Settings } from '../../settings/schema.ts';
 import type { ReloadKind } from '../http/freshness.ts';
 import { CLIENT_TRAIT_HEADERS } from '../http/variant-keys.ts';
@@ -27,6 +29,8 @@ export interface Visitor {
   readonly referrer?: string;
   /** What the page will load the resource as. */
   readonly destination?: ResourceKind;
+  /** What is fetched for the visitor counts towards this, until the request and its fetches have ended. */
+  readonly memory?: MemoryLease;
   /** On a hard reload, no stored response is used without contacting the origin. */
   readonly reload?: ReloadKind;
   /** Returns the cache policy that the rules give a resource of the visitor's page. */

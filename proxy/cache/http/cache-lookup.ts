@@ -9,7 +9,7 @@ import type { HttpCacheContext } from './context.ts';
 import { correctDateHeader } from './dates.ts';
 import { reloadKindOf } from './freshness.ts';
 import { toFullResponseIfComplete } from './ranges.ts';
-import { recordBody } from './record-body.ts';
+import { recordWithinBudget } from './record-body.ts';
 import { decideReuse, freshnessLifetimeOf, type ReuseDecision } from './reuse.ts';
 import {
   createConditionalRequest,
@@ -72,6 +72,7 @@ export class CacheLookup {
     this.stored = await this.variants.find({ memoryOnly: this.isHitForPass });
     this.#reuse =
       this.stored && decideReuse(this.stored, request.headers, policy, now(), reloadedAt.get(policy.fragment));
+    if (this.stored) request.memory?.retain(this.stored.body);
     if (!this.stored || !this.#reuse?.canServe) return undefined;
 
     if (this.#reuse.shouldRevalidateInBackground) this.#context.revalidateInBackground(request, policy, this.stored);
@@ -133,14 +134,17 @@ export class CacheLookup {
 
     const meta = { ...createStoredHead(toFullResponseIfComplete(reply), requestedAt, context.now()), ...cacheability };
     context.hitForPassUntil.delete(this.#hitForPassKey);
+    const onEnd = async (copy?: Buffer): Promise<void> => {
+      context.recordings.delete(this);
+      if (copy) await this.#insert({ meta, body: copy }, requestedAt);
+    };
     if (!this.policy.isWaxFetch) context.recordings.add(this);
-    let { body } = reply;
-    const whenStored = new Promise<void>((resolve) => {
-      body = recordBody(reply, maxCacheableContentLength, (complete) => {
-        context.recordings.delete(this);
-        resolve(complete && this.#insert({ meta, body: complete }, requestedAt));
-      });
-    });
+    const recording = recordWithinBudget(reply, maxCacheableContentLength, context.stores.budget, onEnd);
+    if (!recording) {
+      context.recordings.delete(this);
+      return { reply, cacheStatus: `${cacheStatus}; detail=busy` };
+    }
+    const { body, whenStored } = recording;
     return {
       reply: { ...reply, body },
       cacheStatus: `${cacheStatus}; stored`,

@@ -1,6 +1,6 @@
 // A shared HTTP cache (RFC 9111), used both for browsers' requests and for Wax's own fetches.
 
-import { bufferBody, discardBody } from '../../base/http/body.ts';
+import { discardBody } from '../../base/http/body.ts';
 import { CONNECTION_LOGIN } from '../../base/http/credentials.ts';
 import { createReply, type Fetch, type OriginRequest, type Reply, urlOf } from '../../base/http/message.ts';
 import { createLruMap } from '../../base/lru-map.ts';
@@ -112,8 +112,10 @@ export class HttpCache {
     lookup.stored = stored;
     const revalidate = async (origin: Fetch): Promise<void> => {
       const { reply, whenStored } = await lookup.forward(origin);
-      discardBody(whenStored ? await bufferBody(reply.body, settings.maxCacheableContentLength) : reply.body);
+      // The recording keeps the copy, so the body only has to flow.
+      if (whenStored && !Buffer.isBuffer(reply.body)) reply.body.resume();
       await whenStored;
+      discardBody(reply.body);
     };
     const isDone = async (): Promise<boolean> =>
       ((await lookup.variants.find())?.meta.checkedAt ?? 0) > stored.meta.checkedAt;

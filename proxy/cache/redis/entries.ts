@@ -58,7 +58,7 @@ export class RedisEntries {
 
   #createStore(announceChanges: boolean): Store {
     return {
-      get: (key) => this.#get(key),
+      get: (key, maxAgeMs) => (maxAgeMs ? this.#getWithExpiry(key) : this.#get(key)),
       set: (key, entry, maxAgeMs = this.#ttlMs) => {
         const ttlMs = Math.min(maxAgeMs, this.#ttlMs);
         const command: RedisCommand<unknown> = (client) =>
@@ -68,6 +68,15 @@ export class RedisEntries {
       delete: (key) =>
         this.#writeWithTimeout(0, (client) => client.del(this.#redisKeyOf(key)), announceChanges ? key : undefined),
     };
+  }
+
+  async #getWithExpiry<Meta>(key: string): Promise<StoreEntry<Meta> | undefined> {
+    const entry = await this.#get<Meta>(key);
+    if (!entry) return undefined;
+    const ttlMs = await this.#connection.withTimeout(
+      this.#connection.run((client) => client.pttl(this.#redisKeyOf(key))),
+    );
+    return { ...entry, expiresAt: Date.now() + Math.max(0, ttlMs ?? 0) };
   }
 
   async #get<Meta>(key: string): Promise<StoreEntry<Meta> | undefined> {

@@ -1,4 +1,5 @@
 import type { RedisUsage } from '../../../shared/api/cache.ts';
+import { MemoryBudget } from '../../base/memory-budget.ts';
 import type { Settings } from '../../settings/schema.ts';
 import type { RemoteCache, RemoteCacheListener } from '../remote-cache.ts';
 import type { Store } from '../stores/store.ts';
@@ -22,12 +23,16 @@ export class RedisCache implements RemoteCache {
   readonly #entries: RedisEntries;
   readonly #listeners = new Set<RemoteCacheListener>();
 
-  constructor(connection: RedisConnection, { redisTtlSec, redisLockMs, maxMemoryCacheBytes }: Settings) {
+  constructor(
+    connection: RedisConnection,
+    { redisTtlSec, redisLockMs, maxMemoryCacheBytes }: Settings,
+    budget = new MemoryBudget(),
+  ) {
     this.#connection = connection;
     this.#invalidations = new InvalidationStream(connection, (keys) => this.#handleInvalidations(keys));
     this.#entries = new RedisEntries(connection, this.#invalidations, redisTtlSec * 1000);
     this.immutable = this.#entries.immutable;
-    this.mutable = withSeparateBodies(this.#entries, Math.ceil(maxMemoryCacheBytes / 2));
+    this.mutable = withSeparateBodies(this.#entries, Math.ceil(maxMemoryCacheBytes / 2), budget);
     this.purgeLog = new RedisPurgeLog(connection, this.#invalidations);
     this.locks = new RedisLocks(connection, this.#entries, this.#invalidations, redisLockMs);
     this.pendingResponses = new RedisPendingResponses(connection);

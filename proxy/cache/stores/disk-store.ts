@@ -2,6 +2,7 @@ import { readdir, readFile, rm, stat, utimes } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import type { StoreUsage } from '../../../shared/api/cache.ts';
 import { replaceFile } from '../../base/home.ts';
+import { MemoryBudget, type MemoryLease, SMALL_BODY_BYTES } from '../../base/memory-budget.ts';
 import { errorCodeOf, errorMessageOf } from '../../base/problem.ts';
 import { parseEntry, serializeEntry } from './entry-format.ts';
 import { digest, type Store, type StoreEntry } from './store.ts';
@@ -17,12 +18,20 @@ function maxAgeOf(name: string): number {
   return extension === 'tmp' ? MAX_TEMP_FILE_AGE_MS : Number(extension || Number.POSITIVE_INFINITY);
 }
 
-/** A store with one file per entry. When it exceeds its size limit, the least recently read entries are evicted. */
+function hasRoom(memory: MemoryLease, bytes: number): boolean {
+  return bytes <= SMALL_BODY_BYTES || memory.reserve().growTo(bytes);
+}
+
+/**
+ * A store with one file per entry. When it exceeds its size limit, the least recently read entries are evicted. An entry
+ * that the memory budget has no room for is neither read nor written.
+ */
 export class DiskStore implements Store {
   readonly #folder: string;
   readonly #maxBytes: number;
   readonly #warn: (message: string) => void;
   readonly #cleanupIntervalMs: number;
+  readonly #budget: MemoryBudget;
   /** Writes and deletions of one file run in sequence, so that the last one wins. */
   readonly #pendingWrites = new Map<string, Promise<void>>();
   /** Measured at the last cleanup, plus this process's writes since then. Other processes may have written more. */
@@ -32,7 +41,14 @@ export class DiskStore implements Store {
   #failing = false;
   #closed = false;
 
-  constructor(folder: string, maxBytes: number, warn: (message: string) => void, cleanupIntervalMs = 60_000) {
+  constructor(
+    folder: string,
+    maxBytes: number,
+    warn: (message: string) => void,
+    cleanupIntervalMs = 60_000,
+    budget = new MemoryBudget(),
+  ) {
+    this.#budget = budget;
     this.#folder = join(folder, FORMAT_FOLDER);
     this.#maxBytes = maxBytes;
     this.#warn = warn;
@@ -43,8 +59,11 @@ export class DiskStore implements Store {
     const path = this.#pathOf(key, maxAgeMs);
     try {
       await this.#pendingWrites.get(path);
-      const entry = parseEntry<Meta>(await readFile(path));
-      if (maxAgeMs) return Date.now() - (await stat(path)).mtimeMs < maxAgeMs ? entry : undefined;
+      const { size, mtimeMs } = await stat(path);
+      if (maxAgeMs && Date.now() - mtimeMs >= maxAgeMs) return undefined;
+      const file = await this.#budget.run(async (memory) => (hasRoom(memory, size) ? readFile(path) : undefined));
+      const entry = file && parseEntry<Meta>(file);
+      if (maxAgeMs) return entry && { ...entry, expiresAt: mtimeMs + maxAgeMs };
       utimes(path, new Date(), new Date()).catch(() => {});
       return entry;
     } catch {
@@ -54,17 +73,17 @@ export class DiskStore implements Store {
 
   async set(key: string, entry: StoreEntry, maxAgeMs?: number): Promise<void> {
     if (this.#closed) return;
-    const path = this.#pathOf(key, maxAgeMs);
-    const file = serializeEntry(entry);
     try {
-      await this.#enqueueWrite(path, () => replaceFile(path, file));
-      this.#failing = false;
-      this.#usage.bytes += file.length;
-      this.#usage.entries++;
+      await this.#budget.run((memory) => {
+        // Both the body and its serialized copy stay in memory until the write has ended.
+        if (!hasRoom(memory, entry.body.length)) return this.delete(key, maxAgeMs);
+        memory.retain(entry.body);
+        return this.#write(this.#pathOf(key, maxAgeMs), entry, maxAgeMs);
+      });
       if (this.#usage.bytes > this.#maxBytes || this.#isCleanupDue) await this.#cleanUp();
     } catch (error) {
       // The existing entry, which this write should have replaced, is now out of date.
-      await this.delete(key);
+      await this.delete(key, maxAgeMs);
       if (this.#failing) return;
       this.#failing = true;
       this.#warn(`The disk cache cannot be written (${errorMessageOf(error)}). Wax goes on without it.`);
@@ -72,9 +91,9 @@ export class DiskStore implements Store {
     }
   }
 
-  delete(key: string): Promise<void> {
-    const path = this.#pathOf(key);
-    return this.#enqueueWrite(path, () => rm(path, { force: true })).catch(() => {});
+  delete(key: string, maxAgeMs?: number): Promise<void> {
+    const path = this.#pathOf(key, maxAgeMs);
+    return this.#enqueueWrite(path, () => this.#replace(path, undefined)).catch(() => {});
   }
 
   /** Entries that another process writes during the call may survive. */
@@ -101,6 +120,24 @@ export class DiskStore implements Store {
   #pathOf(key: string, maxAgeMs?: number): string {
     const name = digest(key);
     return join(this.#folder, name.slice(0, 2), maxAgeMs ? `${name}.${maxAgeMs}` : name);
+  }
+
+  #write(path: string, entry: StoreEntry, maxAgeMs?: number): Promise<void> {
+    const file = serializeEntry(entry);
+    return this.#enqueueWrite(path, async () => {
+      await this.#replace(path, file);
+      this.#failing = false;
+      const writtenAt = maxAgeMs && entry.expiresAt && new Date(entry.expiresAt - maxAgeMs);
+      if (writtenAt) await utimes(path, writtenAt, writtenAt);
+    });
+  }
+
+  /** Writes or removes a file, and counts the difference. */
+  async #replace(path: string, file: Buffer | undefined): Promise<void> {
+    const previous = await stat(path).catch(() => undefined);
+    await (file ? replaceFile(path, file) : rm(path, { force: true }));
+    this.#usage.bytes += (file?.length ?? 0) - (previous?.size ?? 0);
+    this.#usage.entries += (file ? 1 : 0) - (previous ? 1 : 0);
   }
 
   #enqueueWrite(path: string, run: () => Promise<void>): Promise<void> {

@@ -33,9 +33,9 @@ export function createLayeredStore(front: Store, back: Store): Store {
     async set(key: string, entry: StoreEntry, maxAgeMs?: number): Promise<void> {
       await Promise.all([front.set(key, entry, maxAgeMs), back.set(key, entry, maxAgeMs)]);
     },
-    async delete(key: string): Promise<void> {
-      await back.delete(key);
-      await front.delete(key);
+    async delete(key: string, maxAgeMs?: number): Promise<void> {
+      await back.delete(key, maxAgeMs);
+      await front.delete(key, maxAgeMs);
     },
   };
 }
@@ -45,12 +45,14 @@ function withEpochPrefix(store: Store, epoch: () => Promise<number>, maxAgeMs?: 
   return {
     get: async (key) => store.get(`${await epoch()} ${key}`, maxAgeMs),
     set: async (key, entry) => store.set(`${await epoch()} ${key}`, entry, maxAgeMs),
-    delete: async (key) => store.delete(`${await epoch()} ${key}`),
+    delete: async (key) => store.delete(`${await epoch()} ${key}`, maxAgeMs),
   };
 }
 
 function withDropAnnouncements(store: Store, announceDrop: CacheSharingDeps['announceDrop']): Store {
-  return announceDrop ? { ...store, delete: (key) => store.delete(key).then(() => announceDrop(key)) } : store;
+  return announceDrop
+    ? { ...store, delete: (key, maxAgeMs) => store.delete(key, maxAgeMs).then(() => announceDrop(key)) }
+    : store;
 }
 
 export function createStoreLayers(
@@ -73,7 +75,7 @@ export function createPurgeableStores(
   { shared, mutable, memoryOnly, locks }: StoreLayers,
   purges: PurgeTracker,
   settings: Settings,
-): CacheStores {
+): Omit<CacheStores, 'budget'> {
   const currentEpoch = (): Promise<number> => purges.epochOf();
   const withMaxAge = (seconds: number): Store => withEpochPrefix(shared, currentEpoch, seconds * 1000);
   return {

@@ -1,24 +1,28 @@
 // The key-value store interface of the cache, its in-memory implementation, and the hash used for cache keys.
+
 import { createHash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { StoreUsage } from '../../../shared/api/cache.ts';
 import { memoizeByObject } from '../../base/memoize.ts';
+import type { MemoryBudget } from '../../base/memory-budget.ts';
 import type { DistributedLocks } from './locks.ts';
 
 /** A body and its metadata. `meta` must be serializable as JSON. */
 export interface StoreEntry<Meta = unknown> {
   readonly meta: Meta;
   readonly body: Buffer;
+  /** When an entry that was read with `maxAgeMs` expires. A store that it is copied to keeps it no longer. */
+  readonly expiresAt?: number;
 }
 
 /**
  * A store never fails: a read error is a miss, and a write error is ignored. An entry that was set with `maxAgeMs` must
- * be read with the same value, and expires after that time.
+ * be read and deleted with the same value, and expires after that time.
  */
 export interface Store {
   get<Meta>(key: string, maxAgeMs?: number): Promise<StoreEntry<Meta> | undefined>;
   set(key: string, entry: StoreEntry, maxAgeMs?: number): Promise<void>;
-  delete(key: string): Promise<void>;
+  delete(key: string, maxAgeMs?: number): Promise<void>;
 }
 
 export interface StorePair {
@@ -35,6 +39,8 @@ export interface CacheStores extends StorePair {
   readonly sprites: Store;
   /** Prevents several nodes from doing the same work. */
   readonly locks: DistributedLocks;
+  /** Limits the bodies that are on their way into or out of these stores. */
+  readonly budget: MemoryBudget;
   /**
    * Stores for data about one URL, which a purge of that URL or its site also invalidates. Use them for one task only:
    * they keep the purge epoch of this call, so anything written to them after a purge is unreachable too.
@@ -75,7 +81,8 @@ export class MemoryStore implements Store {
   }
 
   async set(key: string, entry: StoreEntry, maxAgeMs?: number): Promise<void> {
-    this.#entries.set(key, entry, { ttl: maxAgeMs });
+    const ttl = entry.expiresAt === undefined ? maxAgeMs : Math.max(1, Math.ceil(entry.expiresAt - Date.now()));
+    this.#entries.set(key, entry, { ttl });
   }
 
   async delete(key: string): Promise<void> {

@@ -1,4 +1,5 @@
 // What a backend of the cluster's shared state needs and provides.
+import type { MemoryBudget } from '../../base/memory-budget.ts';
 import type { Secrets, SigningKeys } from '../../base/secrets.ts';
 import type { RedisIncidentReporter } from '../../cache/redis/connection.ts';
 import type { RemoteCache } from '../../cache/remote-cache.ts';
@@ -6,6 +7,7 @@ import type { SampleStore } from '../../measure/samples.ts';
 import type { NodeRegistry } from './node-registry.ts';
 
 export interface ClusterStateDeps {
+  readonly memoryBudget?: MemoryBudget;
   readonly home: string;
   readonly secrets: Secrets;
   readonly report: RedisIncidentReporter;

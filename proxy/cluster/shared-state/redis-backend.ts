@@ -10,12 +10,12 @@ import { RedisSamples } from './redis-samples.ts';
 /** Shares the cache, measurements, signing keys and node registry through Redis. Resolves even if Redis is down. */
 export async function openRedisBackend(
   settings: Settings,
-  { home, secrets, report }: ClusterStateDeps,
+  { home, secrets, memoryBudget, report }: ClusterStateDeps,
 ): Promise<ClusterBackend> {
   const connection = new RedisConnection(settings, report);
   const keyring = settings.signingKey ? undefined : new Keyring(connection, home);
   await keyring?.load();
-  const remote = new RedisCache(connection, settings);
+  const remote = new RedisCache(connection, settings, memoryBudget);
   const samples = new RedisSamples(connection, home, digest('home', secrets.token));
   const reconcile = (): Promise<unknown> =>
     Promise.allSettled([keyring?.sync(), remote.reconcile(), samples.reconcile()]);

@@ -1,7 +1,9 @@
 // Runs CPU-heavy jobs (minifying, image and font encoding, compression), and caches their results.
+
 import { LRUCache } from 'lru-cache';
 import { ConcurrencyLimiter, type SingleFlight } from '../../base/concurrency.ts';
 import { type ContentCoding, encodeBody } from '../../base/http/content-coding.ts';
+import { MemoryBudget, NO_MEMORY } from '../../base/memory-budget.ts';
 import { VERSION } from '../../base/package.ts';
 import { errorMessageOf } from '../../base/problem.ts';
 import { type DistributedLocks, type LockResult, NO_LOCKS, NOT_LOCKED } from '../../cache/stores/locks.ts';
@@ -9,7 +11,6 @@ import { type CacheStores, digest, type Store, type StoreEntry, type StorePair }
 import { withDeadline } from '../resources/deadline.ts';
 import { Skip } from '../resources/outcome.ts';
 import type { UrlPayload } from '../resources/rewrite-options.ts';
-import { QueueFull } from '../scheduling/permits.ts';
 import type { CssScan } from './css/scan.ts';
 import type { CodecJobQueue } from './job-queue.ts';
 import {
@@ -26,8 +27,8 @@ import { CodecProcessPool } from './process-pool.ts';
 const MAX_TEXT_BYTES = 8 * 1024 * 1024;
 const MAX_BEST_BROTLI_BYTES = 4 * 1024 * 1024;
 const MAX_WAITING_BROTLI = 200;
-/** Each waiting job keeps its input in memory, so limiting their number is not enough to bound memory use. */
-const MAX_PENDING_BYTES = 256 * 1024 * 1024;
+/** Background compression can wait for a later request, so it leaves the memory to jobs that a page is waiting for. */
+const MAX_WAITING_BROTLI_BYTES = 32 * 1024 * 1024;
 const STORE_WRITE_TIMEOUT_MS = 500;
 const CRASH_TTL_MS = 60_000;
 
@@ -62,7 +63,8 @@ export class CodecService {
   };
   readonly #brotliQueue = new ConcurrencyLimiter(1);
   readonly #crashes = new LRUCache<string, string>({ max: 1000, ttl: CRASH_TTL_MS });
-  #pendingBytes = 0;
+  readonly #budget: MemoryBudget;
+  #brotliBytes = 0;
   #closed = false;
   /** The number of jobs sent to codec processes. */
   jobsRun = 0;
@@ -73,6 +75,7 @@ export class CodecService {
     this.#queue = queue;
     this.#singleFlight = singleFlight;
     this.#transientStore = stores.memoryOnly;
+    this.#budget = stores.budget ?? new MemoryBudget();
     this.#locks = stores.locks ?? NO_LOCKS;
     this.shared = this.#createCodecs(stores.shared, stores.sprites);
     this.#bundles = this.#createCodecs(stores.bundles ?? stores.shared);
@@ -126,12 +129,9 @@ export class CodecService {
     return { meta: meta.result, body } as JobResult<Name>;
   }
 
-  async #withMemoryLimit<Result>({ length }: Buffer, task: () => Promise<Result>): Promise<Result> {
-    if (this.#pendingBytes + length > MAX_PENDING_BYTES) throw new QueueFull();
-    this.#pendingBytes += length;
-    return task().finally(() => {
-      this.#pendingBytes -= length;
-    });
+  /** A waiting job keeps its input in memory, so limiting the number of jobs is not enough to bound memory use. */
+  #withMemoryLimit<Result>(input: Buffer, task: () => Promise<Result>): Promise<Result> {
+    return this.#budget.run((memory) => (memory.tryRetain(input) ? task() : Promise.reject(new Skip(NO_MEMORY))));
   }
 
   async #loadOrRun(store: Store, key: string, job: CodecJob): Promise<JobOutcome> {
@@ -194,9 +194,13 @@ export class CodecService {
     if (coding === 'br' && body.length <= MAX_BEST_BROTLI_BYTES) {
       const best = await store.get(`br best ${hash}`);
       if (best) return best.body;
-      // This job can wait for a later request, so leave most of the capacity to jobs that a page is waiting for.
-      if (this.#brotliQueue.length < MAX_WAITING_BROTLI && this.#pendingBytes < MAX_PENDING_BYTES / 4)
-        this.#withMemoryLimit(body, () => compressCached(store, 'best')).catch(() => {});
+      if (this.#brotliQueue.length < MAX_WAITING_BROTLI && this.#brotliBytes < MAX_WAITING_BROTLI_BYTES) {
+        const onEnd = (): void => {
+          this.#brotliBytes -= body.length;
+        };
+        this.#brotliBytes += body.length;
+        this.#withMemoryLimit(body, () => compressCached(store, 'best')).then(onEnd, onEnd);
+      }
     }
     return compressCached(this.#transientStore, 'quick');
   }

@@ -96,6 +96,7 @@ export class RewriteOptionsBuilder {
         headers,
         address: waxParams.request.client?.address,
         referrer: subject.kind === 'page' ? subject.url.href : headers.get('referer'),
+        memory: waxParams.request.memory,
         reload: reloadKindOf(headers),
         policyOf: createResourcePolicyLookup(info, this.#matchRules, this.#settings),
       },

@@ -1,5 +1,6 @@
 // The primary process serves no site. It holds the counters and logs of all workers, and serves the control API for
 // them.
+import type { AddressInfo } from 'node:net';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { toStream } from '../../base/http/body.ts';
@@ -20,6 +21,7 @@ export function createPrimaryRole(
   { processServices, siteHandler, control, listener }: ProcessRoleDeps,
 ): ProcessRole {
   const { instance, secrets, logs } = processServices;
+  let address: AddressInfo;
   let controller: RunningController | undefined;
   const addedCounts = new WeakMap<object, Record<string, number>>();
   let loads: WorkerLoad[] = [];
@@ -55,7 +57,7 @@ export function createPrimaryRole(
 
   const workerPool: WorkerPool = new WorkerPool(
     {
-      brief: () => ({ instance, workers, controllerServer: controller?.address }),
+      brief: () => ({ instance, workers, address, controllerServer: controller?.address }),
       choices: overrides,
       served: (batch) => batch.forEach(recordServed),
       dropped: (key) => void workerPool.callAll('forget', key),
@@ -69,14 +71,16 @@ export function createPrimaryRole(
   );
 
   const role: ProcessRole = {
-    async listen() {
+    async listen(host, port) {
+      address = await workerPool.listen(host, port);
       // The workers share the primary's limits, as the nodes of a cluster share those of a controller.
       const settings = () => ({ ...siteHandler.liveSettings.settings, controllerCertFile: undefined });
       const warn = (text: string): void => logs.report('notWritten', text);
       const log = { logFolder: logFolder(processServices.home, settings()), warn };
       if (!settings().controllerServer)
         controller = await startController({ address: '127.0.0.1:0', settings, secrets, ...log });
-      return workerPool.start(workers);
+      await workerPool.start(workers);
+      return address.port;
     },
     async handleControl(request, entryPoint) {
       await collectWorkerStats();

@@ -1,4 +1,5 @@
 // The calls between the primary process and its workers. All arguments and results must support structured cloning.
+import type { AddressInfo, Socket } from 'node:net';
 import type { LinkSettings, Note, ViewRecord, ViewSummary } from '../../../shared/api/control.ts';
 import type { AccessLogEntry } from '../../../shared/api/dashboard.ts';
 import type { LogEventName } from '../../../shared/logs.ts';
@@ -12,6 +13,8 @@ import type { Delivery } from '../../optimize/engine/page-views.ts';
 export interface WorkerConfig {
   readonly instance: string;
   readonly workers: number;
+  /** Where the primary accepts connections. */
+  readonly address: AddressInfo;
   /** The address of the primary's own controller, if the settings name no other. */
   readonly controllerServer?: string;
 }
@@ -52,7 +55,10 @@ export interface PrimaryApi {
   /** Returns the configuration with which a worker starts. */
   brief(): WorkerConfig;
   choices(): RuntimeOverrides;
-  listening(outcome: { port: number } | { problem: string }): void;
+  /** The worker can take connections. */
+  ready(): void;
+  /** The worker wants to stop. Resolves when it will get no more connections. */
+  leaving(): Promise<void>;
   served(batch: readonly ServedRequestMessage[]): void;
   /** Reports a deleted cache entry, so that all workers evict it. */
   dropped(key: string): void;
@@ -65,6 +71,8 @@ export interface PrimaryApi {
 
 /** The methods that the primary can call on a worker. */
 export interface WorkerApi {
+  /** The socket is missing if the client has closed it on the way. */
+  connection(input: undefined, socket?: Socket): void;
   /** Flushes the worker's served requests first, so that the primary's counters are up to date. */
   load(): Promise<WorkerLoad>;
   /** Applies a change that was made through the control API. */

@@ -1,8 +1,9 @@
 // Remote procedure calls between the primary process and a worker process, over Node's IPC.
 import type { Worker } from 'node:cluster';
+import type { Socket } from 'node:net';
 import { errorMessageOf, Problem } from '../../base/problem.ts';
 
-type Methods<Api> = { [Name in keyof Api]: (input: never) => unknown };
+type Methods<Api> = { [Name in keyof Api]: (input: never, socket: never) => unknown };
 export type RpcInput<Api extends Methods<Api>, Name extends keyof Api> = Parameters<Api[Name]>[0];
 export type RpcOutput<Api extends Methods<Api>, Name extends keyof Api> = Awaited<ReturnType<Api[Name]>>;
 
@@ -23,20 +24,22 @@ export class RpcChannel<RemoteApi extends Methods<RemoteApi>> {
 
   constructor(worker: Worker, localApi: object) {
     this.#worker = worker;
-    worker.on('message', (message: RpcMessage) => this.#receive(message, localApi));
+    worker.on('message', (message: RpcMessage, socket?: Socket) => this.#receive(message, localApi, socket));
     worker.on('disconnect', () => {
       for (const id of this.#pendingCalls.keys()) this.#rejectCall(id);
     });
   }
 
+  /** A `socket` is passed to the other process, and closed in this one. */
   call<Name extends keyof RemoteApi & string>(
     method: Name,
     input: RpcInput<RemoteApi, Name>,
+    socket?: Socket,
   ): Promise<RpcOutput<RemoteApi, Name>> {
     const id = ++this.#lastId;
     return new Promise((resolve, reject) => {
       this.#pendingCalls.set(id, { resolve, reject });
-      this.#worker.send({ id, method, input }, (error) => error && this.#rejectCall(id));
+      this.#worker.send({ id, method, input }, socket, (error) => error && this.#rejectCall(id));
     });
   }
 
@@ -45,11 +48,14 @@ export class RpcChannel<RemoteApi extends Methods<RemoteApi>> {
     this.#pendingCalls.delete(id);
   }
 
-  async #receive(message: RpcMessage, localApi: object): Promise<void> {
+  async #receive(message: RpcMessage, localApi: object, socket?: Socket): Promise<void> {
     const { id } = message;
     if ('method' in message) {
       const run = async () =>
-        (localApi as Record<string, (input: unknown) => unknown>)[message.method]?.(message.input);
+        (localApi as Record<string, (input: unknown, socket?: Socket) => unknown>)[message.method]?.(
+          message.input,
+          socket,
+        );
       const response = await run().then(
         (output) => ({ id, output }),
         (error) => ({ id, failure: errorMessageOf(error) }),

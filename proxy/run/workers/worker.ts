@@ -1,10 +1,10 @@
 // A worker process serves sites. It forwards its counts, its log entries and all requests for Wax itself to the
 // primary.
 import type { Worker } from 'node:cluster';
+import type { AddressInfo } from 'node:net';
 import { ERROR_CODES, type LogEventName } from '../../../shared/logs.ts';
 import { bufferBody } from '../../base/http/body.ts';
 import { HeaderList } from '../../base/http/headers.ts';
-import { errorMessageOf } from '../../base/problem.ts';
 import { MAX_BODY_BYTES } from '../../control/api.ts';
 import { jsonReply } from '../../control/api-replies.ts';
 import { type IncidentContext, Logs } from '../../control/logs/logs.ts';
@@ -58,12 +58,19 @@ function relayTraffic({ siteHandler }: ProcessRoleDeps, primary: PrimaryChannel)
   return flush;
 }
 
-function createWorkerRole(primary: PrimaryChannel, workerApi: Partial<WorkerApi>, deps: ProcessRoleDeps): ProcessRole {
+function createWorkerRole(
+  primary: PrimaryChannel,
+  workerApi: Partial<WorkerApi>,
+  address: AddressInfo,
+  deps: ProcessRoleDeps,
+): ProcessRole {
   const { siteHandler, processServices } = deps;
   const { views } = processServices;
   const standalone = createStandaloneRole(deps);
   const flushTraffic = relayTraffic(deps, primary);
+  const accept = deps.listener.serveAccepted(address);
   Object.assign(workerApi, {
+    connection: (_, socket) => void (socket && accept(socket)),
     async load() {
       await flushTraffic();
       return { ...standalone.load(), cacheCounts: siteHandler.generation.services.cache.counts };
@@ -83,15 +90,14 @@ function createWorkerRole(primary: PrimaryChannel, workerApi: Partial<WorkerApi>
 
   return {
     ...standalone,
-    async listen(host, requestedPort) {
+    async listen() {
       await applyOverrides(await primary.call('choices', undefined), deps);
-      const port = await standalone.listen(host, requestedPort).catch(async (error) => {
-        await primary.call('listening', { problem: errorMessageOf(error) });
-        // The primary reports the error once, for all workers.
-        process.exit(1);
-      });
-      await primary.call('listening', { port });
-      return port;
+      await primary.call('ready', undefined);
+      return address.port;
+    },
+    async drain(timeoutMs) {
+      await primary.call('leaving', undefined).catch(() => {});
+      await standalone.drain(timeoutMs);
     },
     async handleControl({ method, site, target, http2, client, headers, body: stream }, entryPoint) {
       const body = stream && (await bufferBody(stream, MAX_BODY_BYTES));
@@ -114,13 +120,13 @@ function createWorkerRole(primary: PrimaryChannel, workerApi: Partial<WorkerApi>
 
 /** Returns the options that make a proxy run as one of the primary's workers. */
 export async function connectToPrimary(self: Worker): Promise<RoleOptions> {
-  // Filled in once the services exist. The primary makes no calls to a worker until that worker is listening.
+  // Filled in once the services exist. The primary makes no calls to a worker until that worker is ready.
   const workerApi: Partial<WorkerApi> = {};
   const primary = new RpcChannel<PrimaryApi>(self, workerApi);
   const config = await primary.call('brief', undefined);
   const announceDrop = (key: string): void => void primary.call('dropped', key).catch(() => {});
   return {
     workerContext: { ...config, Logs: createRelayingLogs(primary), announceDrop },
-    createRole: (deps) => createWorkerRole(primary, workerApi, deps),
+    createRole: (deps) => createWorkerRole(primary, workerApi, config.address, deps),
   };
 }

@@ -47,6 +47,13 @@ const storeSettings = {
     .min(MEGABYTE)
     .default(128 * MEGABYTE)
     .describe('The maximum size of the memory cache, in bytes.'),
+  maxInFlightBytes: z
+    .int()
+    .min(MEGABYTE)
+    .default(256 * MEGABYTE)
+    .describe(
+      'The memory for the bodies that Wax is reading, optimizing, storing or sending, in bytes, for all workers together. Past it, content streams through unoptimized.',
+    ),
   maxDiskCacheBytes: z
     .int()
     .min(MEGABYTE)

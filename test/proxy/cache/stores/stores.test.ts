@@ -7,6 +7,7 @@ import { expect, test } from 'vitest';
 import { HeaderList } from '../../../../proxy/base/http/headers.ts';
 import { explicitLifetimeOf } from '../../../../proxy/cache/http/freshness.ts';
 import { DiskStore } from '../../../../proxy/cache/stores/disk-store.ts';
+import { createLayeredStore } from '../../../../proxy/cache/stores/layers.ts';
 import { MemoryStore } from '../../../../proxy/cache/stores/store.ts';
 import { createTempFolder, onCleanup } from '../../../support/cleanup.ts';
 import { startWax } from '../../../support/wax.ts';
@@ -84,12 +85,38 @@ test('cleanup removes expired entries, and temporary files left by a crashed pro
   await store.set('lasting', entry(1));
   writeFileSync(`${filesIn(folder)[0]}.0123.tmp`, 'half');
   await store.set('bundle', entry(2), 60_000);
-  expect(await store.get('bundle', 60_000)).toEqual(entry(2));
+  expect(await store.get('bundle', 60_000)).toEqual({ ...entry(2), expiresAt: expect.any(Number) });
 
   const anHourAgo = new Date(Date.now() - 3_600_000);
   for (const file of filesIn(folder)) utimesSync(file, anHourAgo, anHourAgo);
   expect([await store.get('bundle', 60_000), await store.get('lasting')]).toEqual([undefined, entry(1)]);
   expect([(await new DiskStore(folder, 50_000, () => {}).usage()).entries, filesIn(folder).length]).toEqual([1, 1]);
+});
+
+test('an entry with a maximum age can be deleted, and the usage follows each overwrite and deletion', async () => {
+  const folder = createTempFolder();
+  const disk = new DiskStore(folder, 50_000, () => {});
+  const store = createLayeredStore(new MemoryStore(50_000), disk);
+  for (const size of [100, 300, 200]) await store.set('a', entry(size), 60_000);
+  expect(await disk.usage()).toMatchObject({ entries: 1, bytes: statSync(filesIn(folder)[0]).size });
+  await store.delete('a', 60_000);
+  expect([await store.get('a', 60_000), filesIn(folder)]).toEqual([undefined, []]);
+  expect(await disk.usage()).toMatchObject({ entries: 0, bytes: 0 });
+});
+
+test('an entry that is copied to a faster store keeps its age', async () => {
+  const HOUR_MS = 3_600_000;
+  const folders = [createTempFolder(), createTempFolder()];
+  const [middle, back] = folders.map((folder) => new DiskStore(folder, 50_000, () => {}));
+  const memory = new MemoryStore(50_000);
+  await back.set('a', entry(1), HOUR_MS);
+  const writtenAt = new Date(Date.now() - HOUR_MS + 500);
+  utimesSync(filesIn(folders[1])[0], writtenAt, writtenAt);
+  await createLayeredStore(createLayeredStore(memory, middle), back).get('a', HOUR_MS);
+  expect([memory.usage().entries, filesIn(folders[0]).length]).toEqual([1, 1]);
+  await expect
+    .poll(async () => [await memory.get('a'), await middle.get('a', HOUR_MS)])
+    .toEqual([undefined, undefined]);
 });
 
 test('Wax keeps caching in memory when its folder cannot be written', async () => {

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { connect } from 'node:net';
+import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { createGate } from '../../../support/cleanup.ts';
 import { send } from '../../../support/client.ts';
@@ -107,8 +108,6 @@ test('on SIGTERM the port closes, and a response in progress still completes', a
   const late = get('/held.txt');
   await expect.poll(() => site.requestsFor('/held.txt')).toHaveLength(1);
   wax.run.child.kill('SIGTERM');
-  // Only connect, without a request: Node's primary keeps a connection that arrives as the last worker closes, and
-  // never responds on it.
   const tryConnect = () => {
     const socket = connect(wax.port, '127.0.0.1');
     return once(socket, 'connect').then(
@@ -122,3 +121,34 @@ test('on SIGTERM the port closes, and a response in progress still completes', a
   expect((await runWax(['logs', '--home', wax.home])).stdout).toContain('/held.txt');
   expect((await runWax(['logs', 'controller', '--home', wax.home])).stdout).toContain('CLIENT_HEADER');
 });
+
+test.each(['the primary', 'every process'])(
+  'connections made around a SIGTERM to %s are answered or refused',
+  async (who) => {
+    const stopping = await startServerProcess(['proxy', '--workers', '2', '--origin', site.url], createHome());
+    const { pid } = stopping.run.child;
+    const workers = execFileSync('pgrep', ['-P', String(pid)], { encoding: 'utf8' })
+      .trim()
+      .split('\n')
+      .map(Number);
+    const outcomes = [];
+    const request = async () => {
+      const socket = connect(stopping.port, '127.0.0.1');
+      socket.write('GET /news.css HTTP/1.1\r\nHost: shop.test\r\nConnection: close\r\n\r\n');
+      const outcome = await text(socket).then(
+        (response) => response.slice(9, 12) || 'unanswered',
+        ({ code }) => code,
+      );
+      if (outcomes.push(outcome) === 40)
+        for (const id of [pid, ...(who === 'the primary' ? [] : workers)]) process.kill(id, 'SIGTERM');
+      return outcome;
+    };
+    const keepRequesting = async () => {
+      for (let count = 0; count < 500 && (await request()) !== 'ECONNREFUSED'; count++);
+    };
+    await Promise.all(Array.from({ length: 16 }, keepRequesting));
+    // The kernel resets a connection that it establishes between the last accept and the closing of the port.
+    const unexpected = outcomes.filter((outcome) => !['200', 'ECONNREFUSED', 'ECONNRESET'].includes(outcome));
+    expect([unexpected, await stopping.run.ended]).toEqual([[], 0]);
+  },
+);
