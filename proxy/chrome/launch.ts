@@ -45,6 +45,8 @@ function buildFlags({ profile, spki, extraFlags }: ChromeLaunchOptions): string[
     '--disable-blink-features=AutomationControlled',
     // Hides the warning bar that the flags above would cause.
     '--test-type',
+    // Chrome would try https:// first for an http:// address, and show Wax's error page if that has a bad certificate.
+    '--disable-features=HttpsUpgrades,HttpsFirstBalancedModeAutoEnable',
     '--no-first-run',
     '--no-default-browser-check',
     // Chrome does not start as root with its sandbox.

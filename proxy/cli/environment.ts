@@ -6,6 +6,7 @@ import { type ClusterState, openClusterState } from '../cluster/shared-state/clu
 import type { SettingsSource } from '../config/live-settings.ts';
 import { loadSettings } from '../config/load.ts';
 import { isLevelOverridden, LEVEL_OVERRIDDEN_MESSAGE } from '../config/warnings/ineffective-settings.ts';
+import { withAsciiHost } from '../settings/fields.ts';
 import type { Settings } from '../settings/schema.ts';
 import type { SettingsFlags } from './flags/common.ts';
 
@@ -15,6 +16,17 @@ export interface CommandEnvironment {
   readonly settingsFile?: string;
 }
 
+export function applyFlags(base: Settings, flags: SettingsFlags): Settings {
+  return {
+    ...base,
+    level: flags.level ?? base.level,
+    stealthMode: flags.stealth ?? base.stealthMode,
+    acceptCertificates: [
+      ...new Set([...base.acceptCertificates, ...(flags.acceptCertificate ?? []).map(withAsciiHost)]),
+    ],
+  };
+}
+
 /** Opens the home folder, and loads the settings with the flags applied on top. */
 export async function loadCommandEnvironment(
   flags: SettingsFlags,
@@ -22,11 +34,7 @@ export async function loadCommandEnvironment(
 ): Promise<CommandEnvironment & { following: SettingsSource }> {
   const home = openHome(flags.home, process.env);
   const loaded = await loadSettings(flags.config, home);
-  const adjust = (base: Settings): Settings => ({
-    ...base,
-    level: flags.level ?? base.level,
-    stealthMode: flags.stealth ?? base.stealthMode,
-  });
+  const adjust = (base: Settings): Settings => applyFlags(base, flags);
   const settings = adjust(loaded.settings);
   for (const warning of loaded.warnings) warn(warning);
   if (flags.level && isLevelOverridden(settings)) warn(`--level ${LEVEL_OVERRIDDEN_MESSAGE}`);

@@ -16,8 +16,14 @@ const KNOWN_ERRORS: readonly (readonly [code: RegExp, cause: string, advice: str
     'ended the TLS handshake, probably because it requires a client certificate',
     'Add one for this host to clientCertificates.',
   ],
+  [
+    /KEY_TOO_SMALL/,
+    `uses a key that is too short for Node ${process.versions.node}`,
+    'The server needs keys and Diffie-Hellman parameters of at least 2048 bits.',
+  ],
   [/^(?:ERR_SSL|EPROTO$)/, 'did not complete a TLS handshake', 'Check that it speaks HTTPS on this port.'],
   [/^(?:ECONNRESET|EPIPE)$/, 'closed the connection without responding', "Try again, and look at the server's log."],
+  [/^ERR_HTTP2_/, 'broke off the HTTP/2 exchange', "Try again, and look at the server's log."],
   [/^HPE_HEADER_OVERFLOW$/, 'sent more than 256 KiB of headers', 'Chrome refuses that too. Look at its cookies.'],
   [
     /^HPE_/,
@@ -38,7 +44,7 @@ export function createOriginError(host: string, error: unknown): HttpError {
   if (code === 'ETIMEDOUT')
     return new HttpError(504, `${host} did not accept the connection in time.`, CONNECTIVITY_ADVICE);
   const known = KNOWN_ERRORS.find(([pattern]) => pattern.test(code));
-  if (known) return new HttpError(502, `${host} ${known[1]} (${code}).`, known[2]);
+  if (known) return Object.assign(new HttpError(502, `${host} ${known[1]} (${code}).`, known[2]), { cause: error });
   return new HttpError(502, `The request to ${host} failed: ${errorMessageOf(error)}.`, CONNECTIVITY_ADVICE);
 }
 

@@ -1,15 +1,20 @@
 import { randomUUID } from 'node:crypto';
 import { type ClientRequest, request as httpRequest, type IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
+import { LRUCache } from 'lru-cache';
 import { formatAuthority } from '../base/http/addresses.ts';
 import { CONNECTION_LOGIN, hasConnectionScheme } from '../base/http/credentials.ts';
 import type { HeaderList } from '../base/http/headers.ts';
 import type { OriginRequest, Reply } from '../base/http/message.ts';
 import { errorCodeOf } from '../base/problem.ts';
 import { type CompanyProxy, createProxyError, type ProxySelector } from './connections/company-proxy.ts';
-import type { Dialer } from './connections/dialer.ts';
+import { type Dialer, protocolOf } from './connections/dialer.ts';
 import { type ConnectionOwner, type PooledRequestOptions, PoolingAgent } from './connections/pooling-agent.ts';
 import { createLoopError, createOriginError, createTimeoutError } from './errors.ts';
+import { sendHttp2Request } from './http2/exchange.ts';
+import { Http2Connection, Http2Pool } from './http2/pool.ts';
+import { upgradeOverHttp2 } from './http2/websocket.ts';
 import {
   type OriginMapping,
   type OriginRoute,
@@ -48,13 +53,46 @@ function connectionOwnerOf(
   return hasConnectionScheme(headers.get('authorization')) ? { id: randomUUID() } : undefined;
 }
 
+function authorityOf({ endpoint }: OriginRoute): string {
+  return formatAuthority(endpoint.host, endpoint.port);
+}
+
+function poolOf(route: OriginRoute): string {
+  return `${route.secure} ${authorityOf(route)} ${route.endpoint.servername}`;
+}
+
+function isRepeatable({ body, method }: OriginRequest): boolean {
+  return !body && SAFE_METHODS.has(method);
+}
+
+function createHintForwarder(request: OriginRequest, route: OriginRoute): (status: number, raw: string[]) => void {
+  let hintsLeft = MAX_EARLY_HINTS;
+  return (status, rawHeaders) => {
+    if (status !== 103 || hintsLeft-- <= 0) return;
+    const hints = sanitizeHeaders(rawHeaders).deleteHopByHop();
+    translateResponseHeaders(hints, route);
+    request.sendEarlyHints?.(hints);
+  };
+}
+
+/** Puts a 101 response in front of the bytes that follow it, for the listener to relay. */
+function prependSwitchResponse(stream: Duplex, headers: HeaderList, route: OriginRoute, rest?: Buffer): Duplex {
+  translateResponseHeaders(headers, route);
+  if (rest) stream.unshift(rest);
+  stream.unshift(headers.toMessageHead('HTTP/1.1 101 Switching Protocols'));
+  return stream;
+}
+
 /**
- * The HTTP client for origins. It uses HTTP/1.1, the only protocol for which Node preserves raw headers, trailers and
- * 103 responses.
+ * The HTTP client for origins. It uses HTTP/1.1, which preserves the case and order of headers and allows connection
+ * logins, unless an origin offers only HTTP/2.
  */
 export class OriginClient {
   readonly #options: OriginClientOptions;
   readonly #agent = new PoolingAgent();
+  readonly #http2 = new Http2Pool();
+  /** The TLS pools whose origin is known to speak HTTP/1.1. */
+  readonly #http1Pools = new LRUCache<string, true>({ max: 1000 });
 
   constructor(options: OriginClientOptions) {
     this.#options = options;
@@ -69,7 +107,10 @@ export class OriginClient {
     else headers.delete('trailer');
     if (!request.body && /^P/.test(request.method)) headers.set('Content-Length', '0');
 
-    const reply = await this.#send(request, route, proxy, headers);
+    const needsNegotiation = route.secure && !this.#http1Pools.get(poolOf(route));
+    const reply = await (needsNegotiation
+      ? this.#negotiateAndSend(request, route, headers)
+      : this.#send(request, route, proxy, headers));
     translateResponseHeaders(reply.headers, route);
     return reply;
   };
@@ -78,35 +119,84 @@ export class OriginClient {
    * Sends a WebSocket handshake or another upgrade request. Returns the socket with the 101 response still unread, or
    * the origin's response if it declines.
    */
-  async upgrade(request: OriginRequest, protocol: string): Promise<Socket | Reply> {
+  async upgrade(request: OriginRequest, protocol: string): Promise<Duplex | Reply> {
     const route = resolveRoute(request, this.#options.mappings);
     const headers = this.#buildHeaders(request, route, undefined).add('Connection', 'Upgrade').add('Upgrade', protocol);
-    const socket = await this.#options.dialer.open(route.endpoint, route.secure);
+    const { dialer, timeoutMs } = this.#options;
+    const socket = await (route.secure ? dialer.negotiate(route.endpoint) : dialer.open(route.endpoint, false));
+    if (protocolOf(socket) === 'h2') return this.#upgradeOverHttp2(socket, route, headers, protocol);
+
     const options = { method: request.method, path: route.target, headers: headers.toRaw(), ...PARSER_OPTIONS };
     const outgoing = httpRequest({ ...options, createConnection: () => socket });
-    const host = formatAuthority(route.endpoint.host, route.endpoint.port);
-    const { timeoutMs } = this.#options;
+    const host = authorityOf(route);
     const timer = setTimeout(() => outgoing.destroy(createTimeoutError(host, timeoutMs)), timeoutMs);
 
-    return new Promise<Socket | Reply>((resolve, reject) => {
+    return new Promise<Duplex | Reply>((resolve, reject) => {
       outgoing.on('error', (error) => reject(createOriginError(host, error)));
       outgoing.on('response', (message) => {
         const reply = toReply(message);
         translateResponseHeaders(reply.headers, route);
         resolve(reply);
       });
-      outgoing.on('upgrade', ({ rawHeaders }, _socket, rest) => {
-        const upgradeHeaders = sanitizeHeaders(rawHeaders);
-        translateResponseHeaders(upgradeHeaders, route);
-        socket.unshift(Buffer.concat([upgradeHeaders.toMessageHead('HTTP/1.1 101 Switching Protocols'), rest]));
-        resolve(socket);
-      });
+      outgoing.on('upgrade', ({ rawHeaders }, _socket, rest) =>
+        resolve(prependSwitchResponse(socket, sanitizeHeaders(rawHeaders), route, rest)),
+      );
       outgoing.end();
     }).finally(() => clearTimeout(timer));
   }
 
   close(): void {
     this.#agent.destroy();
+    this.#http2.destroy();
+  }
+
+  async #upgradeOverHttp2(
+    socket: Socket,
+    route: OriginRoute,
+    headers: HeaderList,
+    protocol: string,
+  ): Promise<Duplex | Reply> {
+    const host = authorityOf(route);
+    const exchange = { target: route.target, headers, host, timeoutMs: this.#options.timeoutMs };
+    // Not pooled: a WebSocket outlives a reload of the settings, which closes the pools.
+    const result = await upgradeOverHttp2(new Http2Connection(socket), protocol, exchange).catch((error) => {
+      throw createOriginError(host, error);
+    });
+    if ('stream' in result) return prependSwitchResponse(result.stream, result.headers, route);
+    translateResponseHeaders(result.headers, route);
+    return result;
+  }
+
+  /** The protocol is settled before the request is written, because its body can be read only once. */
+  async #negotiateAndSend(request: OriginRequest, route: OriginRoute, headers: HeaderList): Promise<Reply> {
+    const { dialer, timeoutMs } = this.#options;
+    const [host, pool] = [authorityOf(route), poolOf(route)];
+    const owner = connectionOwnerOf(request, host);
+    const exchange = {
+      target: route.target,
+      headers,
+      host,
+      timeoutMs,
+      onInformation: createHintForwarder(request, route),
+    };
+    const sendOn = async (connection: Http2Connection): Promise<Reply> =>
+      sendHttp2Request(connection, request, exchange);
+
+    const reused = this.#http2.find(pool, owner);
+    try {
+      if (reused) return await sendOn(reused);
+    } catch (error) {
+      // The origin may close a connection just as it is being reused.
+      if (reused?.acceptsStreams || !isRepeatable(request)) throw createOriginError(host, error);
+    }
+    const socket = await dialer.negotiate(route.endpoint);
+    if (protocolOf(socket) !== 'h2') {
+      this.#http1Pools.set(pool, true);
+      return this.#send(request, route, undefined, headers, socket);
+    }
+    return sendOn(this.#http2.add(socket, pool, owner)).catch((error) => {
+      throw createOriginError(host, error);
+    });
   }
 
   #buildHeaders(request: OriginRequest, route: OriginRoute, proxy: CompanyProxy | undefined): HeaderList {
@@ -127,16 +217,18 @@ export class OriginClient {
     route: OriginRoute,
     proxy: CompanyProxy | undefined,
     headers: HeaderList,
+    opened?: Socket,
   ): ClientRequest {
     const { dialer } = this.#options;
     const { endpoint, secure, target } = route;
-    const authority = formatAuthority(endpoint.host, endpoint.port);
+    const authority = authorityOf(route);
     const options: PooledRequestOptions = {
       method: request.method,
       path: proxy ? `http://${authority}${target}` : target,
       headers: headers.toRaw(),
       agent: this.#agent,
-      pool: proxy ? 'company proxy' : `${secure} ${authority} ${endpoint.servername}`,
+      pool: proxy ? 'company proxy' : poolOf(route),
+      opened,
       owner: connectionOwnerOf(request, authority),
       dial: () => (proxy ? dialer.openProxy(proxy) : dialer.open(endpoint, secure)),
       ...PARSER_OPTIONS,
@@ -149,16 +241,12 @@ export class OriginClient {
     route: OriginRoute,
     proxy: CompanyProxy | undefined,
     headers: HeaderList,
+    opened?: Socket,
   ): Promise<Reply> {
-    const host = formatAuthority(route.endpoint.host, route.endpoint.port);
-    const outgoing = this.#createRequest(request, route, proxy, headers);
-    let hintsLeft = MAX_EARLY_HINTS;
-    outgoing.on('information', ({ statusCode, rawHeaders }) => {
-      if (statusCode !== 103 || hintsLeft-- <= 0) return;
-      const hints = sanitizeHeaders(rawHeaders).deleteHopByHop();
-      translateResponseHeaders(hints, route);
-      request.sendEarlyHints?.(hints);
-    });
+    const host = authorityOf(route);
+    const outgoing = this.#createRequest(request, route, proxy, headers, opened);
+    const forwardHints = createHintForwarder(request, route);
+    outgoing.on('information', ({ statusCode, rawHeaders }) => forwardHints(statusCode, rawHeaders));
 
     let message: IncomingMessage;
     try {
@@ -166,8 +254,9 @@ export class OriginClient {
     } catch (error) {
       // The origin may close an idle connection just as it is being reused.
       const isStale = outgoing.reusedSocket && errorCodeOf(error) === 'ECONNRESET';
-      if (isStale && !request.body && SAFE_METHODS.has(request.method))
-        return this.#send(request, route, proxy, headers);
+      if (isStale && isRepeatable(request)) return this.#send(request, route, proxy, headers);
+      // The origin may have been replaced by one that speaks only HTTP/2.
+      this.#http1Pools.delete(poolOf(route));
       throw createOriginError(host, error);
     }
     if (!proxy || message.statusCode !== 407) return bufferIfAlreadyReceived(toReply(message), message);

@@ -1,5 +1,6 @@
 // Sends one request to an origin, and waits for the response headers.
 import type { ClientRequest, IncomingMessage } from 'node:http';
+import type { Writable } from 'node:stream';
 import type { OriginRequest } from '../base/http/message.ts';
 import { createTimeoutError } from './errors.ts';
 
@@ -18,6 +19,23 @@ function sendBody({ body, trailers }: OriginRequest, outgoing: ClientRequest): v
   outgoing.on('close', () => body.resume());
 }
 
+/** Destroys a request when `host` has made no progress for `timeoutMs`. Returns a function that stops watching. */
+export function watchForStall(outgoing: Writable, host: string, timeoutMs: number, isTunnel = false): () => void {
+  // A slow upload does not count as an origin timeout, unless the origin has stopped reading.
+  const timer = setTimeout(() => {
+    const isWaitingForClient = !isTunnel && !outgoing.writableEnded && !outgoing.writableNeedDrain;
+    if (isWaitingForClient) timer.refresh();
+    else outgoing.destroy(createTimeoutError(host, timeoutMs));
+  }, timeoutMs);
+  let isWatching = true;
+  const resetTimeout = (): unknown => isWatching && timer.refresh();
+  outgoing.on('drain', resetTimeout).on('finish', resetTimeout);
+  return () => {
+    isWatching = false;
+    clearTimeout(timer);
+  };
+}
+
 /** Rejects if the connection fails, the client aborts, or `host` makes no progress for `timeoutMs`. */
 export function sendRequest(
   request: OriginRequest,
@@ -26,20 +44,13 @@ export function sendRequest(
   timeoutMs: number,
 ): Promise<IncomingMessage> {
   return new Promise((resolve, reject) => {
-    // A slow upload does not count as an origin timeout, unless the origin has stopped reading.
-    const timer = setTimeout(() => {
-      const isWaitingForClient = !outgoing.writableEnded && !outgoing.writableNeedDrain;
-      if (isWaitingForClient) timer.refresh();
-      else outgoing.destroy(createTimeoutError(host, timeoutMs));
-    }, timeoutMs);
+    const stopWatching = watchForStall(outgoing, host, timeoutMs);
     let isSettled = false;
     const settle = (): void => {
       isSettled = true;
-      clearTimeout(timer);
+      stopWatching();
     };
 
-    const resetTimeout = (): unknown => isSettled || timer.refresh();
-    outgoing.on('drain', resetTimeout).on('finish', resetTimeout);
     outgoing.on('response', (message) => {
       settle();
       // For a body with neither `Content-Length` nor chunks, Node signals a normal end even when the connection fails.

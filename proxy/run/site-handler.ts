@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { Duplex } from 'node:stream';
+import { NoResponseError } from '../base/http/http-error.ts';
 import type { Reply, Request } from '../base/http/message.ts';
 import { errorMessageOf } from '../base/problem.ts';
 import { ExclusionStore } from '../config/exclusions.ts';
@@ -7,6 +8,7 @@ import { LiveSettings } from '../config/live-settings.ts';
 import { DEFAULT_SETTINGS_FILE } from '../config/load.ts';
 import { serveBadgePath } from '../control/badge/badge.ts';
 import { TrafficRecorder } from '../control/traffic/traffic-recorder.ts';
+import { isPlainHttpSite } from '../origin/https-fallback.ts';
 import { extractWaxParams } from '../plan/request/wax-params.ts';
 import { serve } from '../serve/serve.ts';
 import type { Settings } from '../settings/schema.ts';
@@ -57,7 +59,11 @@ export class SiteHandler {
       const observedServices = observer.instrument(plan, services);
       const role = this.#processServices.currentRole();
       if (plan.caching.ticket) await role.fetchPendingResponse?.(plan.caching.ticket, services.cache.pendingResponses);
-      return await (serveBadgePath(plan, settings, role.findView) ?? serve(plan, observedServices));
+      const reply = await (serveBadgePath(plan, settings, role.findView) ?? serve(plan, observedServices));
+      const mayFallBack = reply.status === 502 && this.#processServices.origin === undefined;
+      if (mayFallBack && (await isPlainHttpSite(request, observer.failure, services.fetch)))
+        throw new NoResponseError(`${request.site.origin} is served only over plain HTTP.`);
+      return reply;
     } catch (error) {
       observer.recordFailure(error);
       throw error;

@@ -2,6 +2,7 @@
 import { domainToASCII } from 'node:url';
 import { z } from 'zod';
 import { MATCH_CONTENT_TYPES, type RuleCondition } from '../../shared/rules/matching.ts';
+import { isNamedHost, NAMED_HOST_RULE } from '../../shared/rules/wildcard.ts';
 import { errorMessageOf } from '../base/problem.ts';
 
 export function regexProblem(source: string, flags?: string): string | undefined {
@@ -48,6 +49,8 @@ export const hostPattern = z
   .string()
   .regex(/^[^\s/]+$/, 'must be a host such as shop.example or *.shop.example, with no scheme or path')
   .overwrite(withAsciiHost);
+
+export const namedHost = z.string().refine(isNamedHost, NAMED_HOST_RULE).overwrite(withAsciiHost);
 
 export const httpUrl = z
   .string()

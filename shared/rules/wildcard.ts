@@ -32,6 +32,13 @@ export function matchesHost(pattern: string, hostname: string, port: number): bo
   return matchesWildcard(pattern.toLowerCase(), hasPort ? `${hostname}:${port}` : hostname);
 }
 
+export const NAMED_HOST_RULE = 'must name a host, such as staging.shop.example, *.qa.example or localhost:8443';
+
+/** Whether a host pattern names one host or the subdomains of one, as opposed to any host. */
+export function isNamedHost(pattern: string): boolean {
+  return /^(?:(?:\*\.)?[^\s/*:,.][^\s/*:,]*|\[[\da-f:.]+\])(?::\d+)?$/i.test(pattern);
+}
+
 export function escapeRegex(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }

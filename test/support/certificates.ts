@@ -8,8 +8,16 @@ const DAY_MS = 24 * 60 * 60 * 1000;
  * Creates a server certificate, or a CA certificate if `hosts` is absent. Without `issuer` it is self-signed. `from`
  * and `until` are days from now.
  */
-export function createCertificate({ name = 'test', hosts, issuer, from = -1, until = 30, type = 'ec' } = {}) {
-  const { privateKey } = generateKeyPairSync(type, { namedCurve: 'P-256', modulusLength: 2048 });
+export function createCertificate({
+  name = 'test',
+  hosts,
+  issuer,
+  from = -1,
+  until = 30,
+  type = 'ec',
+  bits = 2048,
+} = {}) {
+  const { privateKey } = generateKeyPairSync(type, { namedCurve: 'P-256', modulusLength: bits });
   const [notBefore, notAfter] = [from, until].map((days) => new Date(Date.now() + days * DAY_MS));
   const certificate = issueCertificate(
     { name, hosts, key: privateKey, notBefore, notAfter },

@@ -23,6 +23,9 @@ export class HttpError extends Error {
   }
 }
 
+/** The client gets a network error instead of a response. */
+export class NoResponseError extends Error {}
+
 /** The error page for an error. Anything other than an HttpError becomes a 500. */
 export function createErrorReply(error: unknown): Reply {
   const httpError =

@@ -2,6 +2,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { DEFAULT_PORT } from '../../../shared/api/control.ts';
 import { LEVELS, type Level } from '../../../shared/filters/catalogue.ts';
+import { isNamedHost, NAMED_HOST_RULE } from '../../../shared/rules/wildcard.ts';
 
 export interface HomeFlags {
   readonly home?: string;
@@ -12,6 +13,7 @@ export interface HomeFlags {
 export interface SettingsFlags extends HomeFlags {
   readonly level?: Level;
   readonly stealth?: boolean;
+  readonly acceptCertificate?: readonly string[];
 }
 
 export interface ListeningFlags {
@@ -43,6 +45,18 @@ export function addSettingsFlags(command: Command): Command {
   return addHomeFlags(command)
     .addOption(new Option('--level <level>', 'the set of filters').choices(LEVELS))
     .option('--stealth', 'optimize only for requests that ask for it');
+}
+
+/** For the commands that connect to origins. */
+export function addOriginFlags(command: Command): Command {
+  return command.option(
+    '--accept-certificate <host>',
+    "accept this host's certificate, even if it is expired or for another name; may be repeated",
+    (host, previous?: string[]) => {
+      if (!isNamedHost(host)) throw new InvalidArgumentError(`It ${NAMED_HOST_RULE}.`);
+      return collectRepeated(host, previous);
+    },
+  );
 }
 
 export function addListeningFlags(command: Command): Command {

@@ -4,7 +4,7 @@ import { NETWORK_PRESETS } from '../../../shared/network.ts';
 import { errorMessageOf } from '../../base/problem.ts';
 import type { TestConditions } from '../../compare/conditions.ts';
 import { DEFAULT_MAX_PAGES, parseNetwork } from '../../compare/flags.ts';
-import { collectRepeated, createIntegerParser, type SettingsFlags } from './common.ts';
+import { addOriginFlags, collectRepeated, createIntegerParser, type SettingsFlags } from './common.ts';
 
 /** The flags of these commands that concern the terminal and the settings, and not the pages. */
 export interface CommandFlags extends SettingsFlags {
@@ -55,7 +55,7 @@ export function addPageListFlags(command: Command): Command {
 }
 
 export function addVisitFlags(command: Command): Command {
-  return command
+  return addOriginFlags(command)
     .addOption(
       new Option('--device <name>', 'the device to emulate').choices(['desktop', 'phone', 'both']).default('both'),
     )

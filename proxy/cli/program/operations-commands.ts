@@ -1,7 +1,13 @@
 // Defines the commands `purge`, `doctor`, `logs` and `har`, with their flags.
 import { Argument, type Command, Option } from 'commander';
 import { LOG_LEVELS, LOG_NAMES } from '../../../shared/logs.ts';
-import { addHomeFlags, addListeningFlags, collectRepeated, createIntegerParser } from '../flags/common.ts';
+import {
+  addHomeFlags,
+  addListeningFlags,
+  addOriginFlags,
+  collectRepeated,
+  createIntegerParser,
+} from '../flags/common.ts';
 
 export function addOperationsCommands(wax: Command): void {
   addHomeFlags(wax.command('purge'))
@@ -11,7 +17,7 @@ export function addOperationsCommands(wax: Command): void {
     .option('--json', 'print JSON')
     .action(async (urls, flags) => (await import('../commands/purge.ts')).runPurgeCommand(urls, flags));
 
-  addListeningFlags(addHomeFlags(wax.command('doctor')))
+  addListeningFlags(addOriginFlags(addHomeFlags(wax.command('doctor'))))
     .description('check that Wax can work here, and with this site; say what to do where it cannot')
     .argument('[url]')
     .option('--json', 'print JSON')

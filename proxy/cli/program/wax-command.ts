@@ -5,6 +5,7 @@ import { VERSION } from '../../base/package.ts';
 import {
   addHomeFlags,
   addListeningFlags,
+  addOriginFlags,
   addSettingsFlags,
   collectRepeated,
   createIntegerParser,
@@ -19,7 +20,7 @@ export const wax = new Command('wax')
   .showHelpAfterError('Run it with --help for the options.')
   .exitOverride();
 
-addListeningFlags(addSettingsFlags(wax.command('proxy')))
+addListeningFlags(addOriginFlags(addSettingsFlags(wax.command('proxy'))))
   .description('run the proxy')
   .option('--origin <url>', 'be a reverse proxy for this site')
   .option('--workers <count>', 'serve from this many processes (default: 1)', createIntegerParser(1, 256))
@@ -37,7 +38,7 @@ addHomeFlags(wax.command('controller'))
   .option('--json', 'print the address as JSON')
   .action(async (flags) => (await import('../commands/controller.ts')).runControllerCommand(flags));
 
-addListeningFlags(addSettingsFlags(wax.command('open')))
+addListeningFlags(addOriginFlags(addSettingsFlags(wax.command('open'))))
   .description('run the proxy, and open a site or the demo shop in a Chrome that is set up for it')
   .argument('[url]')
   .action(async (url, flags) => (await import('../commands/open.ts')).runOpenCommand(url, flags));

@@ -55,6 +55,7 @@ export function buildCompareArguments(
   };
   return [
     ...Object.entries(flags).flatMap(([name, value]) => (value === undefined ? [] : [`--${name}=${value}`])),
+    ...settings.acceptCertificates.map((host) => `--accept-certificate=${host}`),
     ...context.exclusions().flatMap((exclusion) => (exclusion.saved ? [] : [`--exclude=${exclusion.url}`])),
     '--',
     url,

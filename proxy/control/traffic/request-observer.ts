@@ -117,6 +117,11 @@ export class RequestObserver {
     return { entry, notes };
   }
 
+  /** The error that prevented a response from the site, if any. */
+  get failure(): unknown {
+    return this.#failure?.error;
+  }
+
   get #url(): string {
     const { site, target } = this.request;
     const url = (site.origin + target).slice(0, MAX_URL_LENGTH);

@@ -12,6 +12,7 @@ import { createSecureContext, type SecureContext } from 'node:tls';
 import { LRUCache } from 'lru-cache';
 import { readOrCreateSecret, replaceFileSync } from '../../base/home.ts';
 import { errorMessageOf, Problem, readConfiguredFile } from '../../base/problem.ts';
+import { explainKeyError } from '../../origin/tls/key-errors.ts';
 import { parseCertificates } from '../../origin/tls/root-certificates.ts';
 import { issueCertificate } from './x509.ts';
 
@@ -122,10 +123,13 @@ function loadConfiguredCa(
   const certificates = readConfiguredFile('caCertFile', caCertFile);
   const key = readConfiguredFile('caKeyFile', caKeyFile);
   try {
-    return new CertificateAuthority(path, certificates, createPrivateKey({ key, passphrase }), now);
+    const authority = new CertificateAuthority(path, certificates, createPrivateKey({ key, passphrase }), now);
+    // OpenSSL refuses a weak CA only when it is used.
+    authority.contextFor('localhost');
+    return authority;
   } catch (error) {
     const advice = 'Check caCertFile, caKeyFile and caKeyPassphrase.';
-    throw new Problem(`The certificate authority in ${caCertFile} cannot be used: ${errorMessageOf(error)}. ${advice}`);
+    throw new Problem(`The certificate authority in ${caCertFile} cannot be used: ${explainKeyError(error, advice)}`);
   }
 }
 

@@ -1,5 +1,6 @@
 import { createSecureContext } from 'node:tls';
-import { errorMessageOf, Problem, readConfiguredFile } from '../../base/problem.ts';
+import { Problem, readConfiguredFile } from '../../base/problem.ts';
+import { explainKeyError } from '../../origin/tls/key-errors.ts';
 
 export interface KeyPair {
   readonly cert: Buffer;
@@ -20,6 +21,6 @@ export function loadKeyPair<Name extends string>(
     return pair;
   } catch (error) {
     const advice = `Check that ${certSetting} and ${keySetting} are PEM files that belong together.`;
-    throw new Problem(`The certificate in ${certFile} cannot be used: ${errorMessageOf(error)}. ${advice}`);
+    throw new Problem(`The certificate in ${certFile} cannot be used: ${explainKeyError(error, advice)}`);
   }
 }

@@ -4,7 +4,7 @@ import type { IncomingMessage } from 'node:http';
 import { Http2ServerRequest } from 'node:http2';
 import { discardBody } from '../../base/http/body.ts';
 import { HeaderList } from '../../base/http/headers.ts';
-import { createErrorReply, HttpError } from '../../base/http/http-error.ts';
+import { createErrorReply, HttpError, NoResponseError } from '../../base/http/http-error.ts';
 import type { ExchangeResult, Reply, Request, Site } from '../../base/http/message.ts';
 import { memoize } from '../../base/memoize.ts';
 import { withConnectionLogin } from './connection-logins.ts';
@@ -146,7 +146,7 @@ export async function handleExchange(
     else getResult = sendReply(outgoing, reply, () => aborted);
   } catch (error) {
     try {
-      if (aborted || outgoing.headersSent) abortResponse(outgoing);
+      if (aborted || outgoing.headersSent || error instanceof NoResponseError) abortResponse(outgoing);
       else getResult = sendReply(outgoing, createErrorReply(error), () => aborted);
     } catch {
       // After Node has rejected the headers, no other response can be written.

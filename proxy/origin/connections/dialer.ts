@@ -1,5 +1,7 @@
 import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
+import { TLSSocket } from 'node:tls';
+import { errorCodeOf } from '../../base/problem.ts';
 import { createLoopError, createOriginError, createTimeoutError } from '../errors.ts';
 import { READ_AHEAD } from '../read-response.ts';
 import type { Endpoint, OriginTls } from '../tls/origin-tls.ts';
@@ -16,6 +18,11 @@ export interface DialerOptions {
   readonly timeoutMs: number;
 }
 
+/** The protocol that the server selected with ALPN, if any. */
+export function protocolOf(socket: Socket): string | undefined {
+  return (socket instanceof TLSSocket && socket.alpnProtocol) || undefined;
+}
+
 /** Opens connections to origins: directly or through the company proxy, with or without TLS. */
 export class Dialer {
   readonly #options: DialerOptions;
@@ -29,11 +36,28 @@ export class Dialer {
     return this.#dial(endpoint, this.#options.selectProxy(endpoint, true), async (socket) => socket);
   }
 
-  async open(endpoint: Endpoint, secure: boolean): Promise<Socket> {
+  async open(endpoint: Endpoint, secure: boolean, protocols?: string[]): Promise<Socket> {
     const { trust, selectProxy } = this.#options;
     if (secure) trust.requireEnabled(endpoint.host);
-    const finish = async (socket: Socket): Promise<Socket> => (secure ? trust.secure(socket, endpoint) : socket);
+    const finish = async (socket: Socket): Promise<Socket> =>
+      secure ? trust.secure(socket, endpoint, protocols) : socket;
     return this.#dial(endpoint, selectProxy(endpoint, secure), finish);
+  }
+
+  /**
+   * Opens a TLS connection for HTTP/1.1, or for HTTP/2 if the origin does not select HTTP/1.1. The server chooses among
+   * the protocols on offer and most prefer HTTP/2, so that is offered only in a second handshake.
+   */
+  async negotiate(endpoint: Endpoint): Promise<Socket> {
+    try {
+      const socket = await this.open(endpoint, true);
+      if (protocolOf(socket)) return socket;
+      socket.destroy();
+    } catch (error) {
+      const isRefused = error instanceof Error && /NO_APPLICATION_PROTOCOL/.test(errorCodeOf(error.cause) ?? '');
+      if (!isRefused) throw error;
+    }
+    return this.open(endpoint, true, ['h2', 'http/1.1']);
   }
 
   /** Connects to the company proxy itself. Used for plain HTTP, because many proxies allow CONNECT only to port 443. */

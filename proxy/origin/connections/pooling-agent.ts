@@ -19,6 +19,8 @@ export interface PooledRequestOptions extends ClientRequestArgs {
   readonly pool: string;
   readonly owner?: ConnectionOwner;
   readonly dial: () => Promise<Socket>;
+  /** A new connection to use instead of an idle one. */
+  readonly opened?: Socket;
 }
 
 interface PooledConnection {
@@ -60,7 +62,7 @@ export class PoolingAgent extends Agent {
   /** Node calls this on the agent for each request. */
   addRequest(
     request: ClientRequest & { onSocket(socket?: Socket, error?: unknown): void },
-    { pool: sharedPool, owner, dial }: PooledRequestOptions,
+    { pool: sharedPool, owner, dial, opened }: PooledRequestOptions,
   ): void {
     const pool = owner ? `${sharedPool} ${owner.id}` : sharedPool;
     const use = (connection: PooledConnection): void => {
@@ -70,6 +72,10 @@ export class PoolingAgent extends Agent {
       });
       request.onSocket(connection.socket.ref());
     };
+    if (opened) {
+      use(this.#register(pool, opened, owner));
+      return;
+    }
     const reused = this.#takeIdle(pool);
     request.reusedSocket = reused !== undefined;
     if (reused) use(reused);

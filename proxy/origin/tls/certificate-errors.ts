@@ -9,6 +9,8 @@ export interface CertificateError {
   readonly description: string;
   /** The `fetchHttps` keyword that allows this error, if there is one. */
   readonly allowedBy?: FetchHttpsException;
+  /** What would make such a certificate valid. */
+  readonly remedy?: string;
 }
 
 /** The OpenSSL error codes that the checks below cover. */
@@ -21,6 +23,7 @@ const HANDLED_OPENSSL_CODES = new Set([
   'CERT_NOT_YET_VALID',
   'CERT_HAS_EXPIRED',
 ]);
+const MIN_RSA_BITS = 2048;
 const SERVER_AUTHENTICATION = '1.3.6.1.5.5.7.3.1';
 
 function chainOf(leaf: DetailedPeerCertificate): X509Certificate[] {
@@ -38,6 +41,14 @@ function leadsToRoot(chain: X509Certificate[], isRoot: (certificate: X509Certifi
   return false;
 }
 
+/** Node has no name for OpenSSL's error about a short key. The minimum is 1024 bits, and from Node 24 on 2048. */
+function describeOtherError(opensslCode: string, chain: X509Certificate[]): CertificateError {
+  const bits = Math.min(...chain.map(({ publicKey }) => publicKey.asymmetricKeyDetails?.modulusLength ?? Infinity));
+  return opensslCode === 'UNSPECIFIED' && bits < MIN_RSA_BITS
+    ? { description: `relies on an RSA key of ${bits} bits, which is too short for Node ${process.versions.node}` }
+    : { description: `is invalid (${opensslCode})` };
+}
+
 function findChainErrors(
   opensslCode: string,
   chain: X509Certificate[],
@@ -45,7 +56,7 @@ function findChainErrors(
 ) {
   const errors: CertificateError[] = [];
   const [leaf] = chain;
-  if (!leaf || !HANDLED_OPENSSL_CODES.has(opensslCode)) return [{ description: `is invalid (${opensslCode})` }];
+  if (!leaf || !HANDLED_OPENSSL_CODES.has(opensslCode)) return [describeOtherError(opensslCode, chain)];
   if (leaf.keyUsage?.includes(SERVER_AUTHENTICATION) === false)
     errors.push({ description: 'is not meant for a server' });
 
@@ -56,15 +67,25 @@ function findChainErrors(
     errors.push({
       description: `is not valid before ${notYetValid.validFrom}`,
       allowedBy: 'allow_certificate_not_yet_valid',
+      remedy: "Check this machine's clock.",
     });
   }
 
   if (!leadsToRoot(chain, isRoot)) {
+    const issuer = chain.at(-1)?.issuer?.replaceAll('\n', ', ');
     const selfSigned = leaf.subject === leaf.issuer && leaf.verify(leaf.publicKey);
     errors.push(
       selfSigned
-        ? { description: 'is self-signed', allowedBy: 'allow_self_signed' }
-        : { description: 'comes from an unknown authority', allowedBy: 'allow_unknown_certificate_authority' },
+        ? {
+            description: 'is self-signed',
+            allowedBy: 'allow_self_signed',
+            remedy: 'To trust it, put it in sslCertFile.',
+          }
+        : {
+            description: 'comes from an unknown authority',
+            allowedBy: 'allow_unknown_certificate_authority',
+            remedy: `To trust its issuer (${issuer}), put that certificate in sslCertFile.`,
+          },
     );
   }
   return errors.length > 0 ? errors : [{ description: `is invalid (${opensslCode})` }];

@@ -4,9 +4,10 @@ import tls, { type SecureContext, type SecureContextOptions, type TLSSocket } fr
 import { LRUCache } from 'lru-cache';
 import { matchesHost } from '../../../shared/rules/wildcard.ts';
 import { HttpError } from '../../base/http/http-error.ts';
-import { errorMessageOf, Problem, readConfiguredFile } from '../../base/problem.ts';
+import { Problem, readConfiguredFile } from '../../base/problem.ts';
 import { READ_AHEAD } from '../read-response.ts';
 import { type CertificateError, findCertificateErrors } from './certificate-errors.ts';
+import { explainKeyError } from './key-errors.ts';
 import { loadConfiguredRoots, loadSystemRoots } from './root-certificates.ts';
 
 export interface ClientCertificate {
@@ -19,6 +20,7 @@ export interface ClientCertificate {
 
 export interface OriginTlsSettings {
   readonly fetchHttps: string;
+  readonly acceptCertificates: readonly string[];
   readonly sslCertFile?: string;
   readonly sslCertDirectory?: string;
   readonly clientCertificates: readonly ClientCertificate[];
@@ -30,6 +32,8 @@ export interface Endpoint {
   /** The TLS server name (SNI), if a mapping makes it differ from `host`. */
   readonly servername?: string;
 }
+
+export class RejectedCertificateError extends HttpError {}
 
 interface ClientIdentity {
   readonly host: string;
@@ -45,10 +49,15 @@ function loadIdentity({ host, certFile, keyFile, pfxFile, passphrase }: ClientCe
     tls.createSecureContext(credentials);
   } catch (error) {
     throw new Problem(
-      `The client certificate for ${host} cannot be used: ${errorMessageOf(error)}. Check its key and passphrase.`,
+      `The client certificate for ${host} cannot be used: ${explainKeyError(error, 'Check its key and passphrase.')}`,
     );
   }
   return { host, credentials };
+}
+
+/** A certificate in the trusted list ends a chain even if it is not self-signed, as it does in a browser. */
+function createContext(options: SecureContextOptions): SecureContext {
+  return tls.createSecureContext({ ...options, allowPartialTrustChain: true });
 }
 
 /** Cached because OpenSSL takes about 60 ms to load the roots, and reloading the settings seldom changes them. */
@@ -56,9 +65,14 @@ const anonymousContexts = new LRUCache<string, SecureContext>({ max: 4 });
 
 function getAnonymousContext(ca: string[]): SecureContext {
   const key = ca.join();
-  const context = anonymousContexts.get(key) ?? tls.createSecureContext({ ca });
+  const context = anonymousContexts.get(key) ?? createContext({ ca });
   anonymousContexts.set(key, context);
   return context;
+}
+
+/** A host as it is written in a URL: an IPv6 address has brackets. */
+function hostOf(name: string): string {
+  return isIP(name) === 6 ? `[${name}]` : name;
 }
 
 function stripWhitespace(pem: string): string {
@@ -68,21 +82,23 @@ function stripWhitespace(pem: string): string {
 /** TLS towards origins: verifies server certificates, and presents client certificates. */
 export class OriginTls {
   readonly #fetchHttpsKeywords: readonly string[];
+  readonly #acceptedHosts: readonly string[];
   readonly #identities: readonly ClientIdentity[];
   readonly #anonymous: ClientIdentity = { host: '*', credentials: {} };
-  readonly #loadRoots: () => string[];
+  readonly #loadRoots: () => Promise<string[]>;
   #roots?: string[];
 
   constructor(settings: OriginTlsSettings, env: NodeJS.ProcessEnv, extraRoots: readonly string[] = []) {
     const configured = loadConfiguredRoots(settings.sslCertFile, settings.sslCertDirectory);
     this.#fetchHttpsKeywords = settings.fetchHttps.split(',').map((keyword) => keyword.trim());
+    this.#acceptedHosts = settings.acceptCertificates;
     this.#identities = settings.clientCertificates.map(loadIdentity);
-    this.#loadRoots = () => [...configured, ...extraRoots, ...loadSystemRoots(env)];
+    this.#loadRoots = async () => [...configured, ...extraRoots, ...(await loadSystemRoots(env))];
   }
 
   /** Loads the root certificates now, so that the first connection does not wait for them. */
   preloadRoots(): void {
-    if (!this.#fetchHttpsKeywords.includes('disable')) this.#contextFor(this.#anonymous);
+    if (!this.#fetchHttpsKeywords.includes('disable')) this.#contextFor(this.#anonymous).catch(() => {});
   }
 
   /** Throws if the settings disable HTTPS to origins. */
@@ -93,20 +109,31 @@ export class OriginTls {
   }
 
   /** Starts TLS on a connection. If the certificate is rejected, no application data has been sent. */
-  async secure(socket: Socket, { host, port, servername = host }: Endpoint): Promise<TLSSocket> {
+  async secure(
+    socket: Socket,
+    { host, port, servername = host }: Endpoint,
+    protocols = ['http/1.1'],
+  ): Promise<TLSSocket> {
     const names = [servername, host];
     const identity = this.#identities.find((entry) => names.some((name) => matchesHost(entry.host, name, port)));
+    const secureContext = await this.#contextFor(identity ?? this.#anonymous);
+    if (socket.destroyed) throw socket.errored ?? new Error('the connection closed before the TLS handshake');
     const secured = tls.connect({
       socket,
       servername: isIP(servername) ? undefined : servername,
-      secureContext: this.#contextFor(identity ?? this.#anonymous),
+      secureContext,
       ...READ_AHEAD,
-      ALPNProtocols: ['http/1.1'],
+      ALPNProtocols: protocols,
       // Both checks are made below instead, where each certificate error can be allowed separately.
       rejectUnauthorized: false,
       checkServerIdentity: () => undefined,
     });
-    await once(secured, 'secureConnect');
+    // The listener covers the time until a request takes the connection.
+    await once(
+      secured.on('error', () => {}),
+      'secureConnect',
+    );
+    if (names.some((name) => this.#isAccepted(name, port))) return secured;
 
     const errors = findCertificateErrors(secured, names, (certificate) => this.#isRoot(certificate.toString()));
     const fatalErrors = errors.filter(
@@ -115,23 +142,28 @@ export class OriginTls {
     if (fatalErrors.length === 0) return secured;
     secured.destroy();
     const cause = `The certificate of ${host} ${fatalErrors.map((error) => error.description).join(' and ')}.`;
-    throw new HttpError(502, cause, this.#adviceFor(fatalErrors));
+    throw new RejectedCertificateError(502, cause, this.#adviceFor(fatalErrors, hostOf(host)));
   }
 
-  #adviceFor(fatalErrors: readonly CertificateError[]): string {
+  #isAccepted(name: string, port: number): boolean {
+    return this.#acceptedHosts.some((pattern) => matchesHost(pattern, hostOf(name), port));
+  }
+
+  #adviceFor(fatalErrors: readonly CertificateError[], host: string): string {
+    const accept = `To accept this host's certificate unchecked, run Wax with --accept-certificate ${host}, or set "acceptCertificates": ["${host}"].`;
     const neededKeywords = fatalErrors.map((error) => error.allowedBy);
-    if (neededKeywords.includes(undefined)) return 'No setting allows this. The site needs a new certificate.';
-    const setting = `To accept it, set "fetchHttps": "${[...this.#fetchHttpsKeywords, ...neededKeywords].join(',')}".`;
-    if (neededKeywords.includes('allow_certificate_not_yet_valid')) return `${setting} Or check this machine's clock.`;
-    return `${setting} To trust only this issuer, put its certificate in sslCertFile.`;
+    if (neededKeywords.includes(undefined)) return accept;
+    const keywords = [...this.#fetchHttpsKeywords, ...neededKeywords].join(',');
+    const remedies = fatalErrors.map((error) => error.remedy);
+    return [...remedies, accept, `To allow this for every host, set "fetchHttps": "${keywords}".`].join(' ');
   }
 
-  #contextFor(identity: ClientIdentity): SecureContext {
-    this.#roots ??= this.#loadRoots();
+  async #contextFor(identity: ClientIdentity): Promise<SecureContext> {
+    this.#roots ??= await this.#loadRoots();
     identity.context ??=
       identity === this.#anonymous
         ? getAnonymousContext(this.#roots)
-        : tls.createSecureContext({ ...identity.credentials, ca: this.#roots });
+        : createContext({ ...identity.credentials, ca: this.#roots });
     return identity.context;
   }
 

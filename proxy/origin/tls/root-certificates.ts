@@ -1,9 +1,10 @@
 // Loads the root certificates that Wax trusts when it connects to an origin.
-import { execFileSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { X509Certificate } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import tls from 'node:tls';
+import { promisify } from 'node:util';
 import { errorCodeOf, Problem, readConfiguredFile } from '../../base/problem.ts';
 
 const UNIX_BUNDLES = [
@@ -15,6 +16,9 @@ const UNIX_BUNDLES = [
 
 const LIST_WINDOWS_ROOTS = `Get-ChildItem Cert:\\CurrentUser\\Root | ForEach-Object {
   '-----BEGIN CERTIFICATE-----'; [Convert]::ToBase64String($_.RawData, 1); '-----END CERTIFICATE-----' }`;
+
+const PRINT_SYSTEM_ROOTS = "require('node:tls').getCACertificates('system').join('\\n')";
+const STORE_TIMEOUT_MS = 60_000;
 
 const STORE_COMMANDS: Partial<Record<NodeJS.Platform, [string, ...string[]]>> = {
   darwin: ['security', 'find-certificate', '-a', '-p', '/Library/Keychains/System.keychain'],
@@ -40,23 +44,36 @@ function tryReadCertificates(read: () => Buffer): string[] {
   }
 }
 
-function loadOperatingSystemRoots(): string[] {
-  // Node can read the system's certificate store itself from version 22.15.
-  const { getCACertificates } = tls as { getCACertificates?: (store: 'system') => string[] };
-  if (getCACertificates) return getCACertificates('system');
+/** Node can read the system's certificate store itself from version 22.15. */
+const { getCACertificates } = tls as { getCACertificates?: (store: 'system') => string[] };
 
-  const [command, ...args] = STORE_COMMANDS[process.platform] ?? [];
-  if (!command) return UNIX_BUNDLES.flatMap((path) => tryReadCertificates(() => readFileSync(path)));
-  return tryReadCertificates(() =>
-    execFileSync(command, args, { timeout: 10_000, maxBuffer: 2 ** 24, windowsHide: true }),
+/** Reads the store of macOS or Windows in a child process, because that can block for many seconds. */
+export async function readCertificateStore(fallbackCommand: readonly [string, ...string[]]): Promise<string[]> {
+  const [command, ...args] = getCACertificates ? [process.execPath, '--print', PRINT_SYSTEM_ROOTS] : fallbackCommand;
+  const options = { timeout: STORE_TIMEOUT_MS, maxBuffer: 2 ** 24, windowsHide: true, encoding: 'buffer' } as const;
+  return promisify(execFile)(command, args, options).then(
+    ({ stdout }) => parseCertificates(stdout),
+    () => [],
   );
 }
 
+let storeCertificates: Promise<string[]> | undefined;
+
+async function loadOperatingSystemRoots(): Promise<string[]> {
+  const command = STORE_COMMANDS[process.platform];
+  if (!command)
+    return (
+      getCACertificates?.('system') ?? UNIX_BUNDLES.flatMap((path) => tryReadCertificates(() => readFileSync(path)))
+    );
+  storeCertificates ??= readCertificateStore(command);
+  return storeCertificates;
+}
+
 /** Node's bundled roots, the operating system's, and those in NODE_EXTRA_CA_CERTS and SSL_CERT_FILE. */
-export function loadSystemRoots(env: NodeJS.ProcessEnv): string[] {
+export async function loadSystemRoots(env: NodeJS.ProcessEnv): Promise<string[]> {
   const files = [env.NODE_EXTRA_CA_CERTS, env.SSL_CERT_FILE].filter((path) => path !== undefined);
   const added = files.flatMap((path) => tryReadCertificates(() => readFileSync(path)));
-  const all = [...tls.rootCertificates, ...loadOperatingSystemRoots(), ...added];
+  const all = [...tls.rootCertificates, ...(await loadOperatingSystemRoots()), ...added];
   // Remove duplicates: the lists overlap, and OpenSSL takes about a millisecond to parse each certificate.
   return [...new Map(all.map((pem) => [pem.replace(/\s/g, ''), pem])).values()];
 }

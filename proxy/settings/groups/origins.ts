@@ -5,6 +5,7 @@ import {
   headerField,
   hostPattern,
   httpUrl,
+  namedHost,
   nonEmptyString,
   regexField,
   timeoutField,
@@ -74,6 +75,12 @@ export const originSettings = {
     .default('enable')
     .describe(
       `Which HTTPS origins and certificates are accepted. Any of ${FETCH_HTTPS_WORDS.map((word) => `\`${word}\``).join(', ')}, separated by commas.`,
+    ),
+  acceptCertificates: z
+    .array(namedHost)
+    .default([])
+    .describe(
+      'Hosts whose certificate is accepted unchecked, even if it is expired or for another name, such as `staging.shop.example` or `*.qa.example:8443`. `--accept-certificate` adds to them.',
     ),
   sslCertFile: nonEmptyString
     .optional()

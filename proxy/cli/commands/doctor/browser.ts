@@ -25,9 +25,9 @@ async function chromeTrusts(browser: Browser, authority: CertificateAuthority): 
   }
 }
 
-function systemTrusts({ chain }: CertificateAuthority, env: NodeJS.ProcessEnv): boolean {
+async function systemTrusts({ chain }: CertificateAuthority, env: NodeJS.ProcessEnv): Promise<boolean> {
   const stripWhitespace = (pem: string): string => pem.replace(/\s/g, '');
-  return loadSystemRoots(env).some((root) => stripWhitespace(chain).includes(stripWhitespace(root)));
+  return (await loadSystemRoots(env)).some((root) => stripWhitespace(chain).includes(stripWhitespace(root)));
 }
 
 async function checkTrust(
@@ -37,7 +37,7 @@ async function checkTrust(
 ): Promise<DoctorOutcome> {
   if (!authority) return { outcome: 'skipped', detail: 'It needs the CA.' };
   const subject = browserSession ? 'Chrome' : 'This system';
-  if (browserSession ? await chromeTrusts(browserSession.browser, authority) : systemTrusts(authority, env))
+  if (browserSession ? await chromeTrusts(browserSession.browser, authority) : await systemTrusts(authority, env))
     return okOutcome(`${subject} trusts the CA.`);
   const commands = buildTrustInstructions(authority).find(({ platform }) => platform === process.platform)?.trust ?? [
     'wax ca',

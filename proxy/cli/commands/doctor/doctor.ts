@@ -9,8 +9,8 @@ import {
   type CertificateAuthority,
   loadCertificateAuthority,
 } from '../../../listen/certificates/certificate-authority.ts';
-import { printJson } from '../../environment.ts';
-import type { HomeFlags, ListeningFlags } from '../../flags/common.ts';
+import { applyFlags, printJson } from '../../environment.ts';
+import type { ListeningFlags, SettingsFlags } from '../../flags/common.ts';
 import { sanitizeForTerminal } from '../../progress-line.ts';
 import { checkBrowser } from './browser.ts';
 import { type DoctorOutcome, type DoctorResult, okOutcome, runDoctorCheck } from './check.ts';
@@ -42,7 +42,10 @@ function formatResult({ check, outcome, detail, advice }: DoctorResult): string 
   return head + lines.join(`\n${' '.repeat(head.length)}`);
 }
 
-export async function runDoctorCommand(input: string | undefined, flags: HomeFlags & ListeningFlags): Promise<void> {
+export async function runDoctorCommand(
+  input: string | undefined,
+  flags: SettingsFlags & ListeningFlags,
+): Promise<void> {
   const url = input === undefined ? undefined : parseUrlArgument(input);
   const { env } = process;
   const home = openHome(flags.home, env);
@@ -55,7 +58,7 @@ export async function runDoctorCommand(input: string | undefined, flags: HomeFla
   let settings = parseSettings({});
   const checkSettings = async (): Promise<DoctorOutcome> => {
     const loaded = await loadSettings(flags.config, home);
-    settings = loaded.settings;
+    settings = applyFlags(loaded.settings, flags);
     if (loaded.warnings.length === 0)
       return okOutcome(loaded.file ? `${loaded.file} is valid.` : 'There is no settings file, so the defaults apply.');
     return { outcome: 'warning', detail: loaded.warnings.join('\n'), advice: 'Change or remove these.' };

@@ -53,10 +53,48 @@ test.each([[[]], [[SELF]], [[UNKNOWN]], [[EARLY]], [[SELF, UNKNOWN, EARLY]]])(
       const passes = missing?.length === 0;
 
       expect([name, status, site.requests.length]).toEqual([name, passes ? 200 : 502, passes ? 1 : 0]);
-      for (const advice of missing ?? ['No setting allows this']) expect(text).toContain(advice);
+      for (const advice of missing ?? ['--accept-certificate 127.0.0.1']) expect(text).toContain(advice);
     }
   },
 );
+
+test('acceptCertificates accepts any certificate of the named host, and of no other', async () => {
+  const wax = await startWax({ acceptCertificates: ['localhost'] });
+  for (const [name, [tls, needs]] of Object.entries(CASES)) {
+    const { port } = await startOrigin({ '/': 'ok' }, { tls });
+    const [named, other] = [await wax.send(`https://localhost:${port}`), await wax.send(`https://127.0.0.1:${port}`)];
+    expect([name, named.status, other.status]).toEqual([name, 200, needs?.length === 0 ? 200 : 502]);
+  }
+});
+
+test('acceptCertificates with a port accepts only that port', async () => {
+  const [tls] = CASES.expired;
+  const [named, other] = [await startOrigin({ '/': 'ok' }, { tls }), await startOrigin({ '/': 'ok' }, { tls })];
+  const wax = await startWax({ acceptCertificates: [`127.0.0.1:${named.port}`] });
+  expect([(await wax.send(named.url)).status, (await wax.send(other.url)).status]).toEqual([200, 502]);
+});
+
+test.each(['*', '*:443', '*.*', 'https://shop.example', ''])('acceptCertificates refuses "%s"', async (host) => {
+  await expect(startWax({ acceptCertificates: [host] })).rejects.toThrow('must name a host');
+});
+
+test('a chain without its intermediate names the issuer, and works once sslCertFile has that', async () => {
+  const issuer = createCertificate({ name: 'Staging issuer', issuer: unknownCa });
+  const site = await startOrigin({ '/': 'ok' }, { tls: createCertificate({ hosts, issuer }) });
+  expect((await (await startWax()).send(site.url)).text).toMatch(/CN=Staging issuer.*sslCertFile/);
+
+  const wax = await startWax({ sslCertFile: writeTempFile('issuer.pem', issuer.cert) });
+  const sibling = createCertificate({ hosts, issuer: unknownCa });
+  const expired = createCertificate({ hosts, issuer, from: -9, until: -2 });
+  expect((await wax.send(site.url)).text).toBe('ok');
+  for (const tls of [sibling, expired]) expect((await wax.send((await startOrigin({}, { tls })).url)).status).toBe(502);
+});
+
+test('a self-signed certificate works once sslCertFile has it', async () => {
+  const [tls] = CASES['self-signed'];
+  const wax = await startWax({ sslCertFile: writeTempFile('site.pem', tls.cert) });
+  expect((await wax.send((await startOrigin({ '/': 'ok' }, { tls })).url)).text).toBe('ok');
+});
 
 test('fetchHttps: disable refuses HTTPS origins, and says so', async () => {
   const [site, wax] = [await startOrigin({ '/': 'ok' }), await startWax({ fetchHttps: 'disable' })];
