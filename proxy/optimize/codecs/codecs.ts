@@ -51,7 +51,7 @@ export class CodecService {
   readonly shared: Codecs;
   /** For one visitor's private content. The results are never written to disk. */
   readonly private: Codecs;
-  readonly #bundles: Codecs;
+  readonly #stores: StorePair & Partial<CacheStores>;
   readonly #singleFlight: SingleFlight;
   readonly #queue: CodecJobQueue;
   readonly #transientStore: Store;
@@ -78,7 +78,7 @@ export class CodecService {
     this.#budget = stores.budget ?? new MemoryBudget();
     this.#locks = stores.locks ?? NO_LOCKS;
     this.shared = this.#createCodecs(stores.shared, stores.sprites);
-    this.#bundles = this.#createCodecs(stores.bundles ?? stores.shared);
+    this.#stores = stores;
     this.private = this.#createCodecs(stores.memoryOnly);
   }
 
@@ -86,9 +86,13 @@ export class CodecService {
     return Object.values(this.#pools).flatMap((pool) => pool.processIds);
   }
 
-  for({ isPrivate, payload }: { readonly isPrivate: boolean; readonly payload?: UrlPayload }): Codecs {
-    if (isPrivate) return this.private;
-    return payload?.members || payload?.made ? this.#bundles : this.shared;
+  /** The jobs of different values of `page` take turns in the queues. */
+  for({ isPrivate, payload }: { readonly isPrivate: boolean; readonly payload?: UrlPayload }, page?: string): Codecs {
+    const { shared, memoryOnly, bundles = shared, sprites } = this.#stores;
+    if (isPrivate) return this.#createCodecs(memoryOnly, memoryOnly, page);
+    return payload?.members || payload?.made
+      ? this.#createCodecs(bundles, bundles, page)
+      : this.#createCodecs(shared, sprites, page);
   }
 
   close(): void {
@@ -96,16 +100,16 @@ export class CodecService {
     for (const pool of Object.values(this.#pools)) pool.close();
   }
 
-  #createCodecs(store: Store, sprites = store): Codecs {
+  #createCodecs(store: Store, sprites = store, group?: string): Codecs {
     const run = async <Name extends JobName>(
       name: Name,
       input: string | Buffer,
       options?: JobOptions<Name>,
     ): Promise<JobResult<Name>> => {
       if (typeof input !== 'string')
-        return this.#run<Name>(name === 'drawSprite' ? sprites : store, { name, input, options });
+        return this.#run<Name>(name === 'drawSprite' ? sprites : store, { name, input, options }, group);
       if (input.length > MAX_TEXT_BYTES) throw new Skip(`it is larger than ${MAX_TEXT_BYTES} bytes`);
-      return this.#run<Name>(store, { name, input: Buffer.from(input), options });
+      return this.#run<Name>(store, { name, input: Buffer.from(input), options }, group);
     };
     return {
       run,
@@ -116,11 +120,15 @@ export class CodecService {
     };
   }
 
-  async #run<Name extends JobName>(store: Store, job: CodecJob & { name: Name }): Promise<JobResult<Name>> {
+  async #run<Name extends JobName>(
+    store: Store,
+    job: CodecJob & { name: Name },
+    group?: string,
+  ): Promise<JobResult<Name>> {
     const key = `${job.name} ${VERSION} ${digest(job.input)} ${JSON.stringify(job.options ?? null)}`;
     this.#queue.raisePriority(key);
     const { meta, body } = await this.#singleFlight
-      .run(key, () => this.#withMemoryLimit(job.input, () => this.#loadOrRun(store, key, job)))
+      .run(key, () => this.#withMemoryLimit(job.input, () => this.#loadOrRun(store, key, job, group)))
       .catch((error) => {
         this.transientFailures++;
         throw error;
@@ -134,7 +142,7 @@ export class CodecService {
     return this.#budget.run((memory) => (memory.tryRetain(input) ? task() : Promise.reject(new Skip(NO_MEMORY))));
   }
 
-  async #loadOrRun(store: Store, key: string, job: CodecJob): Promise<JobOutcome> {
+  async #loadOrRun(store: Store, key: string, job: CodecJob, group?: string): Promise<JobOutcome> {
     const crash = this.#crashes.get(key);
     if (crash) throw new Skip(crash);
     const readStored = () => store.get<JobOutcome['meta']>(key);
@@ -159,7 +167,7 @@ export class CodecService {
       return outcome;
     };
     return this.#queue
-      .run({ key, lane }, readStored, compute)
+      .run({ key, lane, group }, readStored, compute)
       .finally(() => this.#singleFlight.track(storeWrite.finally(release)));
   }
 

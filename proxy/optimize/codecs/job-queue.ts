@@ -16,8 +16,8 @@ interface PendingJob {
 }
 
 /**
- * Decides when each codec job runs. A job first waits for a process of its lane, the most requested job first. Only
- * then does a media job ask the scheduler, so that no node holds a permit that it cannot use yet. Text jobs skip the
+ * Decides when each codec job runs. A job first waits for a process of its lane: pages take turns, and of one
+ * page's jobs the most requested goes first. Only then does a media job ask the scheduler, so that no node holds a permit that it cannot use yet. Text jobs skip the
  * scheduler, because a page is waiting for them.
  */
 export class CodecJobQueue {
@@ -45,11 +45,11 @@ export class CodecJobQueue {
    * `readStored` looks for a result that another node has stored in the meantime. Rejects if too many jobs are waiting.
    */
   async run<Result>(
-    { key, lane }: { key: string; lane: JobLane },
+    { key, lane, group }: { key: string; lane: JobLane; group?: string },
     readStored: () => Promise<Result | undefined>,
     run: () => Promise<Result>,
   ): Promise<Result> {
-    const pending: PendingJob = { requests: 1, permit: this.#lanes[lane].request() };
+    const pending: PendingJob = { requests: 1, permit: this.#lanes[lane].request({ group }) };
     const scheduled = (): Promise<Result> => {
       pending.permit = this.#scheduler.rewrite(key, pending.requests);
       return withPermit(pending.permit, async () => (await readStored()) ?? this.runExpensive(run));

@@ -3,6 +3,8 @@ import { builtFilePath } from '../../base/package.ts';
 import type { CodecJob, JobLane, JobOutcome } from './jobs/index.ts';
 
 const JOB_TIMEOUT_MS = 60_000;
+/** A process keeps the memory that a large image took. One that is left with more than this is replaced. */
+const MAX_IDLE_RESIDENT_BYTES = 256 * 1024 * 1024;
 const IDLE_TIMEOUT_MS = 60_000;
 const IDLE_TIMEOUT_AFTER_CLOSE_MS = 10_000;
 
@@ -86,8 +88,9 @@ function sendJob(child: ChildProcess, job: CodecJob): Promise<JobOutcome> {
       child.kill('SIGKILL');
       reject(new Error(reason));
     };
-    const onResult = (outcome: JobOutcome): void => {
+    const onResult = ({ outcome, residentBytes }: { outcome: JobOutcome; residentBytes: number }): void => {
       stopWaiting();
+      if (residentBytes > MAX_IDLE_RESIDENT_BYTES) child.kill('SIGKILL');
       resolve(outcome);
     };
     const onCrash = (): void => fail('the codec crashed');

@@ -18,5 +18,8 @@ try {
 } catch {
   // The process already runs at a lower priority.
 }
-process.on('message', async (job: CodecJob) => process.send?.(await run(job)));
+process.on('message', async (job: CodecJob) => {
+  const outcome = await run(job);
+  process.send?.({ outcome, residentBytes: process.memoryUsage.rss() });
+});
 process.on('disconnect', () => process.exit());

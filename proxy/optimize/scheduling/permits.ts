@@ -1,5 +1,7 @@
 import { Skip } from '../resources/outcome.ts';
 
+const MAX_GROUPS = 10_000;
+
 /** A position in a queue, which becomes permission to work once it is granted. */
 export interface Permit {
   /** Rejects with `QueueFull` when the queue has no room. */
@@ -27,28 +29,35 @@ export interface PermitRequest {
   /** Identifies the work. Requests with the same key add up their priority, and hold the permit one at a time. */
   readonly key?: string;
   readonly requests?: number;
+  /** Groups, such as the images of different pages, take turns. */
+  readonly group?: string;
   onOverdue?(): void;
 }
 
 interface Claim {
   readonly key: string | symbol;
+  readonly group: string;
   requests: number;
   grant(): void;
+  reject(): void;
 }
 
-/** Limits concurrent work. The most requested work goes first, and among equals the earliest. */
+/** Limits concurrent work. Within a group, the most requested work goes first, and among equals the earliest. */
 export class PermitQueue {
   readonly #limits: () => PermitLimits;
   readonly #waiting = new Set<Claim>();
   readonly #holders = new Map<Claim['key'], Claim>();
+  /** When each group was last granted a permit, for as long as anything waits. */
+  readonly #lastTurns = new Map<string, number>();
+  #turn = 0;
 
   constructor(limits: () => PermitLimits) {
     this.#limits = limits;
   }
 
-  request({ key, requests = 1, onOverdue }: PermitRequest = {}): Permit {
+  request({ key, requests = 1, group = '', onOverdue }: PermitRequest = {}): Permit {
     let timer: NodeJS.Timeout | undefined;
-    const claim: Claim = { key: key ?? Symbol(), requests, grant() {} };
+    const claim: Claim = { key: key ?? Symbol(), group, requests, grant() {}, reject() {} };
     const release = (): void => {
       clearTimeout(timer);
       this.#waiting.delete(claim);
@@ -65,9 +74,10 @@ export class PermitQueue {
         if (deadlineMs !== undefined) timer = setTimeout(revoke, deadlineMs).unref();
         resolve();
       };
+      claim.reject = () => reject(new QueueFull());
       this.#waiting.add(claim);
       this.#grantNext();
-      if (this.#waiting.size > this.#limits().maxWaiting && this.#waiting.delete(claim)) reject(new QueueFull());
+      if (this.#waiting.size > this.#limits().maxWaiting) this.#rejectFromLargestGroup();
     });
     const addRequests = (more: number): void => {
       claim.requests += more;
@@ -77,16 +87,29 @@ export class PermitQueue {
 
   #grantNext(): void {
     while (this.#holders.size < this.#limits().maxConcurrent) {
-      const next = this.#mostRequested();
+      const next = this.#nextClaim();
       if (!next) return;
       this.#waiting.delete(next);
+      if (this.#waiting.size === 0 || this.#lastTurns.size >= MAX_GROUPS) this.#lastTurns.clear();
+      else this.#lastTurns.set(next.group, ++this.#turn);
       this.#holders.set(next.key, next);
       next.grant();
     }
   }
 
-  #mostRequested(): Claim | undefined {
-    const ready = [...this.#waiting].filter(({ key }) => !this.#holders.has(key));
+  #rejectFromLargestGroup(): void {
+    const sizes = new Map<string, number>();
+    for (const { group } of this.#waiting) sizes.set(group, (sizes.get(group) ?? 0) + 1);
+    const largest = Math.max(...sizes.values());
+    const last = [...this.#waiting].findLast(({ group }) => sizes.get(group) === largest);
+    if (last && this.#waiting.delete(last)) last.reject();
+  }
+
+  #nextClaim(): Claim | undefined {
+    const free = [...this.#waiting].filter(({ key }) => !this.#holders.has(key));
+    const lastTurnOf = ({ group }: Claim): number => this.#lastTurns.get(group) ?? 0;
+    const earliest = Math.min(...new Set(free.map(lastTurnOf)));
+    const ready = free.filter((claim) => lastTurnOf(claim) === earliest);
     const sums = new Map<Claim['key'], number>();
     for (const { key, requests } of ready) sums.set(key, (sums.get(key) ?? 0) + requests);
     const most = Math.max(...sums.values());

@@ -1,6 +1,7 @@
 // The primary process serves no site. It holds the counters and logs of all workers, and serves the control API for
 // them.
 import type { AddressInfo } from 'node:net';
+import { availableParallelism } from 'node:os';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { toStream } from '../../base/http/body.ts';
@@ -74,7 +75,12 @@ export function createPrimaryRole(
     async listen(host, port) {
       address = await workerPool.listen(host, port);
       // The workers share the primary's limits, as the nodes of a cluster share those of a controller.
-      const settings = () => ({ ...siteHandler.liveSettings.settings, controllerCertFile: undefined });
+      const settings = () => {
+        const current = siteHandler.liveSettings.settings;
+        // They share the processors too. More rewrites at once than that would only take memory.
+        const maxRewritesAtOnce = Math.min(current.maxRewritesAtOnce, availableParallelism());
+        return { ...current, maxRewritesAtOnce, controllerCertFile: undefined };
+      };
       const warn = (text: string): void => logs.report('notWritten', text);
       const log = { logFolder: logFolder(processServices.home, settings()), warn };
       if (!settings().controllerServer)
