@@ -1,7 +1,7 @@
 // The test conditions of a comparison: devices, network, credentials, journey and time limits.
 import type { BrowserContextOptions, Page } from 'playwright-core';
 import type { NetworkConditions } from '../../shared/network.ts';
-import type { Filter } from '../optimize/api/filter.ts';
+import type { Filter } from '../optimize/index.ts';
 import type { Settings } from '../settings/schema.ts';
 import type { DeviceName } from './report.ts';
 

@@ -1,5 +1,5 @@
 // Loads a target in the reference variant, and checks other variants against it.
-import { INSTRUMENTED_NOTE } from '../optimize/engine/page/instrumentation.ts';
+import { INSTRUMENTED_NOTE } from '../optimize/index.ts';
 import { CHECKS } from './checks/index.ts';
 import type { Check, ObservedLoad } from './diff/check.ts';
 import { type RawSnapshotDiff, type SnapshotDiff, SnapshotDiffer } from './diff/snapshot-differ.ts';

@@ -5,7 +5,7 @@ import { Problem, readConfiguredFile } from '../base/problem.ts';
 import { parseUrlArgument } from '../base/url-argument.ts';
 import { decodeSettingsFile } from '../config/file-text.ts';
 import { loadCertificateAuthority } from '../listen/certificates/certificate-authority.ts';
-import { FILTERS } from '../optimize/filters/index.ts';
+import { FILTERS } from '../optimize/index.ts';
 import { extractParameters } from '../plan/request/wax-params.ts';
 import type { Settings } from '../settings/schema.ts';
 import type { TestConditions } from './conditions.ts';

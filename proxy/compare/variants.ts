@@ -10,7 +10,7 @@ import { portOf, stripBrackets } from '../base/http/addresses.ts';
 import { Problem } from '../base/problem.ts';
 import { loadSettings } from '../config/load.ts';
 import { SETTING_GROUPS } from '../config/schema.ts';
-import { CATALOGUE } from '../optimize/filters/index.ts';
+import { CATALOGUE } from '../optimize/index.ts';
 import { FilterConfigResolver } from '../plan/rewrite/filter-config-resolver.ts';
 import type { Settings } from '../settings/schema.ts';
 import type { VariantInfo } from './report.ts';

@@ -1,7 +1,7 @@
 // Decodes settings files in whatever encoding an editor saved them, and maps offsets to line numbers.
 import { isUtf8 } from 'node:buffer';
 import { encodingForLabel, encodingOfBom, isAsciiIncompatible } from '../base/encodings.ts';
-import { decodeText } from '../optimize/resources/encodings.ts';
+import { decodeText } from '../optimize/index.ts';
 
 /** The encoding, if the file's own bytes identify it. */
 function detectEncoding(bytes: Buffer): string | undefined {

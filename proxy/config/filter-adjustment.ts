@@ -1,7 +1,7 @@
 // Converts the filter settings of one scope (the top level, a rule, an experiment) into a filter adjustment.
 import { type FilterAdjustment, parseFilterList } from '../../shared/filters/filter-config.ts';
 import { OPTION_NAMES } from '../../shared/filters/options.ts';
-import { CATALOGUE } from '../optimize/filters/index.ts';
+import { CATALOGUE } from '../optimize/index.ts';
 import { type AdjustmentSettings, featureFields } from '../settings/adjustments.ts';
 
 export function toFilterAdjustment(settings: AdjustmentSettings): FilterAdjustment {

@@ -1,5 +1,5 @@
 // The settings schema, with the filter names that Wax has.
-import { CATALOGUE } from '../optimize/filters/index.ts';
+import { CATALOGUE } from '../optimize/index.ts';
 import { createSettingsSchema, settingGroups } from '../settings/schema.ts';
 
 /** The settings under the headings of the reference. */

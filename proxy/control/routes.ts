@@ -1,4 +1,5 @@
 // The control API's main routes: status, filter catalogue, network emulation, views, exclusions and test results.
+
 import { z } from 'zod';
 import type { LinkSettings, ProxyStatus, RunningTest, ViewRecord, ViewSummary } from '../../shared/api/control.ts';
 import type { FilterCatalogue } from '../../shared/filters/catalogue.ts';
@@ -8,8 +9,10 @@ import type { ExclusionStore } from '../config/exclusions.ts';
 import { resultsCsv, samplesCsv } from '../measure/csv.ts';
 import { computeResults } from '../measure/results.ts';
 import type { SampleStore } from '../measure/samples.ts';
+import type { Filter } from '../optimize/index.ts';
 import type { RouteTable } from './api.ts';
 import { ApiError, jsonReply } from './api-replies.ts';
+import { describeCatalogue } from './catalogue.ts';
 
 const kbpsSchema = z.number().min(NETWORK_LIMITS.minKbps).max(NETWORK_LIMITS.maxKbps);
 export const networkSchema = z
@@ -25,7 +28,7 @@ const resourceUrlSchema = z
   .transform((url) => new URL(url).href.replace(/#.*/, ''));
 
 export interface ControlRoutesDeps {
-  readonly catalogue: FilterCatalogue;
+  readonly catalogue: FilterCatalogue & { readonly filters: readonly Filter[] };
   readonly exclusions: ExclusionStore;
   readonly samples: SampleStore;
   readonly test: RunningTest | undefined;
@@ -47,7 +50,7 @@ export function createControlRoutes({
 }: ControlRoutesDeps): RouteTable {
   return {
     'GET proxy': () => jsonReply(status()),
-    'GET catalogue': () => jsonReply(catalogue),
+    'GET catalogue': () => jsonReply(describeCatalogue(catalogue)),
     async 'PUT link'({ body }) {
       const link = await body(linkSchema);
       setLink(link);

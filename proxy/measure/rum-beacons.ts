@@ -10,9 +10,9 @@ import { readPageScript } from '../base/page-scripts.ts';
 import { errorMessageOf } from '../base/problem.ts';
 import type { Signer } from '../base/secrets.ts';
 import { digest } from '../cache/stores/store.ts';
-import type { PageContext } from '../optimize/api/filter.ts';
+import type { PageContext } from '../optimize/index.ts';
 import type { Plan } from '../plan/plan.ts';
-import { INSTRUMENTATION_FILTER } from '../plan/rewrite/filter-config-resolver.ts';
+
 import type { Sample, SampleStore } from './samples.ts';
 
 const SCRIPT_PATH = '/wax.axd/rum.js';
@@ -53,8 +53,7 @@ export class RumBeacons {
     this.#deps = deps;
   }
 
-  forView(view: string, { rewriteOptions, arm, enrolment, visitorId }: Plan): PageContext['beacon'] {
-    if (!rewriteOptions.filterConfig.filters.includes(INSTRUMENTATION_FILTER)) return undefined;
+  forView(view: string, { arm, enrolment, visitorId }: Plan): PageContext['beacon'] {
     const { signer, test, now } = this.#deps;
     const assignment = enrolment ?? { test: '', group: arm, pinned: false };
     const share = test?.groups.find(({ name }) => name === assignment.group)?.share;

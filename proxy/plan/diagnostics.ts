@@ -1,7 +1,10 @@
 import { type ArmChoice, WAX_HEADER } from '../../shared/arm.ts';
+import { filtersEnabling } from '../../shared/filters/catalogue.ts';
+import { CATALOGUE } from '../optimize/index.ts';
 import type { Settings } from '../settings/schema.ts';
 import type { RequestInfo } from './request/request-info.ts';
-import { INSTRUMENTATION_FILTER } from './rewrite/filter-config-resolver.ts';
+
+const RUM_FILTERS = filtersEnabling(CATALOGUE, 'realUserMeasurement');
 
 export const BADGE_PATH = '/wax.axd/badge.js';
 
@@ -20,7 +23,7 @@ export function allowsBadge({ developmentBadge, runMode, stealthMode }: Settings
 }
 
 function isMeasuring({ rumTracking, split, experiments, filters }: Settings): boolean {
-  const isInstrumented = rumTracking || filters?.some((name) => name.replace('+', '') === INSTRUMENTATION_FILTER);
+  const isInstrumented = rumTracking || filters?.some((name) => RUM_FILTERS.includes(name.replace('+', '')));
   return isInstrumented || split !== undefined || experiments.length > 0;
 }
 

@@ -2,8 +2,7 @@ import type { ResourceKind } from '../../shared/api/control.ts';
 import type { ArmChoice, Enrolment } from '../../shared/arm.ts';
 import type { HeaderList } from '../base/http/headers.ts';
 import type { Request } from '../base/http/message.ts';
-import type { RewriteOptions } from '../optimize/resources/rewrite-options.ts';
-import type { UrlVersion } from '../optimize/urls/versioned-urls.ts';
+import type { RewriteOptions, UrlVersion } from '../optimize/index.ts';
 import type { CachePlan } from './cache-plan.ts';
 import type { DiagnosticsPlan } from './diagnostics.ts';
 

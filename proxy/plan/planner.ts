@@ -4,7 +4,8 @@ import { isOptionHeader, type NameValuePair, SWITCH_PARAMETER } from '../../shar
 import { compileRules, type RuleEvaluator } from '../../shared/rules/evaluate.ts';
 import type { Request } from '../base/http/message.ts';
 import { toFilterAdjustment } from '../config/filter-adjustment.ts';
-import { VERSION_PARAMETER, type VersionedUrls } from '../optimize/urls/versioned-urls.ts';
+import type { VersionedUrls } from '../optimize/index.ts';
+import { VERSION_PARAMETER } from '../optimize/index.ts';
 import type { Settings } from '../settings/schema.ts';
 import { type ArmDecision, decideArm } from './arm.ts';
 import { planCaching } from './cache-plan.ts';

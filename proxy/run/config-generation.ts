@@ -11,10 +11,8 @@ import { watchSiteCertificate } from '../listen/certificates/site-certificate.ts
 import { ForwardedHeaders } from '../listen/messages/forwarded-headers.ts';
 import { RumBeacons } from '../measure/rum-beacons.ts';
 import type { SampleStore } from '../measure/samples.ts';
-import type { Filter } from '../optimize/api/filter.ts';
-import { createEngine } from '../optimize/engine/create-engine.ts';
-import type { PageViews } from '../optimize/engine/page-views.ts';
-import type { Scheduler } from '../optimize/scheduling/scheduler.ts';
+import type { Filter, PageViews, Scheduler } from '../optimize/index.ts';
+import { createEngine } from '../optimize/index.ts';
 import { createOriginServices } from '../origin/create-origin-services.ts';
 import { Planner } from '../plan/planner.ts';
 import { RateLimiter } from '../serve/page/rate-limiter.ts';
@@ -84,6 +82,7 @@ export class ConfigGeneration {
       cache,
       secrets: clusterState.keys,
       filters: catalogue.filters,
+      hasPeers: settings.redisServer !== undefined || processServices.workerContext !== undefined,
       scheduler: processServices.scheduler,
       now,
     });

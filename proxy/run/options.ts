@@ -4,9 +4,7 @@ import type { Fetch, Reply, Request } from '../base/http/message.ts';
 import type { SettingsSource } from '../config/live-settings.ts';
 import type { Logs } from '../control/logs/logs.ts';
 import type { CertificateAuthority } from '../listen/certificates/certificate-authority.ts';
-import type { Filter } from '../optimize/api/filter.ts';
-import type { Engine } from '../optimize/engine/engine.ts';
-import type { PageViews } from '../optimize/engine/page-views.ts';
+import type { Engine, Filter, PageViews } from '../optimize/index.ts';
 import type { Settings } from '../settings/schema.ts';
 import type { WorkerConfig } from './workers/protocol.ts';
 

@@ -1,4 +1,5 @@
-import { LocalScheduler, type Scheduler } from '../optimize/scheduling/scheduler.ts';
+import type { Scheduler } from '../optimize/index.ts';
+import { LocalScheduler } from '../optimize/index.ts';
 import type { Settings } from '../settings/schema.ts';
 import type { ProcessServices } from './config-generation.ts';
 

@@ -1,20 +1,26 @@
 import type { Note } from '../../shared/api/control.ts';
+import { discardBody } from '../base/http/body.ts';
 import { acceptedCodings, contentCodingOf, decodeBody, encodeBody } from '../base/http/content-coding.ts';
 import { mediaTypeOf } from '../base/http/media-type.ts';
 import type { Fetch, OriginRequest, Reply } from '../base/http/message.ts';
 import { errorMessageOf } from '../base/problem.ts';
 import { MAX_RESOURCE_BYTES } from '../cache/fetch/resource-fetcher.ts';
 import { hasDirective } from '../cache/http/freshness.ts';
-import { isPageStep } from '../optimize/codecs/transform/step.ts';
-import { ResourceLoader } from '../optimize/engine/resources/resource-loader.ts';
-import { featuresOf } from '../optimize/resources/features.ts';
-import { applicableTransformations, lacksCharset, TRANSFORMATIONS_NOTE } from '../optimize/transform/edit-content.ts';
+import {
+  applicableTransformations,
+  enabledFilters,
+  featuresOf,
+  isPageStep,
+  lacksCharset,
+  ResourceLoader,
+  TRANSFORMATIONS_NOTE,
+} from '../optimize/index.ts';
 import type { Plan } from '../plan/plan.ts';
 import { setConfiguredLifetime } from './headers/lifetimes.ts';
 import { updateBodyHeaders, whyBodyMustStay, withReadableCodings } from './headers/new-body.ts';
 import { withoutConditions } from './headers/validators.ts';
 import { bufferReply } from './pass-through.ts';
-import { blankIconFor } from './resource/favicon.ts';
+
 import type { Services } from './services.ts';
 
 export interface EditedReply extends Reply {
@@ -78,6 +84,21 @@ async function withContentEdited(reply: Reply, plan: Plan, { engine }: Services)
   };
 }
 
+/** The response that a filter gives in place of the origin's, if one does. */
+function filterResponse(
+  { status, body }: Reply,
+  { url, rewriteOptions }: Plan,
+  { engine }: Services,
+): EditedReply | undefined {
+  for (const filter of enabledFilters(engine, rewriteOptions.filterConfig)) {
+    const result = filter.response?.({ url, status });
+    if (!result) continue;
+    discardBody(body);
+    return { ...result.reply, notes: [{ filter: filter.name, outcome: 'done', detail: result.detail }] };
+  }
+  return undefined;
+}
+
 async function withLifetime(reply: EditedReply, plan: Plan): Promise<EditedReply> {
   const { status, headers } = reply;
   const isFile = plan.request.method === 'GET' && !plan.version && [200, 206, 304].includes(status);
@@ -101,7 +122,8 @@ export function editingFetch(plan: Plan, services: Services): Fetch {
     const isWantedWhole = hasContent && request.method === 'GET' && mayChange;
     const readable = mayChange ? withReadableCodings(outgoing, acceptedCodings(request.headers)) : outgoing;
     const reply = await services.fetch(isWantedWhole ? withoutConditions(readable) : readable);
-    const edited = blankIconFor(reply, plan) ?? (hasContent ? await withContentEdited(reply, plan, services) : reply);
+    const edited =
+      filterResponse(reply, plan, services) ?? (hasContent ? await withContentEdited(reply, plan, services) : reply);
     return withLifetime(edited, plan);
   };
 }

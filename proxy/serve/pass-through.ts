@@ -3,7 +3,7 @@ import { bufferWithinBudget, toStream } from '../base/http/body.ts';
 import { contentCodingOf, encodeBody, encodeStream } from '../base/http/content-coding.ts';
 import { mediaTypeOf } from '../base/http/media-type.ts';
 import type { Reply } from '../base/http/message.ts';
-import { enabledFilters } from '../optimize/engine/engine.ts';
+import { filterEnabling } from '../optimize/index.ts';
 import { createOriginError } from '../origin/errors.ts';
 import type { Plan } from '../plan/plan.ts';
 import { mayCompress, updateBodyHeaders, whyBodyMustStay } from './headers/new-body.ts';
@@ -16,10 +16,8 @@ const WHOLE_BYTES = 64 * 1024;
 const WHOLE_MS = 20;
 
 export function compressingFilter({ rewriteOptions }: Plan, type: string, { engine }: Services): string | undefined {
-  if (rewriteOptions.codings.length === 0) return undefined;
-  return enabledFilters(engine, rewriteOptions.filterConfig).find(
-    ({ compresses }) => compresses && mayCompress(type, rewriteOptions, compresses),
-  )?.name;
+  if (rewriteOptions.codings.length === 0 || !mayCompress(type, rewriteOptions)) return undefined;
+  return filterEnabling('compression', engine, rewriteOptions.filterConfig)?.name;
 }
 
 /** Buffers a body up to a size and time limit, and within the memory budget. A truncated body is reported as the origin's failure. */

@@ -3,7 +3,7 @@ import { createErrorReply } from '../base/http/http-error.ts';
 import { isRaster, mediaTypeOf } from '../base/http/media-type.ts';
 import { createReply, type Reply } from '../base/http/message.ts';
 import { deleteUrlHeaders } from '../base/http/representation.ts';
-import { ALL_FILTERS } from '../optimize/resources/outcome.ts';
+import { ALL_FILTERS } from '../optimize/index.ts';
 import type { Plan } from '../plan/plan.ts';
 import { cachingFetch, servePurge } from './caching.ts';
 import { editingFetch, editsOf } from './editing.ts';

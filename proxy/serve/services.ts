@@ -1,8 +1,7 @@
 import type { Fetch } from '../base/http/message.ts';
 import type { Cache } from '../cache/create-cache.ts';
 import type { RumBeacons } from '../measure/rum-beacons.ts';
-import type { Engine } from '../optimize/engine/engine.ts';
-import type { PageViews } from '../optimize/engine/page-views.ts';
+import type { Engine, PageViews } from '../optimize/index.ts';
 import type { RateLimiter } from './page/rate-limiter.ts';
 import type { Traces } from './page/traces.ts';
 

@@ -6,6 +6,18 @@ export type Level = (typeof LEVELS)[number];
 /** These levels include all filters of `core` in addition to their own. */
 const LEVELS_INCLUDING_CORE: readonly Level[] = ['max', 'testing'];
 
+/** What Wax does outside the filters' hooks, but only while some filter switches it on. */
+export type EngineFeature =
+  | 'compression'
+  | 'cssBundles'
+  | 'domainMapping'
+  | 'earlyHints'
+  | 'imageFormatSettings'
+  | 'imageVersions'
+  | 'realUserMeasurement'
+  | 'unchangedUrls'
+  | 'unnamedTextInPlace';
+
 export interface FilterInfo {
   readonly name: string;
   /** One line on what it does. */
@@ -20,6 +32,7 @@ export interface FilterInfo {
   readonly spoilsPrint?: boolean;
   /** It changes images, so it is disabled for a client that requests unchanged images. */
   readonly changesImages?: boolean;
+  readonly enables?: EngineFeature;
 }
 
 /** The filters that a proxy has, in the order in which they run. */
@@ -58,4 +71,9 @@ export function retiredFilterNotice({ retired = {} }: FilterCatalogue, name: str
 
 export function allFilterNames(catalogue: FilterCatalogue): string[] {
   return [...catalogue.filters.map((filter) => filter.name), ...Object.keys(catalogue.compounds), ...LEVELS];
+}
+
+/** The names of the filters that switch a feature on. */
+export function filtersEnabling({ filters }: FilterCatalogue, feature: EngineFeature): string[] {
+  return filters.filter(({ enables }) => enables === feature).map(({ name }) => name);
 }

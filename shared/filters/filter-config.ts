@@ -33,6 +33,12 @@ export interface FilterConfig {
   readonly filters: readonly string[];
   readonly options: FilterOptions;
   readonly features?: FeatureValues;
+  /** The level that the filters were chosen from. */
+  readonly level?: Level;
+  /** The filters that were enabled by name. They also act when it is unknown whether the page would notice. */
+  readonly named?: readonly string[];
+  /** The filters that act even when the page would notice. */
+  readonly forced?: readonly string[];
 }
 
 export interface ParsedFilterList {
@@ -74,6 +80,7 @@ export interface AdjustmentSources {
   /** From the request, lowest precedence first. They cannot enable a filter that any source disabled. */
   readonly asked: readonly FilterAdjustment[];
   readonly forbidden: readonly string[];
+  readonly forced?: readonly string[];
 }
 
 /** The filters that stay disabled even if a request enables them. */
@@ -87,19 +94,25 @@ export function findDisabledFilters({ configured, asked: requested, forbidden }:
 }
 
 export function resolveFilterConfig(catalogue: FilterCatalogue, sources: AdjustmentSources): FilterConfig {
-  let enabled: string[] = [];
+  let level: Level | undefined;
+  let named: string[] = [];
   let options = DEFAULT_OPTIONS;
   let features: FeatureValues | undefined;
   for (const adjustment of [...sources.configured, ...sources.asked]) {
-    if (adjustment.level) enabled = filtersOfLevel(catalogue, adjustment.level);
-    enabled.push(...(adjustment.enable ?? []));
+    if (adjustment.level) [level, named] = [adjustment.level, []];
+    named.push(...(adjustment.enable ?? []));
     options = mergeOptions(options, adjustment.options);
     if (adjustment.features) features = { ...features, ...adjustment.features };
   }
   const disabled = findDisabledFilters(sources);
-  const enabledNames = new Set(enabled);
-  const names = catalogue.filters.map((filter) => filter.name);
-  return { filters: names.filter((name) => enabledNames.has(name) && !disabled.has(name)), options, features };
+  const enabled = new Set([...(level ? filtersOfLevel(catalogue, level) : []), ...named]);
+  const filters = catalogue.filters.map(({ name }) => name).filter((name) => enabled.has(name) && !disabled.has(name));
+  const forced = filters.filter((name) => sources.forced?.includes(name));
+  return { filters, options, features, level, named: filters.filter((name) => named.includes(name)), forced };
+}
+
+export function withoutFilters(filterConfig: FilterConfig, names: readonly string[]): FilterConfig {
+  return { ...filterConfig, filters: filterConfig.filters.filter((name) => !names.includes(name)) };
 }
 
 export function hasAdjustments({

@@ -68,6 +68,7 @@ export async function startOrigin(site, { tls = originCertificate } = {}) {
     port,
     url: `${tls ? 'https' : 'http'}://127.0.0.1:${port}`,
     requests,
+    files: site,
     requestsFor: (path) => requests.filter((request) => request.path === path),
   };
 }

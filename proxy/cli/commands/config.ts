@@ -1,5 +1,5 @@
 // `wax config`: prints the effective settings as JSON.
-import { CATALOGUE } from '../../optimize/filters/index.ts';
+import { CATALOGUE } from '../../optimize/index.ts';
 import { FilterConfigResolver } from '../../plan/rewrite/filter-config-resolver.ts';
 import { loadCommandEnvironment } from '../environment.ts';
 import type { SettingsFlags } from '../flags/common.ts';

@@ -1,5 +1,6 @@
 import { type ClientDuplexStream, type StatusObject, status } from '@grpc/grpc-js';
-import { type Permit, QueueFull } from '../../optimize/scheduling/permits.ts';
+import type { Permit } from '../../optimize/index.ts';
+import { QueueFull } from '../../optimize/index.ts';
 import type { PermitGrantMessage, PermitRequestMessage } from './protocol.ts';
 
 const MAX_UINT32 = 2 ** 32 - 1;

@@ -2,8 +2,7 @@ import { Client, connectivityState, credentials, Metadata } from '@grpc/grpc-js'
 import type { LogEventName } from '../../../shared/logs.ts';
 import { readConfiguredFile } from '../../base/problem.ts';
 import { digest } from '../../cache/stores/store.ts';
-import type { Permit } from '../../optimize/scheduling/permits.ts';
-import type { Scheduler } from '../../optimize/scheduling/scheduler.ts';
+import type { Permit, Scheduler } from '../../optimize/index.ts';
 import {
   CONTROLLER_SERVICE,
   type ControllerMethod,

@@ -7,8 +7,8 @@ import { Server, ServerCredentials, type ServerDuplexStream, status } from '@grp
 import { errorCodeOf, errorMessageOf, Problem } from '../../base/problem.ts';
 import { matchesSecret, type Secrets } from '../../base/secrets.ts';
 import { loadKeyPair } from '../../listen/certificates/key-pair.ts';
-import type { Permit } from '../../optimize/scheduling/permits.ts';
-import { LocalScheduler } from '../../optimize/scheduling/scheduler.ts';
+import type { Permit } from '../../optimize/index.ts';
+import { LocalScheduler } from '../../optimize/index.ts';
 import { parseBinaryLogFilter } from '../../settings/binary-log-filter.ts';
 import type { Settings } from '../../settings/schema.ts';
 import { createLoggingInterceptor } from '../binary-log/interceptor.ts';

@@ -70,10 +70,15 @@ async function findCausingResources(
 ): Promise<string[]> {
   const { records } = await runWithFilters(context, filters);
   const candidates = listResourceUrls(records).filter((url) => url !== context.pageUrl);
+  // Wax does not read an excluded script. Enabled by name, the filters still act on the other resources.
+  const named = {
+    ...narrowedSettings,
+    filters: [...(narrowedSettings.filters ?? []), ...filters.map((name) => `+${name}`)],
+  };
   const reproduces = async (included: readonly string[]): Promise<boolean> => {
     const description = `${filters.join(', ')} on the page and ${included.length > 0 ? included.toSorted().join(', ') : 'no file'}`;
     const excluded = candidates.filter((url) => !included.includes(url));
-    return (await context.trials.run(description, excludeResources(narrowedSettings, excluded))).differences.length > 0;
+    return (await context.trials.run(description, excludeResources(named, excluded))).differences.length > 0;
   };
   return minimize(candidates, reproduces);
 }

@@ -1,7 +1,7 @@
 // Loads a page with fewer filters or resources, to test whether a known difference still appears.
 import type { ViewRecord } from '../../../shared/api/control.ts';
 import type { RuleCondition } from '../../../shared/rules/matching.ts';
-import { BUNDLE_FOLDER } from '../../optimize/urls/versioned-urls.ts';
+import { BUNDLE_FOLDER } from '../../optimize/index.ts';
 import type { Settings } from '../../settings/schema.ts';
 import type { Harness, VariantProxy } from '../harness/harness.ts';
 import { warmUpVariant } from '../harness/visit/prepare.ts';

@@ -2,7 +2,7 @@
 
 import type { ResourceRecord } from '../../../shared/api/control.ts';
 import { formatBytes, pluralize } from '../../../shared/format.ts';
-import { BUNDLE_FOLDER } from '../../optimize/urls/versioned-urls.ts';
+import { BUNDLE_FOLDER } from '../../optimize/index.ts';
 import type { PageResult, Report } from '../report.ts';
 
 export interface AdvisedResource {

@@ -1,7 +1,7 @@
 // Computes what each filter saved, from the record of a page view.
 import type { ResourceRecord, ViewRecord } from '../../../shared/api/control.ts';
-import type { Filter } from '../../optimize/api/filter.ts';
-import { BUNDLE_FOLDER } from '../../optimize/urls/versioned-urls.ts';
+import type { Filter } from '../../optimize/index.ts';
+import { BUNDLE_FOLDER } from '../../optimize/index.ts';
 import type { FilterSaving } from '../report.ts';
 
 export function changesContent({ cssText, scriptText, imageBytes }: Filter): boolean {
@@ -20,7 +20,7 @@ function findShrinkingFilters(resource: ResourceRecord, filters: readonly Filter
   const isText = ['page', 'style', 'script'].includes(resource.kind);
   const applied = findAppliedFilters(resource, filters);
   return filters.filter((filter) =>
-    filter.compresses
+    filter.enables === 'compression'
       ? isText || applied.includes(filter)
       : applied.includes(filter) && (resource.kind === 'page' ? filter.shrinksPage : changesContent(filter)),
   );
@@ -55,7 +55,7 @@ export function computeFilterSavings(record: ViewRecord | undefined, allFilters:
     // A bundle costs a request of its own.
     const kinds = resources.filter(({ url }) => saving.urls.includes(url)).map(({ kind }) => kind);
     const createdBundles =
-      (filter.stylesheetRun ?? filter.make) ? bundles.filter(({ kind }) => kinds.includes(kind)) : [];
+      filter.enables === 'cssBundles' || filter.generate ? bundles.filter(({ kind }) => kinds.includes(kind)) : [];
     return { ...saving, requests: Math.max(0, saving.requests - createdBundles.length) };
   });
   return savings

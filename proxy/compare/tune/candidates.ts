@@ -1,8 +1,8 @@
 // The candidate changes that tuning tries, one at a time, on top of the best settings so far.
 import { isInLevel, type Level } from '../../../shared/filters/catalogue.ts';
 import { type FilterOptions, OPTION_NAMES, OPTION_SPECS, type OptionName } from '../../../shared/filters/options.ts';
-import type { Filter } from '../../optimize/api/filter.ts';
-import { CATALOGUE } from '../../optimize/filters/index.ts';
+import type { Filter } from '../../optimize/index.ts';
+import { CATALOGUE } from '../../optimize/index.ts';
 import { FilterConfigResolver } from '../../plan/rewrite/filter-config-resolver.ts';
 import type { Settings } from '../../settings/schema.ts';
 import { mergeRemedies, type Remedy } from '../blame/remedies.ts';

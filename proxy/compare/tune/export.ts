@@ -8,7 +8,7 @@ import { contentCodingOf, decodeBody } from '../../base/http/content-coding.ts';
 import { kindOfType, mediaTypeOf } from '../../base/http/media-type.ts';
 import { MAX_RESOURCE_BYTES } from '../../cache/fetch/resource-fetcher.ts';
 import { digest } from '../../cache/stores/store.ts';
-import { VERSION_PARAMETER } from '../../optimize/urls/versioned-urls.ts';
+import { VERSION_PARAMETER } from '../../optimize/index.ts';
 import { extractParameters } from '../../plan/request/wax-params.ts';
 import { restrictFilters } from '../blame/trials.ts';
 import type { PageTarget } from '../conditions.ts';
@@ -88,7 +88,7 @@ export async function exportOptimizedFiles(
   const targetStates: TargetState[] = [];
   for (const target of targets) targetStates.push(await recordTarget(harness, target, false));
   const contentFilters = harness.conditions.filters
-    .filter((filter) => changesContent(filter) && !filter.make)
+    .filter((filter) => changesContent(filter) && !filter.generate)
     .map(({ name }) => name);
   const originals = await collectResources(harness, createOffVariant(harness.conditions.settings), targetStates);
   const optimized = await collectResources(

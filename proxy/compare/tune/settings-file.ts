@@ -6,7 +6,7 @@ import { toFilterAdjustment } from '../../config/filter-adjustment.ts';
 import { regexReplacer } from '../../config/import/serialize.ts';
 import { DEFAULT_SETTINGS_FILE, detectFileFormat, readSettingsText, validateSettingsText } from '../../config/load.ts';
 import { PROFILES } from '../../config/profiles/index.ts';
-import { CATALOGUE } from '../../optimize/filters/index.ts';
+import { CATALOGUE } from '../../optimize/index.ts';
 import { FilterConfigResolver } from '../../plan/rewrite/filter-config-resolver.ts';
 import type { Settings } from '../../settings/schema.ts';
 import type { TuningChoices } from './candidates.ts';

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { expandFilterName } from '../../../shared/filters/catalogue.ts';
 import type { ProfileName } from '../../../shared/profiles.ts';
-import { CATALOGUE } from '../../optimize/filters/index.ts';
+import { CATALOGUE } from '../../optimize/index.ts';
 import type { SettingsInput } from '../../settings/schema.ts';
 import { SAFE_PROFILE } from './safe.ts';
 import { SHAREPOINT_PROFILE } from './sharepoint.ts';

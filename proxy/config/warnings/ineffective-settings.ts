@@ -4,7 +4,7 @@ import { retiredFilterNotice } from '../../../shared/filters/catalogue.ts';
 import { hasAdjustments } from '../../../shared/filters/filter-config.ts';
 import { matchesHost } from '../../../shared/rules/wildcard.ts';
 import { portOf, stripBrackets } from '../../base/http/addresses.ts';
-import { CATALOGUE } from '../../optimize/filters/index.ts';
+import { CATALOGUE } from '../../optimize/index.ts';
 import type { AdjustmentSettings } from '../../settings/adjustments.ts';
 import { findIneffectiveControllerSettings } from '../../settings/groups/controller.ts';
 import { findUnknownErrorCodes } from '../../settings/groups/operations.ts';

@@ -2,7 +2,7 @@
 import type { Note, ResourceRecord, ViewRecord } from '../../../shared/api/control.ts';
 import { formatBytes, formatPercentChange, formatSentSize } from '../../../shared/format.ts';
 import { html, type SafeHtml } from '../../base/http/html-template.ts';
-import { ALL_FILTERS } from '../../optimize/resources/outcome.ts';
+import { ALL_FILTERS } from '../../optimize/index.ts';
 
 const STYLES = html`<style>
   body { max-width: 64em; margin: 2.5em auto; padding: 0 1em; font: 14px/1.5 system-ui, sans-serif; overflow-wrap: anywhere;

@@ -11,7 +11,7 @@ import {
   type TrafficCounts,
   type TrafficTotals,
 } from '../../../shared/api/dashboard.ts';
-import { ALL_FILTERS } from '../../optimize/resources/outcome.ts';
+import { ALL_FILTERS } from '../../optimize/index.ts';
 
 /** Bounded, because each site becomes a Prometheus series and a client can request any number of sites. */
 const MAX_SITES = 200;

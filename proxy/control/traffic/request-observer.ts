@@ -5,7 +5,7 @@ import { HttpError } from '../../base/http/http-error.ts';
 import type { ExchangeResult, Fetch, Request } from '../../base/http/message.ts';
 import { redactUrl } from '../../base/http/redaction.ts';
 import { errorMessageOf } from '../../base/problem.ts';
-import { PageViews } from '../../optimize/engine/page-views.ts';
+import { PageViews } from '../../optimize/index.ts';
 import type { Plan } from '../../plan/plan.ts';
 import type { Services } from '../../serve/services.ts';
 import type { Logs } from '../logs/logs.ts';

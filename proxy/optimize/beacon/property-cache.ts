@@ -1,12 +1,14 @@
 // Stores what Wax knows about each page from earlier views, for each device class.
 
 import type { SingleFlight } from '../../base/concurrency.ts';
+import { memoize } from '../../base/memoize.ts';
 import type { Signer } from '../../base/secrets.ts';
 import type { Visitor } from '../../cache/fetch/resource-fetcher.ts';
 import { CREDENTIAL_HEADERS } from '../../cache/http/variant-keys.ts';
 import { detectDeviceFromUserAgent } from '../../cache/instant/devices.ts';
 import { digest, type Store } from '../../cache/stores/store.ts';
-import { type Findings, NO_FINDINGS } from '../analysis/lookups.ts';
+import type { PageFinding } from '../analysis/page-analysis.ts';
+
 import type { LayoutBeacon } from './layout-beacon.ts';
 
 const FORMAT_VERSION = 1;
@@ -45,6 +47,8 @@ export interface PropertyCacheDeps {
   readonly now: () => number;
 }
 
+const shortHash = memoize((url) => digest(url).slice(0, 12));
+
 function identityOf({ headers }: Visitor): string | undefined {
   const credentials = CREDENTIAL_HEADERS.map((name) => headers.get(name) ?? '');
   return credentials.some(Boolean) ? digest(...credentials) : undefined;
@@ -69,13 +73,13 @@ export class PageProperties {
     return signer.sign({ page: this.#page.href, screen: this.#screen, until: now() + TOKEN_TTL_MS });
   }
 
-  async readLayout(): Promise<{ sightings: readonly LayoutBeacon[]; isDue: boolean }> {
+  async readLayout(): Promise<{ beacons: readonly LayoutBeacon[]; isDue: boolean }> {
     const { sightings: beacons = [], dueAt = 0 } = (await this.#read<StoredLayout>('lesson')) ?? {};
-    return { sightings: beacons, isDue: dueAt <= this.#deps.now() };
+    return { beacons, isDue: dueAt <= this.#deps.now() };
   }
 
   async addBeacon(beacon: LayoutBeacon): Promise<void> {
-    const { sightings: beacons } = await this.readLayout();
+    const { beacons } = await this.readLayout();
     const others = beacons.filter(
       ({ shape, window }) => shape === beacon.shape && window.width !== beacon.window.width,
     );
@@ -85,7 +89,7 @@ export class PageProperties {
 
   /** Has the next view measured again, and keeps the known layout until then. */
   async expireLayout(): Promise<void> {
-    const { sightings: beacons, isDue } = await this.readLayout();
+    const { beacons, isDue } = await this.readLayout();
     if (!isDue) await this.#write<StoredLayout>('lesson', { dueAt: 0, sightings: beacons });
   }
 
@@ -109,16 +113,27 @@ export class PageProperties {
     this.#deps.singleFlight.track(store());
   }
 
-  /** What the code of the last complete view looked for in the page. */
-  async findings(): Promise<Findings> {
-    return (await this.#read<Findings>('findings')) ?? NO_FINDINGS;
+  /** What the analysis found in the last complete view. Undefined if there was none. */
+  findings(): Promise<PageFinding[] | undefined> {
+    return this.#read('analysis');
   }
 
-  keepFindings(coming: Promise<Findings>): void {
-    const store = async (findings: Findings): Promise<void> => {
-      if (JSON.stringify(await this.findings()) !== JSON.stringify(findings)) await this.#write('findings', findings);
-    };
-    this.#deps.singleFlight.track(coming.then(store));
+  storeFindings(findings: Promise<PageFinding[]>): void {
+    this.#deps.singleFlight.track(findings.then((value) => this.#writeIfChanged('analysis', value)));
+  }
+
+  /** Whether the markup of the last complete view named a resource, for a node that did not serve that view. */
+  async names(url: URL): Promise<boolean> {
+    return (await this.#read<string[]>('named'))?.includes(shortHash(url.href)) ?? false;
+  }
+
+  /** Only hashes are stored, since a URL can identify a visitor. */
+  storeNamed(urls: readonly string[]): void {
+    if (urls.length > 0) this.#deps.singleFlight.track(this.#writeIfChanged('named', urls.map(shortHash).sort()));
+  }
+
+  async #writeIfChanged<Meta>(kind: string, meta: Meta): Promise<void> {
+    if (JSON.stringify(await this.#read(kind)) !== JSON.stringify(meta)) await this.#write(kind, meta);
   }
 
   async #sharedHints(): Promise<readonly string[]> {

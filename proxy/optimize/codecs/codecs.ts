@@ -60,6 +60,7 @@ export class CodecService {
     text: new CodecProcessPool('text'),
     media: new CodecProcessPool('media'),
     patterns: new CodecProcessPool('patterns'),
+    analysis: new CodecProcessPool('analysis'),
   };
   readonly #brotliQueue = new ConcurrencyLimiter(1);
   readonly #crashes = new LRUCache<string, string>({ max: 1000, ttl: CRASH_TTL_MS });

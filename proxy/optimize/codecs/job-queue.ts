@@ -7,6 +7,7 @@ const PROCESSES_PER_LANE: Record<JobLane, number> = {
   text: 1,
   media: Math.min(4, availableParallelism()),
   patterns: 2,
+  analysis: 1,
 };
 
 /** An unfinished job, with its permit in the queue that it is currently in. */
@@ -30,7 +31,7 @@ export class CodecJobQueue {
     const lane = (name: JobLane): PermitQueue =>
       new PermitQueue(() => ({ maxConcurrent: PROCESSES_PER_LANE[name], maxWaiting }));
     this.#scheduler = scheduler;
-    this.#lanes = { text: lane('text'), media: lane('media'), patterns: lane('patterns') };
+    this.#lanes = { text: lane('text'), media: lane('media'), patterns: lane('patterns'), analysis: lane('analysis') };
   }
 
   /** Counts another request for a waiting job, which raises its priority. */

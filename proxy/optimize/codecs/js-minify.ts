@@ -13,17 +13,15 @@ function minify(text: string, { mangle = false }: JsMinifyOptions, sourceMap: bo
   // ASCII input stays ASCII, which is safe in any page encoding. Other input is not escaped, because swc turns /\€/
   // into /\\u20ac/.
   const format = { asciiOnly: isAsciiText(text), comments: false } as const;
-  try {
-    return minifySync(text, {
-      module: false,
-      compress: false,
-      mangle: mangle && { toplevel: false },
-      format,
-      sourceMap,
-    });
-  } catch {
-    throw new Error('it does not parse as a classic script');
+  const options = { compress: false, mangle: mangle && { toplevel: false }, format, sourceMap };
+  for (const module of [false, true]) {
+    try {
+      return minifySync(text, { ...options, module });
+    } catch {
+      // It may still be a module.
+    }
   }
+  throw new Error('it does not parse');
 }
 
 /** Removes whitespace and comments. */

@@ -16,6 +16,7 @@ const IDLE_PROCESSES: Record<JobLane, Map<ChildProcess, NodeJS.Timeout>> = {
   text: new Map(),
   media: new Map(),
   patterns: new Map(),
+  analysis: new Map(),
 };
 
 /** A pool of codec processes, which are started on demand and stopped after an idle timeout. */

@@ -9,35 +9,44 @@ import type { Scheduler } from '../scheduling/scheduler.ts';
 import { VersionedUrls } from '../urls/versioned-urls.ts';
 import type { Engine } from './engine.ts';
 import { BuildCache } from './resources/build-cache.ts';
+import { Summaries } from './summaries.ts';
+import { UrlFacts } from './url-facts.ts';
 
 export interface EngineDeps {
   readonly cache: Cache;
   readonly secrets: SigningKeys;
   readonly filters: readonly Filter[];
   readonly scheduler: Scheduler;
+  readonly hasPeers: boolean;
   readonly now: () => number;
 }
 
-export function createEngine(settings: Settings, { cache, secrets, filters, scheduler, now }: EngineDeps): Engine {
-  const { stores, resourceFetcher: sources, singleFlight: work, optimizedResourceBytes: versionBytes } = cache;
-  const half = Math.ceil(versionBytes / 2);
+export function createEngine(
+  settings: Settings,
+  { cache, secrets, filters, scheduler, hasPeers, now }: EngineDeps,
+): Engine {
+  const { stores, resourceFetcher: sources, singleFlight, optimizedResourceBytes } = cache;
+  const half = Math.ceil(optimizedResourceBytes / 2);
   const versions = new VersionedUrls(new Signer(secrets, 'version'), half, settings);
-  const codecs = new CodecService(stores, work, new CodecJobQueue(settings, scheduler));
+  const codecs = new CodecService(stores, singleFlight, new CodecJobQueue(settings, scheduler));
   cache.purges.onPurge(() => versions.clearCache());
   return {
     filters,
-    singleFlight: work,
+    singleFlight,
     stores,
     settings,
+    hasPeers,
     sources,
     properties: new PagePropertyCache({
       storeFor: (page) => stores.forUrl(page).shared,
       signer: new Signer(secrets, 'study'),
-      singleFlight: work,
+      singleFlight,
       now,
     }),
     codecs,
     versions,
+    summaries: new Summaries(codecs),
+    urlFacts: new UrlFacts(stores.shared, singleFlight),
     builds: new BuildCache(half, () => codecs.transientFailures),
   };
 }

@@ -1,18 +1,21 @@
 import type { Note } from '../../../shared/api/control.ts';
+import type { EngineFeature } from '../../../shared/filters/catalogue.ts';
 import type { FilterConfig } from '../../../shared/filters/filter-config.ts';
 import type { SingleFlight } from '../../base/concurrency.ts';
 import { memoizeByObject } from '../../base/memoize.ts';
-import type { ResourceFetcher, SourceResource } from '../../cache/fetch/resource-fetcher.ts';
+import type { ResourceFetcher } from '../../cache/fetch/resource-fetcher.ts';
 import type { CacheStores } from '../../cache/stores/store.ts';
 import type { Settings } from '../../settings/schema.ts';
 import type { Filter } from '../api/filter.ts';
 import type { PagePropertyCache } from '../beacon/property-cache.ts';
 import type { CodecService } from '../codecs/codecs.ts';
-import type { Image } from '../resources/assets.ts';
+import type { Image, OriginalResource } from '../resources/assets.ts';
 import { isAsciiText } from '../resources/encodings.ts';
-import { type FilterOutcome, runStep } from '../resources/outcome.ts';
+import { type FilterOutcome, runStep, Skip } from '../resources/outcome.ts';
 import type { VersionedUrls } from '../urls/versioned-urls.ts';
 import type { BuildCache } from './resources/build-cache.ts';
+import type { Summaries } from './summaries.ts';
+import type { UrlFacts } from './url-facts.ts';
 
 /** The long-lived services of the optimizer, shared by all requests. */
 export interface Engine {
@@ -20,18 +23,15 @@ export interface Engine {
   readonly sources: ResourceFetcher;
   readonly codecs: CodecService;
   readonly versions: VersionedUrls;
+  readonly summaries: Summaries;
+  readonly urlFacts: UrlFacts;
   readonly builds: BuildCache;
   readonly properties: PagePropertyCache;
   readonly singleFlight: SingleFlight;
   readonly stores: CacheStores;
   readonly settings: Settings;
-}
-
-/** A resource as fetched, with the filter configuration that applies to it. */
-export interface OriginalResource {
-  readonly source: SourceResource;
-  readonly filterConfig: FilterConfig;
-  readonly contentType: string;
+  /** Other workers or nodes may receive the requests for the resources of a page that this process serves. */
+  readonly hasPeers: boolean;
 }
 
 const filtersOf = memoizeByObject((all: readonly Filter[]) =>
@@ -40,6 +40,11 @@ const filtersOf = memoizeByObject((all: readonly Filter[]) =>
 
 export function enabledFilters(engine: Engine, filterConfig: FilterConfig): readonly Filter[] {
   return filtersOf(engine.filters)(filterConfig.filters);
+}
+
+/** The enabled filter that switches on a feature of the engine, if there is one. */
+export function filterEnabling(feature: EngineFeature, engine: Engine, filterConfig: FilterConfig): Filter | undefined {
+  return enabledFilters(engine, filterConfig).find(({ enables }) => enables === feature);
 }
 
 /** Calls `step` for each enabled filter in turn, and returns their notes. */
@@ -63,4 +68,13 @@ export function textBody(
   if (after === before) return { body: source.body, contentType };
   const essence = contentType.split(';', 1)[0];
   return { body: Buffer.from(after), contentType: isAsciiText(after) ? `${essence}` : `${essence}; charset=utf-8` };
+}
+
+export function assertUrlsMayChange(engine: Engine, filterConfig: FilterConfig): void {
+  const filter = filterEnabling('unchangedUrls', engine, filterConfig);
+  if (filter) throw new Skip(`${filter.name} keeps its URL`);
+}
+
+export function changesText(filter: Filter, kind: 'style' | 'script'): boolean {
+  return Boolean(kind === 'style' ? (filter.cssText ?? filter.cssRules) : filter.scriptText);
 }

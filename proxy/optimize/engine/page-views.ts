@@ -53,6 +53,10 @@ export class PageView {
   onStep?: (step: string) => void;
   /** Resources whose element opts out. They keep their URL, and must not be optimized in place either. */
   readonly optedOut = new Set<string>();
+  /** The resources that the markup names, and whose exact bytes no script is known to depend on. */
+  readonly named = new Set<string>();
+  /** A stylesheet or script that declares no encoding is read in the page's. */
+  isUtf8 = false;
   readonly #entries = new Map<string, ResourceEntry>();
   readonly #onStylesheet: (url: string) => void;
 
@@ -157,10 +161,9 @@ export class PageViews {
     return delivery;
   }
 
-  /** Whether the latest view of the referring page has opted a resource out. */
-  isOptedOut(url: URL, referrer: URL | undefined): boolean {
-    const id = this.#viewIdByReferrer.get(referrer?.href ?? `${url.origin}/`);
-    return this.#views.peek(id ?? '')?.optedOut.has(url.href) ?? false;
+  /** The latest view of the page that requests a resource, if this process has served it. */
+  referringView(url: URL, referrer: URL | undefined): PageView | undefined {
+    return this.#views.peek(this.#viewIdByReferrer.get(referrer?.href ?? `${url.origin}/`) ?? '');
   }
 
   /** `otherDeliveries` are those of other processes. */

@@ -1,5 +1,5 @@
 import type { FilterCatalogue } from '../../../shared/filters/catalogue.ts';
-import type { Filter, FilterFamily } from '../api/filter.ts';
+import type { Filter, FilterFamily } from '../api/index.ts';
 import { CSS } from './css/index.ts';
 import { DELIVERY, DOMAINS } from './delivery/index.ts';
 import { FONTS } from './fonts/index.ts';

@@ -1,10 +1,7 @@
 // Shared by the minifying filters.
 
-import type { ContentDraft, PageContext } from '../api/filter.ts';
-import type { Element } from '../html/element.ts';
-import { isChanged, type Script, type Stylesheet } from '../resources/assets.ts';
-import { applied, type FilterOutcome, skipped } from '../resources/outcome.ts';
-import type { Reference } from '../resources/reference.ts';
+import type { ContentDraft, Element, FilterOutcome, PageContext } from '../api/index.ts';
+import { applied, skipped } from '../api/index.ts';
 
 /** Uses the minified text if it is smaller. */
 export function keepIfSmaller(draft: Pick<ContentDraft<string>, 'content'>, minified: string): FilterOutcome {
@@ -12,12 +9,6 @@ export function keepIfSmaller(draft: Pick<ContentDraft<string>, 'content'>, mini
   if (after >= before) return skipped('minifying does not make it smaller');
   draft.content = minified;
   return applied(`minified from ${before} to ${after} bytes`);
-}
-
-/** A changed resource needs a versioned URL, because a script may check the integrity of the origin's URL. */
-export function versionIfChanged(reference: Reference<Stylesheet | Script>): FilterOutcome {
-  if (isChanged(reference.asset)) reference.useVersionedUrl();
-  return undefined;
 }
 
 /** Why the text of a `<style>` or an inline `<script>` must not change, if it must not. */

@@ -1,10 +1,8 @@
 // Stores an inline block, to serve it as a file. No origin has that file, so it is kept in the shared store, across
 // restarts. A block may be private to one visitor, so it is encrypted, and only its URL contains the key.
 import { createCipheriv, createDecipheriv } from 'node:crypto';
-import { digest } from '../../cache/stores/store.ts';
-import type { Filter, PageContext } from '../api/filter.ts';
-import type { OutputResource, ResourceContext } from '../engine/resources/resource-context.ts';
-import { Skip } from '../resources/outcome.ts';
+import type { Filter, OutputResource, PageContext, ResourceContext } from '../api/index.ts';
+import { digest, Skip } from '../api/index.ts';
 
 const FORMAT_VERSION = 1;
 const CIPHER = 'aes-128-gcm';
@@ -19,11 +17,10 @@ function storeKeyOf(key: string, { origin }: ResourceContext): string {
 }
 
 async function store(text: string, key: string, resources: ResourceContext): Promise<void> {
-  const { shared } = resources.engine.stores;
-  if (await shared.get(storeKeyOf(key, resources))) return;
+  if (await resources.store.get(storeKeyOf(key, resources))) return;
   const cipher = createCipheriv(CIPHER, Buffer.from(key, 'hex'), NONCE);
   const body = Buffer.concat([cipher.update(text), cipher.final()]);
-  await shared.set(storeKeyOf(key, resources), { meta: cipher.getAuthTag().toString('hex'), body });
+  await resources.store.set(storeKeyOf(key, resources), { meta: cipher.getAuthTag().toString('hex'), body });
 }
 
 /** The URL of a file with this text. It is the same on every page of the site. */
@@ -34,7 +31,7 @@ export async function outlineBlock(text: string, kind: Kind, by: Filter, page: P
 }
 
 export async function readOutlinedBlock(kind: Kind, key: string, resources: ResourceContext): Promise<OutputResource> {
-  const entry = await resources.engine.stores.shared.get<string>(storeKeyOf(key, resources));
+  const entry = await resources.store.get<string>(storeKeyOf(key, resources));
   if (!entry) throw new Skip('the block is no longer in the cache');
   const decipher = createDecipheriv(CIPHER, Buffer.from(key, 'hex'), NONCE).setAuthTag(Buffer.from(entry.meta, 'hex'));
   const body = Buffer.concat([decipher.update(entry.body), decipher.final()]);

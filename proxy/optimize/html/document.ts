@@ -4,11 +4,9 @@ import { ContentSecurityPolicy } from './csp.ts';
 import { Element } from './element.ts';
 import type { PageEncoding } from './encoding.ts';
 import { OpenElements } from './open-elements.ts';
-import { isClassicScript, relationsOf, srcsetUrls } from './references.ts';
+import { relationsOf, srcsetUrls } from './references.ts';
 import type { ScannedToken } from './scanner.ts';
 import { TextSpan, type Token, type UrlScope } from './token.ts';
-
-const CREATES_BASE_ELEMENT = /<base\s|createElement\(\s*["'`]base["'`]/i;
 
 /** The encoding label of a `<meta charset>` or a `<meta http-equiv="content-type">`. */
 export function charsetOf(meta: Element): string | undefined {
@@ -63,8 +61,6 @@ export class DocumentState {
     } catch {
       this.#isUnreadable ||= element.name !== 'link';
     }
-    this.#isUnreadable ||=
-      !this.#hasBase && isClassicScript(element) && CREATES_BASE_ELEMENT.test(markup.content?.text ?? '');
     if (!this.encoding.isKnown && this.#awaitingCharset.length < 100) this.#awaitingCharset.push(element);
     return element;
   }

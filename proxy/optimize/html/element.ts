@@ -1,6 +1,10 @@
 import { decodeHTMLAttribute } from 'entities/decode';
 import { escapeHtml } from '../../base/http/notice-page.ts';
-import type { ElementReference } from '../resources/reference.ts';
+import type { Asset } from '../resources/assets.ts';
+import type { ReferenceInit } from '../resources/reference.ts';
+import { Reference } from '../resources/reference.ts';
+import type { VersionedUrls } from '../urls/versioned-urls.ts';
+
 import type { PageEncoding } from './encoding.ts';
 import { Token, type TreePosition } from './token.ts';
 
@@ -73,6 +77,11 @@ export class Element extends Token {
   attribute(name: string): string | undefined {
     const raw = this.#rawValue(name);
     return raw === undefined ? undefined : withoutEntities(this.encoding.decode(raw));
+  }
+
+  /** The origin's value, one character for each byte, or an empty string. Never throws. */
+  rawAttribute(name: string): string {
+    return withoutEntities(this.#rawValue(name) ?? '');
   }
 
   /** The value after the edits so far. */
@@ -166,5 +175,32 @@ export class Element extends Token {
       else edited += gap + this.#serializeAttribute(startTag.slice(start, start + name.length), raw, next);
     }
     return edited + startTag.slice(done);
+  }
+}
+
+/** A reference in an attribute of an element. */
+export class ElementReference<Kind extends Asset = Asset> extends Reference<Kind> {
+  readonly element: Element;
+  readonly attribute: string;
+  /** The URL of the bundle that now contains its content. */
+  bundleUrl?: string;
+
+  constructor(element: Element, attribute: string, init: ReferenceInit, versions: VersionedUrls) {
+    super(init, versions);
+    this.element = element;
+    this.attribute = attribute;
+  }
+
+  /** Points the reference at a bundle that contains its content. */
+  pointAtBundle(url: string): void {
+    this.element.set(this.attribute, url);
+    this.bundleUrl = url;
+    this.isInlined = true;
+  }
+
+  /** Replaces the whole element with markup that contains the content, or with nothing if another element does. */
+  replaceElement(html: string): void {
+    this.element.replaceWith(html);
+    this.isInlined = true;
   }
 }

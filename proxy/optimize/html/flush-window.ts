@@ -3,16 +3,26 @@ import type { PageEncoding } from './encoding.ts';
 import { HtmlScanner } from './scanner.ts';
 import { TextSpan, type Token } from './token.ts';
 
+interface WindowPosition {
+  readonly isFirst: boolean;
+  readonly isLast: boolean;
+  /** Markup that follows the window would be parsed as markup. */
+  readonly endsBetweenTags: boolean;
+}
+
 /** The tokens that will be sent next: one flush of the origin, or the whole page if a filter needs that. */
 export class FlushWindow {
+  readonly isFirst: boolean;
   readonly isLast: boolean;
   readonly #encoding: PageEncoding;
   readonly #endsBetweenTags: boolean;
   #tokens: Token[];
   readonly #elementsByNames = new Map<string, readonly Element[]>();
   #end = '';
+  #isProtected?: (element: Element) => boolean;
 
-  constructor(tokens: Token[], encoding: PageEncoding, isLast: boolean, endsBetweenTags: boolean) {
+  constructor(tokens: Token[], encoding: PageEncoding, { isFirst, isLast, endsBetweenTags }: WindowPosition) {
+    this.isFirst = isFirst;
     this.#endsBetweenTags = endsBetweenTags;
     this.#tokens = tokens;
     this.#encoding = encoding;
@@ -24,12 +34,31 @@ export class FlushWindow {
     return this.#tokens;
   }
 
-  /** The elements that no filter has replaced, optionally only those with these names. */
-  elements(...names: string[]): Element[] {
-    return this.allElements(...names).filter((element) => !element.isReplaced);
+  get isWholePage(): boolean {
+    return this.isFirst && this.isLast;
   }
 
-  /** Like `elements`, but including those that a filter has replaced. */
+  /** The elements that the running filter may change, optionally only those with these names. */
+  elements(...names: string[]): Element[] {
+    return this.allElements(...names).filter((element) => !element.isReplaced && !this.isProtected(element));
+  }
+
+  /** Whether the running filter must leave an element as it is, because the page's code would notice. */
+  isProtected(element: Element): boolean {
+    return this.#isProtected?.(element) ?? false;
+  }
+
+  /** For the engine: runs a filter's hook with some elements protected. */
+  async protecting<Result>(isProtected: (element: Element) => boolean, hook: () => Promise<Result>): Promise<Result> {
+    this.#isProtected = isProtected;
+    try {
+      return await hook();
+    } finally {
+      this.#isProtected = undefined;
+    }
+  }
+
+  /** For reading: like `elements`, but including those that are protected or that a filter has replaced. */
   allElements(...names: string[]): readonly Element[] {
     const key = names.join();
     const found =

@@ -23,7 +23,9 @@ export function tokenAt(point: Exclude<InsertionPoint, 'FirstReference'>, flushW
     section === 'head'
       ? tokens.find((token) => token === firstInBody || isEndTag(token, 'head'))
       : (tokens.findLast((token) => isEndTag(token, 'body')) ?? tokens.findLast((token) => isEndTag(token, 'html')));
-  const scripts = flushWindow.elements('script').filter(({ place }) => place.section === section);
+  const scripts = flushWindow
+    .allElements('script')
+    .filter(({ place, isReplaced }) => place.section === section && !isReplaced);
   const last = scripts.at(-1);
 
   switch (point) {

@@ -1,5 +1,4 @@
 import type { ContentSecurityPolicy } from './csp.ts';
-import type { Element } from './element.ts';
 import type { PageEncoding } from './encoding.ts';
 
 /**
@@ -11,13 +10,22 @@ export interface UrlScope {
   readonly policy: ContentSecurityPolicy;
 }
 
+/** An element that contains a token. */
+export interface OpenElement {
+  readonly name: string;
+  readonly place: TreePosition;
+  readonly attributeNames: readonly string[];
+  has(name: string): boolean;
+  keyword(name: string): string | undefined;
+}
+
 /**
  * A token's position in the origin's page. An element whose end tag is implied counts as open until its parent ends.
  */
 export interface TreePosition {
   readonly scope: UrlScope;
   readonly section: 'head' | 'body';
-  readonly parent?: Element;
+  readonly parent?: OpenElement;
   /** The names of the open elements. */
   readonly inside: ReadonlySet<string>;
 }

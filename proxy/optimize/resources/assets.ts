@@ -1,6 +1,7 @@
 import type { Note } from '../../../shared/api/control.ts';
 import type { FilterConfig } from '../../../shared/filters/filter-config.ts';
 import type { SourceResource } from '../../cache/fetch/resource-fetcher.ts';
+import type { ScriptSummary } from '../analysis/scripts/summarize-script.ts';
 import type { Css } from './css.ts';
 import type { UrlPayload } from './rewrite-options.ts';
 
@@ -45,8 +46,8 @@ export interface Stylesheet extends TextAsset {
 export interface Script extends TextAsset {
   readonly kind: 'script';
   readonly text: string;
-  /** Why its code would behave differently under another URL, or inline. */
-  readonly whyUrlMatters?: string;
+  /** Absent for a script that is optimized in place. */
+  readonly summary?: ScriptSummary;
 }
 
 /**
@@ -68,4 +69,16 @@ export type ServableAsset = Asset | GeneratedAsset;
 
 export function isChanged(asset: Asset): boolean {
   return asset.body !== asset.source.body;
+}
+
+/** A resource as fetched, with the filter configuration that applies to it. */
+export interface OriginalResource {
+  readonly source: SourceResource;
+  readonly filterConfig: FilterConfig;
+  readonly contentType: string;
+}
+
+export interface FetchedResource extends SourceResource {
+  /** It is on another origin, whose requests may not pass through Wax. */
+  readonly isCrossOrigin?: boolean;
 }

@@ -1,6 +1,5 @@
 import type { Note } from '../../../shared/api/control.ts';
-import type { Filter } from '../api/filter.ts';
-import type { Element } from '../html/element.ts';
+import type { FilterInfo } from '../../../shared/filters/catalogue.ts';
 import { imageHash, type VersionedUrls } from '../urls/versioned-urls.ts';
 import type { Asset, Image } from './assets.ts';
 import type { ImageVariant } from './image-options.ts';
@@ -98,44 +97,13 @@ export class Reference<Kind extends Asset = Asset> {
   }
 
   /** Whether a filter may run, by the rules for the resource itself, which can differ from the page's. */
-  allows(filter: Filter): boolean {
+  allows(filter: FilterInfo): boolean {
     return this.isLoaded && !this.isInlined && this.asset.filterConfig.filters.includes(filter.name);
   }
 
-  async runFilters(
-    filters: readonly Filter[],
-    step: (filter: Filter) => FilterOutcome | Promise<FilterOutcome>,
-  ): Promise<void> {
-    for (const filter of filters) {
-      if (this.allows(filter)) this.notes.push(...(await runStep(filter.name, () => step(filter))));
-    }
-  }
-}
-
-/** A reference in an attribute of an element. */
-export class ElementReference<Kind extends Asset = Asset> extends Reference<Kind> {
-  readonly element: Element;
-  readonly attribute: string;
-  /** The URL of the bundle that now contains its content. */
-  bundleUrl?: string;
-
-  constructor(element: Element, attribute: string, init: ReferenceInit, versions: VersionedUrls) {
-    super(init, versions);
-    this.element = element;
-    this.attribute = attribute;
-  }
-
-  /** Points the reference at a bundle that contains its content. */
-  pointAtBundle(url: string): void {
-    this.element.set(this.attribute, url);
-    this.bundleUrl = url;
-    this.isInlined = true;
-  }
-
-  /** Replaces the whole element with markup that contains the content, or with nothing if another element does. */
-  replaceElement(html: string): void {
-    this.element.replaceWith(html);
-    this.isInlined = true;
+  /** Runs one step of a filter if that is allowed, and records its outcome. */
+  async runFilter(filter: FilterInfo, step: () => FilterOutcome | Promise<FilterOutcome>): Promise<void> {
+    if (this.allows(filter)) this.notes.push(...(await runStep(filter.name, step)));
   }
 }
 

@@ -106,7 +106,7 @@ async function transformAll(content: EditedContent, context: TransformContext): 
 
 /** Never rejects. Transformations depend on each other, so if one fails, none is applied. */
 export async function editContent(original: EditableContent, context: TransformContext): Promise<EditedContent> {
-  const content = withDefaultCharset(original, context.resources.engine.settings.defaultCharset);
+  const content = withDefaultCharset(original, context.settings.defaultCharset);
   try {
     return await transformAll(content, context);
   } catch (error) {

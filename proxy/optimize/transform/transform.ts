@@ -1,4 +1,5 @@
 // Applies one transformation: fetches what it refers to, and runs its search in a codec process.
+
 import { isUtf8 } from 'node:buffer';
 import { decodeHTMLAttribute } from 'entities/decode';
 import type { Note } from '../../../shared/api/control.ts';
@@ -6,15 +7,16 @@ import { isJavaScript, type MediaType, mediaTypeOf } from '../../base/http/media
 import { errorMessageOf } from '../../base/problem.ts';
 import type { SourceResource } from '../../cache/fetch/resource-fetcher.ts';
 import type { Transformation } from '../../settings/groups/transformations.ts';
+import type { Settings } from '../../settings/schema.ts';
+import type { ResourceContext } from '../api/resource-context.ts';
 import type { Codecs } from '../codecs/codecs.ts';
 import type { SerializedRegExp, TransformStep } from '../codecs/transform/step.ts';
 import { TRANSFORM_TIMEOUT_REASON } from '../codecs/transform/time-limit.ts';
-import type { ResourceContext } from '../engine/resources/resource-context.ts';
-import { expandImageSets } from '../filters/sprites/expressions.ts';
 import type { ServableAsset } from '../resources/assets.ts';
 import { decodeText } from '../resources/encodings.ts';
 import { reasonOf, Skip } from '../resources/outcome.ts';
 import { resolveReference } from '../resources/reference.ts';
+import type { VersionedUrls } from '../urls/versioned-urls.ts';
 import { declaredEncoding } from './charset.ts';
 
 const MAX_URLS = 200;
@@ -28,6 +30,10 @@ export interface TransformContext {
   /** The page that loads it, where that is known. */
   readonly page?: URL;
   readonly resources: ResourceContext;
+  readonly settings: Pick<Settings, 'transformationTimeoutMs' | 'defaultCharset'>;
+  readonly versions: VersionedUrls;
+  /** Expands the filters' expressions in the content of a transformation. */
+  expand(content: string): Promise<string>;
   /** Fetches a resource that the settings name, from any origin. */
   fetchConfigured(url: URL): Promise<SourceResource>;
   /** Loads a resource that the content refers to, as its versioned URL would serve it. */
@@ -60,8 +66,8 @@ function codecsFor({ isPrivate, hasPrivateParts = false }: TransformState, { res
   return resources.codecsFor({ isPrivate: isPrivate || hasPrivateParts });
 }
 
-function searchOptions({ encoding }: TransformState, { resources }: TransformContext) {
-  return { encoding, limitMs: resources.engine.settings.transformationTimeoutMs };
+function searchOptions({ encoding }: TransformState, { settings }: TransformContext) {
+  return { encoding, limitMs: settings.transformationTimeoutMs };
 }
 
 async function apply(state: TransformState, step: TransformStep, context: TransformContext): Promise<StepResult> {
@@ -110,7 +116,7 @@ async function versionUrls(
   transformation: Of<'autoUrlVersion'>,
   context: TransformContext,
 ): Promise<StepResult[]> {
-  const { versions } = context.resources.engine;
+  const { versions } = context;
   const pattern = serializePattern(transformation.pattern);
   const found = await codecsFor(state, context).run('findUrls', state.body, {
     pattern,
@@ -145,8 +151,7 @@ async function dispatch(
   if (transformation.type === 'autoUrlVersion') return versionUrls(state, transformation, context);
   const pattern =
     'pattern' in transformation && transformation.pattern ? serializePattern(transformation.pattern) : undefined;
-  const content =
-    'content' in transformation ? await expandImageSets(transformation.content, context.resources) : undefined;
+  const content = 'content' in transformation ? await context.expand(transformation.content) : undefined;
   return [await apply(state, { ...transformation, pattern, content } as TransformStep, context)];
 }
 

@@ -8,6 +8,8 @@ import { type UrlVersion, VERSION_PARAMETER, type VersionedUrls, withVersionInQu
 
 const VERSION_AT_END = new RegExp(`[?&]${VERSION_PARAMETER}=([\\w.-]+)$`);
 
+export type DomainSettings = Pick<Settings, 'mapProxyDomain' | 'mapRewriteDomain' | 'shardDomain'>;
+
 export interface MappedUrl {
   readonly url: URL;
   /** The name of the setting that caused the mapping. */
@@ -31,7 +33,7 @@ function applyMapping(
 }
 
 /** Chosen by the path alone, so that a resource is on the same shard in every page and after every restart. */
-function applySharding(url: URL, { shardDomain }: Settings): MappedUrl | undefined {
+function applySharding(url: URL, { shardDomain }: DomainSettings): MappedUrl | undefined {
   const pathHash = Buffer.from(digest(url.pathname)).reduce((sum, byte) => (sum * 31 + byte) % 65_521, 0);
   const entries = shardDomain.map(({ from, to }) => ({ from, to: to[pathHash % to.length] ?? from }));
   return applyMapping(url, 'shardDomain', entries);
@@ -42,7 +44,7 @@ export function mapDomain(
   url: URL,
   filterConfig: FilterConfig,
   origin: string,
-  settings: Settings,
+  settings: DomainSettings,
 ): MappedUrl | undefined {
   const { rewriteToCdn } = featuresOf(filterConfig);
   if (rewriteToCdn === 'None') return undefined;
@@ -57,7 +59,7 @@ export function mapDomain(
 }
 
 /** Splits a URL that a filter may have versioned into the original URL, the version and the fragment. */
-export function parseVersionedUrl(written: string, base: URL, versions: VersionedUrls) {
+export function parseVersionedUrl(written: string, base: URL, versions: Pick<VersionedUrls, 'parseToken'>) {
   const url = URL.parse(withVersionInQuery(written.trim()), base.href);
   if (!url || !/^https?:$/.test(url.protocol)) return undefined;
   const fragment = url.hash;

@@ -1,13 +1,11 @@
 // The URLs that Wax generates: `app.js?wax-srv=HASH` and `/wax.axd/cache/HASH.css`.
 import { LRUCache } from 'lru-cache';
 import type { FilterConfig } from '../../../shared/filters/filter-config.ts';
-import { createLruMap } from '../../base/lru-map.ts';
 import { VERSION } from '../../base/package.ts';
 import type { Signer } from '../../base/secrets.ts';
 import { digest } from '../../cache/stores/store.ts';
 import type { Settings } from '../../settings/schema.ts';
-import type { FetchedResource } from '../engine/resources/cross-origin.ts';
-import type { ServableAsset } from '../resources/assets.ts';
+import type { FetchedResource, ServableAsset } from '../resources/assets.ts';
 import type { ImageVariant } from '../resources/image-options.ts';
 import type { UrlPayload } from '../resources/rewrite-options.ts';
 import { filterConfigKey } from './filter-config-key.ts';
@@ -114,7 +112,6 @@ export class VersionedUrls {
   readonly #settings: UrlSettings;
   /** The browser requests a resource right after the page, and this saves building it again. */
   readonly #recent: LRUCache<string, ServableAsset>;
-  readonly #pinned = createLruMap<true>();
 
   constructor(signer: Signer<SignedPayload>, maxBytes: number, settings: UrlSettings = {}) {
     this.#signer = signer;
@@ -192,15 +189,6 @@ export class VersionedUrls {
 
   getCached(url: URL, { token }: UrlVersion): ServableAsset | undefined {
     return this.#recent.get(`${token} ${url.href}`);
-  }
-
-  /** Records that some page needs the resource at a URL to keep its bytes. */
-  pin(url: URL): void {
-    this.#pinned.set(url.href, true);
-  }
-
-  isPinned(url: URL): boolean {
-    return this.#pinned.get(url.href) === true;
   }
 
   #tokenOf({ url, hash, payload }: VersionInput): string {

@@ -1,6 +1,7 @@
 import { withoutCredentials } from '../../base/http/credentials.ts';
 import { type Request, targetOf } from '../../base/http/message.ts';
-import { VERSION_PARAMETER, type VersionedUrls, withVersion } from '../../optimize/urls/versioned-urls.ts';
+import type { VersionedUrls } from '../../optimize/index.ts';
+import { VERSION_PARAMETER, withVersion } from '../../optimize/index.ts';
 import { extractParameters, findLastValue } from './wax-params.ts';
 
 /** The client meant its credentials and these headers for the CDN or shard, not for the original host. */

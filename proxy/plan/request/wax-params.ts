@@ -12,7 +12,7 @@ import { isOptionHeader, isOptionName, type NameValuePair } from '../../../share
 import { cookieName, cookiesOf } from '../../base/http/cookies.ts';
 import type { HeaderList } from '../../base/http/headers.ts';
 import type { Request } from '../../base/http/message.ts';
-import { VERSION_PARAMETER, withVersionInQuery } from '../../optimize/urls/versioned-urls.ts';
+import { VERSION_PARAMETER, withVersionInQuery } from '../../optimize/index.ts';
 
 export const SIZE_PARAMETER = 'waxsize';
 export const TRACE_PARAMETER = 'waxtrace';

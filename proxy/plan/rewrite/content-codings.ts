@@ -1,7 +1,7 @@
 import type { FilterConfig } from '../../../shared/filters/filter-config.ts';
 import { acceptedCodings, type ContentCoding } from '../../base/http/content-coding.ts';
 import { matchesMediaType } from '../../base/http/media-type.ts';
-import { featuresOf } from '../../optimize/resources/features.ts';
+import { featuresOf } from '../../optimize/index.ts';
 import type { Settings } from '../../settings/schema.ts';
 import type { RequestInfo } from '../request/request-info.ts';
 

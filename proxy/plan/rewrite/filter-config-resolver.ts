@@ -1,5 +1,10 @@
 import { LRUCache } from 'lru-cache';
-import { expandFilterName, type FilterCatalogue, type FilterInfo } from '../../../shared/filters/catalogue.ts';
+import {
+  expandFilterName,
+  type FilterCatalogue,
+  type FilterInfo,
+  filtersEnabling,
+} from '../../../shared/filters/catalogue.ts';
 import {
   type AdjustmentSources,
   type FilterAdjustment,
@@ -8,11 +13,8 @@ import {
   resolveFilterConfig,
 } from '../../../shared/filters/filter-config.ts';
 import { toFilterAdjustment } from '../../config/filter-adjustment.ts';
-import { mapDomains } from '../../optimize/filters/delivery/map-domains.ts';
-import type { UrlPayload } from '../../optimize/resources/rewrite-options.ts';
+import type { UrlPayload } from '../../optimize/index.ts';
 import type { Settings } from '../../settings/schema.ts';
-
-export const INSTRUMENTATION_FILTER = 'add_instrumentation';
 
 function usesDomainMapping(settings: Settings): boolean {
   const { mapRewriteDomain, shardDomain, mapProxyDomain, rules, experiments, http1, http2 } = settings;
@@ -25,47 +27,52 @@ function usesDomainMapping(settings: Settings): boolean {
  * rule and experiment, the URL's own rule, and the request.
  */
 export class FilterConfigResolver {
+  /** The filters that also run in the off arm, so that both arms are measured. */
+  readonly rumFilters: readonly string[];
   readonly #catalogue: FilterCatalogue;
   readonly #base: Readonly<Record<'http1' | 'http2', FilterAdjustment[]>>;
   readonly #finalAdjustments: FilterAdjustment[];
   /** Domain mapping stays on when a request chooses a level, which should not take the site off its CDN. */
   readonly #atEveryLevel: FilterAdjustment[];
   readonly #forbidden: string[];
+  readonly #forced: string[];
   /** Every resource of a page is resolved, and most get the same result. */
   readonly #cache = new LRUCache<string, FilterConfig>({ max: 500 });
 
   constructor(catalogue: FilterCatalogue, settings: Settings) {
     const general = toFilterAdjustment(settings);
+    this.rumFilters = filtersEnabling(catalogue, 'realUserMeasurement');
     this.#catalogue = catalogue;
     this.#base = {
       http1: [general, toFilterAdjustment(settings.http1 ?? {})],
       http2: [general, toFilterAdjustment(settings.http2 ?? {})],
     };
     // Applied after the experiments, so that a group with its own level is also instrumented.
-    this.#finalAdjustments = settings.rumTracking ? [{ enable: [INSTRUMENTATION_FILTER] }] : [];
-    this.#atEveryLevel = usesDomainMapping(settings) ? [{ enable: [mapDomains.name] }] : [];
+    this.#finalAdjustments = settings.rumTracking ? [{ enable: this.rumFilters }] : [];
+    this.#atEveryLevel = usesDomainMapping(settings) ? [{ enable: filtersEnabling(catalogue, 'domainMapping') }] : [];
+    this.#forced = settings.forceFilters.flatMap((name) => expandFilterName(catalogue, name) ?? []);
     this.#forbidden = settings.forbidFilters.flatMap((name) => expandFilterName(catalogue, name) ?? []);
   }
 
   resolve(
     http2: boolean,
-    carried: UrlPayload = {},
+    payload: UrlPayload = {},
     resourceAdjustments: readonly FilterAdjustment[] = [],
   ): FilterConfig {
-    const key = JSON.stringify([http2, carried.configured, carried.asked, resourceAdjustments]);
+    const key = JSON.stringify([http2, payload.configured, payload.asked, resourceAdjustments]);
     const cached = this.#cache.get(key);
     if (cached) return cached;
     const filterConfig = resolveFilterConfig(
       this.#catalogue,
-      this.#collectSources(http2, carried, resourceAdjustments),
+      this.#collectSources(http2, payload, resourceAdjustments),
     );
     this.#cache.set(key, filterConfig);
     return filterConfig;
   }
 
   /** The filters that no request can enable. */
-  lockedFilters(http2: boolean, carried: UrlPayload = {}): string[] {
-    return [...findDisabledFilters(this.#collectSources(http2, { ...carried, asked: [] }))];
+  lockedFilters(http2: boolean, payload: UrlPayload = {}): string[] {
+    return [...findDisabledFilters(this.#collectSources(http2, { ...payload, asked: [] }))];
   }
 
   /** An adjustment that disables every filter that matches the predicate. */
@@ -83,6 +90,7 @@ export class FilterConfigResolver {
       configured: [...base, ...configured, ...resourceAdjustments, ...this.#finalAdjustments],
       asked: [...requested, ...this.#atEveryLevel],
       forbidden: this.#forbidden,
+      forced: this.#forced,
     };
   }
 }

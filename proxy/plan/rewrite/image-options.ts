@@ -5,7 +5,8 @@ import type { FilterOptions } from '../../../shared/filters/options.ts';
 import { compileMatch, type RuleInput } from '../../../shared/rules/matching.ts';
 import { parseAcceptHeader } from '../../base/http/content-coding.ts';
 import type { HeaderList } from '../../base/http/headers.ts';
-import type { ClientCapabilities } from '../../optimize/resources/image-options.ts';
+import type { ClientCapabilities } from '../../optimize/index.ts';
+import { IMAGE_SWITCHES } from '../../optimize/index.ts';
 import type { ImageSettingOptions } from '../../settings/groups/images.ts';
 import type { Settings } from '../../settings/schema.ts';
 
@@ -13,12 +14,6 @@ const NAMED_QUALITIES: Record<string, Partial<FilterOptions>> = {
   low: { imageRecompressionQuality: 65, imageQualityTarget: 55 },
   medium: { imageRecompressionQuality: 85, webpRecompressionQuality: 80, imageQualityTarget: 70 },
   high: { imageRecompressionQuality: 92, imageQualityTarget: 85 },
-};
-
-const FILTERS_BY_FORMAT = {
-  webp: ['convert_jpeg_to_webp', 'convert_to_webp_lossless'],
-  avif: ['convert_to_avif'],
-  pjpeg: ['convert_jpeg_to_progressive'],
 };
 
 export function parseClientCapabilities(request: HeaderList): ClientCapabilities {
@@ -34,12 +29,12 @@ export function parseClientCapabilities(request: HeaderList): ClientCapabilities
 
 function toAdjustment({ quality, ...formats }: ImageSettingOptions): FilterAdjustment {
   const filtersSetTo = (isEnabled: boolean): string[] =>
-    Object.entries(FILTERS_BY_FORMAT).flatMap(([name, filters]) =>
-      formats[name as keyof typeof FILTERS_BY_FORMAT] === isEnabled ? filters : [],
+    Object.entries(IMAGE_SWITCHES).flatMap(([name, filters]) =>
+      formats[name as keyof typeof IMAGE_SWITCHES] === isEnabled ? filters[isEnabled ? 'on' : 'off'] : [],
     );
   return {
     enable: filtersSetTo(true),
-    disable: [...filtersSetTo(false), ...(formats.webp === false ? ['convert_to_webp_animated'] : [])],
+    disable: filtersSetTo(false),
     options: typeof quality === 'number' ? { imageRecompressionQuality: quality } : NAMED_QUALITIES[quality ?? ''],
   };
 }

@@ -4,7 +4,7 @@ import type { PathRule, RuleEvaluator } from '../../../shared/rules/evaluate.ts'
 import type { RuleInput } from '../../../shared/rules/matching.ts';
 import { acceptedCodings } from '../../base/http/content-coding.ts';
 import { hasDirective, reloadKindOf } from '../../cache/http/freshness.ts';
-import type { RewriteOptions, RuleDecision, UrlPayload } from '../../optimize/resources/rewrite-options.ts';
+import type { RewriteOptions, RuleDecision, UrlPayload } from '../../optimize/index.ts';
 import type { Transformation } from '../../settings/groups/transformations.ts';
 import type { Settings } from '../../settings/schema.ts';
 import { createResourcePolicyLookup } from '../cache-plan.ts';
@@ -15,7 +15,7 @@ import type { ResolvedRequestOptions } from '../request/resolve-options.ts';
 import { extractParameters } from '../request/wax-params.ts';
 import { compileAuthorizedDomains } from './authorized-domains.ts';
 import { selectContentCodings } from './content-codings.ts';
-import { type FilterConfigResolver, INSTRUMENTATION_FILTER } from './filter-config-resolver.ts';
+import type { FilterConfigResolver } from './filter-config-resolver.ts';
 import { compileImageRules, parseClientCapabilities } from './image-options.ts';
 
 /**
@@ -148,7 +148,7 @@ export class RewriteOptionsBuilder {
     const isMeasured = subject.kind === 'page' && MEASURED_WHEN_OFF.includes(armChoice.reason);
     return {
       ...filterConfig,
-      filters: filterConfig.filters.filter((name) => isMeasured && name === INSTRUMENTATION_FILTER),
+      filters: filterConfig.filters.filter((name) => isMeasured && this.#filterConfigs.rumFilters.includes(name)),
     };
   }
 }

@@ -7,7 +7,7 @@ import type { Request } from '../../base/http/message.ts';
 import type { VisitorResponse } from '../../cache/instant/pending-responses.ts';
 import type { EntryPoint } from '../../control/api.ts';
 import type { IncidentContext } from '../../control/logs/logs.ts';
-import type { Delivery } from '../../optimize/engine/page-views.ts';
+import type { Delivery } from '../../optimize/index.ts';
 
 /** What a worker receives from the primary before it starts. */
 export interface WorkerConfig {

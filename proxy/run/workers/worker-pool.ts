@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Problem } from '../../base/problem.ts';
-import { withDeadline } from '../../optimize/resources/deadline.ts';
+import { withDeadline } from '../../optimize/index.ts';
 import { ConnectionDistributor, type HandOver } from './connection-distributor.ts';
 import type { PrimaryApi, WorkerApi } from './protocol.ts';
 import { RpcChannel, type RpcInput, type RpcOutput } from './rpc-channel.ts';

@@ -3,14 +3,14 @@ import { z } from 'zod';
 import { bufferBody, discardBody } from '../../base/http/body.ts';
 import { createReply, type Reply } from '../../base/http/message.ts';
 import { readPageScript } from '../../base/page-scripts.ts';
+import type { LayoutBeacon, PagePropertyCache } from '../../optimize/index.ts';
 import {
   LAYOUT_BEACON_PATH,
+  LAYOUT_SCRIPT,
   LAYOUT_SCRIPT_PATH,
-  type LayoutBeacon,
+  layoutScriptVersion,
   MAX_MARKS,
-} from '../../optimize/beacon/layout-beacon.ts';
-import type { PagePropertyCache } from '../../optimize/beacon/property-cache.ts';
-import { LAYOUT_SCRIPT, layoutScriptVersion } from '../../optimize/engine/page/instrumentation.ts';
+} from '../../optimize/index.ts';
 import type { Plan } from '../../plan/plan.ts';
 
 const MAX_REPORT_BYTES = 64 * 1024;

@@ -5,9 +5,8 @@ import { hasCredentials } from '../../base/http/credentials.ts';
 import type { HeaderList } from '../../base/http/headers.ts';
 import { kindOfType, matchesMediaType, mediaTypeOf } from '../../base/http/media-type.ts';
 import { explicitLifetimeOf, hasDirective, whyUnshareable } from '../../cache/http/freshness.ts';
-import type { ServableAsset } from '../../optimize/resources/assets.ts';
-import { featuresOf } from '../../optimize/resources/features.ts';
-import { BUNDLE_FOLDER } from '../../optimize/urls/versioned-urls.ts';
+import type { ServableAsset } from '../../optimize/index.ts';
+import { BUNDLE_FOLDER, featuresOf } from '../../optimize/index.ts';
 import type { Plan } from '../../plan/plan.ts';
 import { YEAR_SECONDS } from '../../settings/groups/delivery.ts';
 

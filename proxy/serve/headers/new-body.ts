@@ -6,9 +6,8 @@ import { isCompressible, matchesMediaType } from '../../base/http/media-type.ts'
 import type { Reply, Request } from '../../base/http/message.ts';
 import { deleteByteHeaders } from '../../base/http/representation.ts';
 import { hasDirective } from '../../cache/http/freshness.ts';
-import type { Codecs } from '../../optimize/codecs/codecs.ts';
-import { featuresOf } from '../../optimize/resources/features.ts';
-import type { RewriteOptions } from '../../optimize/resources/rewrite-options.ts';
+import type { Codecs, RewriteOptions } from '../../optimize/index.ts';
+import { featuresOf } from '../../optimize/index.ts';
 
 /** Why a response must pass through unchanged, if it must. */
 export function whyBodyMustStay({ status, headers }: Reply): string | undefined {
@@ -36,9 +35,9 @@ export function withReadableCodings(request: Request, codings: readonly ContentC
 }
 
 /** `compressableMimeTypes` decides, if it is set. */
-export function mayCompress(essence: string, { filterConfig }: RewriteOptions, byDefault = isCompressible): boolean {
+export function mayCompress(essence: string, { filterConfig }: RewriteOptions): boolean {
   const types = featuresOf(filterConfig).compressableMimeTypes;
-  return types ? essence !== 'text/event-stream' && matchesMediaType(essence, types) : byDefault(essence);
+  return types ? essence !== 'text/event-stream' && matchesMediaType(essence, types) : isCompressible(essence);
 }
 
 /** Compresses a body. Undefined if the result is not smaller than `sizeToBeat`. */

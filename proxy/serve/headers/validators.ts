@@ -5,7 +5,7 @@ import type { HeaderList } from '../../base/http/headers.ts';
 import type { Reply, Request } from '../../base/http/message.ts';
 import { isNotModified } from '../../cache/http/stored-response.ts';
 import { digest } from '../../cache/stores/store.ts';
-import type { RewriteOptions } from '../../optimize/resources/rewrite-options.ts';
+import type { RewriteOptions } from '../../optimize/index.ts';
 
 const WAX_ETAG = /"wax-(\w+)-([\w-]*)"/;
 

@@ -1,4 +1,5 @@
 // Serves navigation requests, in either arm.
+
 import { finished, Readable } from 'node:stream';
 import { VIEW_HEADER } from '../../../shared/arm.ts';
 import { toStream } from '../../base/http/body.ts';
@@ -18,12 +19,8 @@ import type { Reply, Request } from '../../base/http/message.ts';
 import { errorMessageOf } from '../../base/problem.ts';
 import { MAX_RESOURCE_BYTES } from '../../cache/fetch/resource-fetcher.ts';
 import { hasDirective } from '../../cache/http/freshness.ts';
-import { enabledFilters } from '../../optimize/engine/engine.ts';
-import { rewritePage } from '../../optimize/engine/page/rewriter.ts';
-import type { PageView } from '../../optimize/engine/page-views.ts';
-import type { Flush } from '../../optimize/html/flushes.ts';
-import { ALL_FILTERS } from '../../optimize/resources/outcome.ts';
-import type { RewriteOptions } from '../../optimize/resources/rewrite-options.ts';
+import type { Flush, PageView, RewriteOptions } from '../../optimize/index.ts';
+import { ALL_FILTERS, enabledFilters, filterEnabling, rewritePage } from '../../optimize/index.ts';
 import { createOriginError } from '../../origin/errors.ts';
 import type { Plan } from '../../plan/plan.ts';
 import { editsOf } from '../editing.ts';
@@ -85,7 +82,8 @@ async function rewrite(
   const original = contentCodingOf(headers);
   const wire = countBytes(toStream(reply.body), (bytesBefore) => view.note(url.href, 'page', { bytesBefore }));
   const rewriteOptions = withNewCookies(plan.rewriteOptions, headers);
-  const beacon = services.beacons.forView(view.id, plan);
+  const isMeasured = filterEnabling('realUserMeasurement', services.engine, rewriteOptions.filterConfig);
+  const beacon = isMeasured && services.beacons.forView(view.id, plan);
   const input = {
     engine: services.engine,
     rewriteOptions,

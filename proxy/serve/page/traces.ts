@@ -1,7 +1,7 @@
 import type { HeaderList } from '../../base/http/headers.ts';
 import type { Reply } from '../../base/http/message.ts';
 import { redactHeaders, redactUrl } from '../../base/http/redaction.ts';
-import type { PageView } from '../../optimize/engine/page-views.ts';
+import type { PageView } from '../../optimize/index.ts';
 import type { Plan } from '../../plan/plan.ts';
 
 type Keep = (view: string, text: string) => Promise<void>;

@@ -1,10 +1,6 @@
 import type { Note } from '../../../shared/api/control.ts';
-import type { EncodedImage } from '../../optimize/codecs/images/encoded-image.ts';
-import type { Engine } from '../../optimize/engine/engine.ts';
-import type { Delivery } from '../../optimize/engine/page-views.ts';
-import { encodeImage, type ImageInput } from '../../optimize/engine/resources/image.ts';
-import { withDeadline } from '../../optimize/resources/deadline.ts';
-import { featuresOf } from '../../optimize/resources/features.ts';
+import type { Delivery, EncodedImage, Engine, ImageInput } from '../../optimize/index.ts';
+import { encodeImage, featuresOf, withDeadline } from '../../optimize/index.ts';
 import type { Plan } from '../../plan/plan.ts';
 
 /**

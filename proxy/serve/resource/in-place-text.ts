@@ -1,15 +1,27 @@
-// Stylesheets and scripts under the origin's own URLs, for the filter in_place_text.
+// Minifies stylesheets and scripts under the origin's own URLs.
 import type { Note } from '../../../shared/api/control.ts';
+import type { FilterConfig } from '../../../shared/filters/filter-config.ts';
+import { withoutFilters } from '../../../shared/filters/filter-config.ts';
 import { kindOfType, mediaTypeOf } from '../../base/http/media-type.ts';
+import { memoizeByObject } from '../../base/memoize.ts';
 import type { SourceResource } from '../../cache/fetch/resource-fetcher.ts';
 import { hasDirective } from '../../cache/http/freshness.ts';
-import { ResourceLoader } from '../../optimize/engine/resources/resource-loader.ts';
-import { inPlaceText } from '../../optimize/filters/delivery/in-place-text.ts';
-import type { Script, Stylesheet } from '../../optimize/resources/assets.ts';
-import { DeadlineExceeded, withDeadline } from '../../optimize/resources/deadline.ts';
-import { reasonOf, Skip } from '../../optimize/resources/outcome.ts';
+import type { Engine, Script, Stylesheet } from '../../optimize/index.ts';
+import {
+  ALL_FILTERS,
+  changesText,
+  DeadlineExceeded,
+  enabledFilters,
+  filterEnabling,
+  ResourceLoader,
+  reasonOf,
+  Skip,
+  URL_EXPOSURES,
+  withDeadline,
+} from '../../optimize/index.ts';
 import type { Plan } from '../../plan/plan.ts';
 import type { Services } from '../services.ts';
+import { isFromBrowser, isNamedByPage } from './requester.ts';
 
 export interface InPlaceResult {
   readonly type: string;
@@ -19,45 +31,76 @@ export interface InPlaceResult {
   readonly isLate?: boolean;
 }
 
-export function optimizesTextInPlace({ kind, inPlace, rewriteOptions }: Plan): boolean {
-  return (
-    (kind === 'style' || kind === 'script') && inPlace && rewriteOptions.filterConfig.filters.includes(inPlaceText.name)
+/** These need a versioned URL: under its own, a resource would go stale when what it refers to changes. */
+const inPlaceConfig = memoizeByObject((engine: Engine) =>
+  memoizeByObject((filterConfig: FilterConfig) => {
+    const changingUrls = enabledFilters(engine, filterConfig).filter(({ exposes }) =>
+      exposes.some((one) => URL_EXPOSURES.includes(one)),
+    );
+    const mayRun = filterEnabling('unnamedTextInPlace', engine, filterConfig) ? (filterConfig.named ?? []) : [];
+    return withoutFilters(
+      filterConfig,
+      changingUrls.map(({ name }) => name).filter((name) => !mayRun.includes(name)),
+    );
+  }),
+);
+
+/** Whether some filter would change the requested stylesheet or script. */
+export function hasTextFilters({ kind, inPlace, rewriteOptions }: Plan, { engine }: Services): boolean {
+  if (!inPlace || (kind !== 'style' && kind !== 'script')) return false;
+  return enabledFilters(engine, inPlaceConfig(engine)(rewriteOptions.filterConfig)).some((filter) =>
+    changesText(filter, kind),
   );
 }
 
 /** Why the client may depend on the exact bytes of a resource, if it may. */
-export function whyTextStays({ request: { headers }, url, referrer, kind }: Plan, { engine, views }: Services) {
-  if (engine.versions.isPinned(url)) return 'a page has an integrity value for it';
-  if (views.isOptedOut(url, referrer)) return 'its element opts out with data-pagespeed-no-transform';
-  if (headers.has('origin') || headers.get('sec-fetch-mode') === 'cors') {
-    return 'it is asked for with CORS, as modules are, and files whose integrity a script checks';
-  }
+export async function whyTextStays(plan: Plan, services: Services): Promise<string | undefined> {
+  const {
+    url,
+    kind,
+    referrer,
+    rewriteOptions,
+    request: { headers },
+  } = plan;
+  const { engine, views } = services;
+  if (await engine.urlFacts.isPinned(url)) return 'a page has an integrity value for it';
+  if (views.referringView(url, referrer)?.optedOut.has(url.href))
+    return 'its element opts out with data-pagespeed-no-transform';
+
+  const takesUnnamed = filterEnabling('unnamedTextInPlace', engine, rewriteOptions.filterConfig) !== undefined;
+  // Over plain HTTP, a browser's request does not say whether it is for an element or for a script's `fetch`.
   const mayBeFetched =
-    kind === 'style' && !headers.has('sec-fetch-dest') && !headers.get('accept')?.startsWith('text/css');
-  return mayBeFetched ? 'a script may be fetching it' : undefined;
+    kind === 'style' ? !headers.get('accept')?.startsWith('text/css') : !takesUnnamed && isFromBrowser(headers);
+  if (!headers.has('sec-fetch-dest') && mayBeFetched) return 'a script may be fetching it';
+  if (await isNamedByPage(plan, services)) return undefined;
+  if (!takesUnnamed) return "the page's markup does not name it, so a script may check its integrity";
+  const isCors = headers.has('origin') || headers.get('sec-fetch-mode') === 'cors';
+  return isCors ? 'it is asked for with CORS, as modules are, and files whose integrity a script checks' : undefined;
 }
 
 async function build(
   source: SourceResource,
   type: string,
   plan: Plan,
-  services: Services,
+  { engine, views }: Services,
 ): Promise<Stylesheet | Script> {
-  const { url, rewriteOptions } = plan;
+  const { url, rewriteOptions, referrer } = plan;
   const kind = plan.kind === 'style' ? 'style' : 'script';
-  const obstacle = whyTextStays(plan, services);
-  if (obstacle) throw new Skip(obstacle);
   if (kindOfType(mediaTypeOf(source.headers).essence) !== kind)
     throw new Skip(`the origin calls it ${type || 'nothing'}`);
   if (hasDirective(source.headers, 'no-store')) throw new Skip('the origin marks it no-store');
 
-  const loader = new ResourceLoader(services.engine, rewriteOptions, { isInPlace: true });
-  loader.addOriginal(kind, { source, filterConfig: rewriteOptions.filterConfig, contentType: type });
+  const filterConfig = inPlaceConfig(engine)(rewriteOptions.filterConfig);
+  const loader = new ResourceLoader(engine, { ...rewriteOptions, filterConfig }, { isInPlace: true });
+  loader.addOriginal(kind, { source, filterConfig, contentType: type });
   const building =
     kind === 'style' ? loader.stylesheet(url, rewriteOptions.payload) : loader.script(url, rewriteOptions.payload);
-  services.engine.singleFlight.track(building);
+  engine.singleFlight.track(building);
   const asset = await withDeadline<Stylesheet | Script>(rewriteOptions.deadlineMs, building);
-  if (asset.assumesUtf8) throw new Skip("it names no encoding, and the page's is not known here");
+  const view = views.referringView(url, referrer);
+  if (asset.assumesUtf8 && !(view?.isUtf8 && view.named.has(url.href))) {
+    throw new Skip("it names no encoding, and the page's is not known to be UTF-8");
+  }
   if (asset.isPrivate && !source.isPrivate) throw new Skip("it would hold one visitor's files");
   const namesEncoding = /charset/i.test(type) || source.body.subarray(0, 8).toString() === '@charset';
   // Its imports inherit the encoding that it names.
@@ -68,15 +111,18 @@ async function build(
 
 export async function optimizeTextInPlace(
   source: SourceResource,
+  whyNot: string | undefined,
   plan: Plan,
   services: Services,
 ): Promise<InPlaceResult> {
   const type = source.headers.all('content-type').at(-1) ?? '';
   try {
+    if (whyNot) throw new Skip(whyNot);
     const { contentType, body, notes } = await build(source, type, plan, services);
+    if (body !== source.body) services.engine.urlFacts.noteOptimizedText(plan.url, source.body, body);
     return { type: contentType, body, notes };
   } catch (error) {
-    const note: Note = { filter: inPlaceText.name, outcome: 'left', detail: reasonOf(error) };
+    const note: Note = { filter: ALL_FILTERS, outcome: 'left', detail: reasonOf(error) };
     return { type, body: source.body, notes: [note], isLate: error instanceof DeadlineExceeded };
   }
 }

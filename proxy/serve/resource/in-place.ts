@@ -1,18 +1,15 @@
-// A page's resources under the origin's own URLs. Images are optimized. Styles and scripts are only compressed
-// unless in_place_text is on, because a script may hold an integrity value for them that no page ever shows.
+// Serves a page's resources under the origin's own URLs, with better bytes where no script can depend on them.
 
 import { contentCodingOf, decodeBody } from '../../base/http/content-coding.ts';
 import type { HeaderList } from '../../base/http/headers.ts';
 import { isRaster, kindOfType, mediaTypeOf } from '../../base/http/media-type.ts';
 import type { Reply, Request } from '../../base/http/message.ts';
 import { MAX_RESOURCE_BYTES, type SourceResource } from '../../cache/fetch/resource-fetcher.ts';
+import { whyNotRewritable } from '../../cache/fetch/rewritability.ts';
 import { hasDirective, whyUnshareable } from '../../cache/http/freshness.ts';
 import { digest } from '../../cache/stores/store.ts';
-import { enabledFilters } from '../../optimize/engine/engine.ts';
-import type { Delivery } from '../../optimize/engine/page-views.ts';
-import { loadPin } from '../../optimize/engine/resources/integrity-pins.ts';
-import { imageVaryHeaders } from '../../optimize/resources/image-quality.ts';
-import { ALL_FILTERS } from '../../optimize/resources/outcome.ts';
+import type { Delivery } from '../../optimize/index.ts';
+import { ALL_FILTERS, enabledFilters, imageVaryHeaders } from '../../optimize/index.ts';
 import type { Plan } from '../../plan/plan.ts';
 import { type EditedReply, editsOf } from '../editing.ts';
 import {
@@ -27,13 +24,23 @@ import { bufferReply, compressingFilter, compressPassThrough } from '../pass-thr
 import type { Services } from '../services.ts';
 import { withSizeReported } from '../sizes.ts';
 import { encodeWithinDeadline } from './images.ts';
-import { type InPlaceResult, optimizesTextInPlace, optimizeTextInPlace, whyTextStays } from './in-place-text.ts';
+import type { InPlaceResult } from './in-place-text.ts';
+import { hasTextFilters, optimizeTextInPlace, whyTextStays } from './in-place-text.ts';
+import { isNamedByPage } from './requester.ts';
 
 /** A resource that takes longer to arrive is streamed through. */
 const MAX_BUFFERING_MS = 5000;
 
+/** What is known of the requester before the resource is fetched. It selects the response's bytes. */
+interface Requester {
+  /** For a stylesheet or a script: why it must keep its bytes. */
+  readonly whyTextStays?: string;
+  /** For an image: a script may have loaded it for its exact pixels. */
+  readonly mayBeData?: boolean;
+}
+
 function isOptimizable(reply: Reply, plan: Plan, { engine, views }: Services): boolean {
-  const isAllowed = plan.inPlace && !views.isOptedOut(plan.url, plan.referrer);
+  const isAllowed = plan.inPlace && !views.referringView(plan.url, plan.referrer)?.optedOut.has(plan.url.href);
   const wanted =
     isAllowed && enabledFilters(engine, plan.rewriteOptions.filterConfig).some((filter) => filter.imageBytes);
   const { essence } = mediaTypeOf(reply.headers);
@@ -50,7 +57,7 @@ async function fetchWhole(request: Request, plan: Plan, services: Services): Pro
   const isFile = reply.headers.has('content-length') || !hasDirective(reply.headers, 'no-store');
   const wanted =
     isOptimizable(reply, plan, services) ||
-    (isFile && (optimizesTextInPlace(plan) || compressingFilter(plan, essence, services)));
+    (isFile && (hasTextFilters(plan, services) || compressingFilter(plan, essence, services)));
   if (!wanted || whyBodyMustStay(reply)) return reply;
   return { ...reply, body: await bufferReply(reply, plan, MAX_RESOURCE_BYTES, MAX_BUFFERING_MS) };
 }
@@ -64,12 +71,13 @@ function isPrivateResponse({ headers }: Reply, { request }: Plan): boolean {
 
 async function optimizeImageInPlace(
   { body, headers, isPrivate }: SourceResource,
+  { mayBeData }: Requester,
   plan: Plan,
   delivery: Delivery,
   { engine }: Services,
 ): Promise<InPlaceResult> {
   const type = mediaTypeOf(headers).essence;
-  const image = { body, contentType: type, filterConfig: plan.rewriteOptions.filterConfig, isPrivate };
+  const image = { body, contentType: type, filterConfig: plan.rewriteOptions.filterConfig, isPrivate, mayBeData };
   return (await encodeWithinDeadline(engine, image, plan, delivery)) ?? { type, body, notes: [], isLate: true };
 }
 
@@ -79,13 +87,14 @@ function addVary(headers: HeaderList, plan: Plan): void {
   const names =
     plan.kind === 'image' || plan.resize
       ? imageVaryHeaders(plan.rewriteOptions.filterConfig.options)
-      : ['Sec-Fetch-Dest', 'Sec-Fetch-Mode'];
+      : ['Sec-Fetch-Dest', 'Sec-Fetch-Mode', ...(plan.request.headers.has('sec-fetch-dest') ? [] : ['Accept'])];
   for (const name of names) headers.vary(name);
 }
 
 async function optimize(
   reply: Reply,
   wire: Buffer,
+  requester: Requester,
   plan: Plan,
   delivery: Delivery,
   services: Services,
@@ -99,8 +108,10 @@ async function optimize(
   const notes = [...editsOf(reply)];
 
   let optimized: InPlaceResult | undefined;
-  if (isOptimizable(reply, plan, services)) optimized = await optimizeImageInPlace(source(), plan, delivery, services);
-  else if (optimizesTextInPlace(plan)) optimized = await optimizeTextInPlace(source(), plan, services);
+  if (isOptimizable(reply, plan, services))
+    optimized = await optimizeImageInPlace(source(), requester, plan, delivery, services);
+  else if (hasTextFilters(plan, services))
+    optimized = await optimizeTextInPlace(source(), requester.whyTextStays, plan, services);
   if (optimized) addVary(headers, plan);
   // Makes the browser request it again next time, when the optimized version is ready.
   if (optimized?.isLate) headers.delete('etag', 'last-modified', 'expires').set('Cache-Control', 'private, max-age=0');
@@ -121,21 +132,31 @@ async function optimize(
   return { ...reply, body: smaller ?? uncompressed };
 }
 
+function isCacheable({ status, headers }: Reply, { url, caching }: Plan, { now }: Services): boolean {
+  // A missing image has nothing to spend, and a filter may want to remove it.
+  return [304, 404, 410].includes(status) || (status === 200 && !whyNotRewritable(url, headers, caching.policy, now()));
+}
+
 export async function serveInPlace(plan: Plan, services: Services): Promise<Reply> {
   const { url, rewriteOptions } = plan;
-  if (optimizesTextInPlace(plan)) await loadPin(url, services.engine);
-  const isTextOptimized = optimizesTextInPlace(plan) && !whyTextStays(plan, services);
-  const variant = variantKeyOf(rewriteOptions) + (isTextOptimized ? 't' : '');
+  const isText = hasTextFilters(plan, services);
+  const requester: Requester = {
+    whyTextStays: isText ? await whyTextStays(plan, services) : undefined,
+    mayBeData: plan.kind !== 'image' || !(await isNamedByPage(plan, services)),
+  };
+  const isChangeable = isText ? !requester.whyTextStays : !requester.mayBeData;
+  const variant = variantKeyOf(rewriteOptions) + (isChangeable ? 't' : '');
   const fetched: EditedReply = await fetchWhole(
     withReadableCodings(withOriginEtag(plan.request, variant), rewriteOptions.codings),
     plan,
     services,
   );
   const { status, headers, body } = fetched;
+  if (plan.kind === 'image' && isCacheable(fetched, plan, services)) services.engine.urlFacts.noteCacheableImage(url);
   if (status === 304) {
     // The stored response keeps its ETag and `Vary`, unless the 304 replaces them.
     if (headers.has('etag')) setVariantEtag(headers, variant);
-    if (plan.kind === 'image' || optimizesTextInPlace(plan)) addVary(headers, plan);
+    if (plan.kind === 'image' || hasTextFilters(plan, services)) addVary(headers, plan);
     if (plan.kind !== 'image' || /\.svg$/i.test(url.pathname)) headers.vary('Accept-Encoding');
     return fetched;
   }
@@ -147,7 +168,8 @@ export async function serveInPlace(plan: Plan, services: Services): Promise<Repl
     delivery.bytesAfter = bytes;
   });
   if (status === 200) setVariantEtag(headers, variant);
-  if (Buffer.isBuffer(body) && !whyBodyMustStay(fetched)) return optimize(fetched, body, plan, delivery, services);
+  if (Buffer.isBuffer(body) && !whyBodyMustStay(fetched))
+    return optimize(fetched, body, requester, plan, delivery, services);
 
   const detail = whyBodyMustStay(fetched) ?? 'no filter applies to it under its own URL';
   delivery.notes = [...editsOf(fetched), { filter: ALL_FILTERS, outcome: 'left', detail }];

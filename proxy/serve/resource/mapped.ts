@@ -1,10 +1,7 @@
 // Serves resources under a mapped URL: on a CDN, on a shard or in a proxied folder.
 import type { Reply } from '../../base/http/message.ts';
-import type { Engine } from '../../optimize/engine/engine.ts';
-import type { ServableAsset } from '../../optimize/resources/assets.ts';
-import { Css, type CssPart, type UrlPart } from '../../optimize/resources/css.ts';
-import { mapDomain, parseVersionedUrl } from '../../optimize/urls/domain-mapping.ts';
-import type { DomainMapping } from '../../optimize/urls/versioned-urls.ts';
+import type { CssPart, DomainMapping, Engine, ServableAsset, UrlPart } from '../../optimize/index.ts';
+import { Css, mapDomain, parseVersionedUrl } from '../../optimize/index.ts';
 import { sanitizeCrossOriginHeaders } from '../../origin/mapping/proxied-folders.ts';
 import type { Plan } from '../../plan/plan.ts';
 

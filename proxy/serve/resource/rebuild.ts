@@ -4,14 +4,8 @@ import { HeaderList } from '../../base/http/headers.ts';
 import { HttpError } from '../../base/http/http-error.ts';
 import type { Reply } from '../../base/http/message.ts';
 import { explicitLifetimeOf, hasDirective } from '../../cache/http/freshness.ts';
-import type { Filter } from '../../optimize/api/filter.ts';
-import type { Engine } from '../../optimize/engine/engine.ts';
-import { rebuildBundle } from '../../optimize/engine/resources/css-bundle.ts';
-import { ResourceContext } from '../../optimize/engine/resources/resource-context.ts';
-import { ResourceLoader } from '../../optimize/engine/resources/resource-loader.ts';
-import type { ServableAsset } from '../../optimize/resources/assets.ts';
-import type { UrlPayload } from '../../optimize/resources/rewrite-options.ts';
-import { BUNDLE_FOLDER, longUrl, type UrlVersion } from '../../optimize/urls/versioned-urls.ts';
+import type { Engine, Filter, ServableAsset, UrlPayload, UrlVersion } from '../../optimize/index.ts';
+import { BUNDLE_FOLDER, createResourceContext, longUrl, ResourceLoader, rebuildBundle } from '../../optimize/index.ts';
 import type { Plan } from '../../plan/plan.ts';
 import { SHORT_AND_PRIVATE, SHORT_SECONDS } from '../headers/lifetimes.ts';
 import { withoutConditions } from '../headers/validators.ts';
@@ -27,8 +21,8 @@ async function generate(
   loader: ResourceLoader,
 ): Promise<ServableAsset | undefined> {
   const { engine } = loader;
-  const resources = new ResourceContext(loader, url.origin, filterConfig, payload);
-  const output = await generatingFilter(payload, engine)?.make?.(payload.made?.spec as never, resources, {
+  const resources = createResourceContext(loader, url.origin, filterConfig, payload);
+  const output = await generatingFilter(payload, engine)?.generate?.(payload.made?.spec as never, resources, {
     url,
     hash: version?.hash ?? '',
   });
@@ -61,7 +55,7 @@ export async function rebuild(
 ): Promise<ServableAsset | undefined> {
   const { payload } = version;
   const { url, rewriteOptions } = plan;
-  const loader = new ResourceLoader(engine, rewriteOptions);
+  const loader = new ResourceLoader(engine, rewriteOptions, { areImagesRequested: payload.made !== undefined });
   if (payload.made) return generate(plan, payload, loader);
   if (payload.members) return rebuildBundle(loader, url.origin, payload);
 
@@ -75,11 +69,6 @@ export async function rebuild(
  * bundle.
  */
 export async function fallBack(plan: Plan, { payload, mapping: move }: UrlVersion, services: Services): Promise<Reply> {
-  const substitute = generatingFilter(payload, services.engine)?.makeDo?.(payload.made?.spec as never, plan.url.origin);
-  if (substitute) {
-    const headers = HeaderList.of({ 'Content-Type': substitute.contentType, 'Cache-Control': 'private, max-age=0' });
-    return { status: 200, headers, body: substitute.body };
-  }
   if (payload.members) {
     const imports = payload.members.map((path) => `@import ${JSON.stringify(longUrl(path, plan.url.origin).href)};\n`);
     const headers = HeaderList.of({ 'Content-Type': 'text/css', 'Cache-Control': 'private, max-age=0' });

@@ -1,12 +1,10 @@
 import { kindOfType, mediaTypeOf } from '../../base/http/media-type.ts';
 import type { Reply } from '../../base/http/message.ts';
 import { memoizeByObject } from '../../base/memoize.ts';
+import { applyRange } from '../../cache/http/ranges.ts';
 import { digest } from '../../cache/stores/store.ts';
-import type { Engine } from '../../optimize/engine/engine.ts';
-import type { Delivery } from '../../optimize/engine/page-views.ts';
-import type { Image, ServableAsset } from '../../optimize/resources/assets.ts';
-import { imageVaryHeaders } from '../../optimize/resources/image-quality.ts';
-import { BUNDLE_FOLDER, type UrlVersion, withVersion } from '../../optimize/urls/versioned-urls.ts';
+import type { Delivery, Engine, Image, ServableAsset, UrlVersion } from '../../optimize/index.ts';
+import { BUNDLE_FOLDER, imageVaryHeaders, withVersion } from '../../optimize/index.ts';
 import type { Plan } from '../../plan/plan.ts';
 import { withCacheStatus } from '../caching.ts';
 import { SHORT_AND_PRIVATE, versionedLifetime } from '../headers/lifetimes.ts';
@@ -16,6 +14,7 @@ import type { Services } from '../services.ts';
 import { encodeWithinDeadline } from './images.ts';
 import { allowCrossOrigin, rebaseMappedStylesheet } from './mapped.ts';
 import { fallBack, rebuild } from './rebuild.ts';
+import { isImageFetchedByScript } from './requester.ts';
 
 const ORIGINAL_URL_HEADERS = [
   'etag',
@@ -109,13 +108,23 @@ async function respond(
   services: Services,
 ): Promise<Reply> {
   const { method, headers } = plan.request;
-  const isRead = (method === 'GET' || method === 'HEAD') && !headers.has('range');
-  if (!isRead && !version.payload.members && !version.payload.made) return services.fetch(plan.request);
+  const isGenerated = version.payload.members !== undefined || version.payload.made !== undefined;
+  if (method !== 'GET' && method !== 'HEAD' && !isGenerated) return services.fetch(plan.request);
 
   const asset = cached ?? (await rebuild(plan, version, services).catch(() => undefined));
+  if (asset?.kind === 'image' && !version.mapping && isImageFetchedByScript(headers)) {
+    const original = await fallBack(plan, version, services);
+    original.headers.vary('Accept');
+    return original;
+  }
+  // A range is cut from the uncompressed content, which stays the same while a better compression replaces a quick one.
+  const whole = headers.has('range') ? { ...plan, rewriteOptions: { ...plan.rewriteOptions, codings: [] } } : plan;
   const isUsable = asset && !lacksCorsPermission(asset, plan);
-  const reply = await (isUsable ? replyWith(asset, plan, version, services) : fallBack(plan, version, services));
-  return version.mapping ? allowCrossOrigin(reply) : reply;
+  const reply = await (isUsable ? replyWith(asset, whole, version, services) : fallBack(plan, version, services));
+  const { status, body } = reply;
+  const ranged =
+    status === 200 && method === 'GET' && Buffer.isBuffer(body) ? applyRange({ ...reply, body }, headers) : reply;
+  return version.mapping ? allowCrossOrigin(ranged) : ranged;
 }
 
 export async function serveVersioned(plan: Plan, version: UrlVersion, services: Services): Promise<Reply> {

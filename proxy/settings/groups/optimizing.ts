@@ -10,6 +10,12 @@ export const optimizerSettings = (catalogue: FilterCatalogue) => ({
     .array(filterNameField(catalogue))
     .default([])
     .describe('Filters that no rule, experiment or request can enable.'),
+  forceFilters: z
+    .array(filterNameField(catalogue))
+    .default([])
+    .describe(
+      "Filters that, where they are enabled, act even if the page's code would notice. They may break the page.",
+    ),
   http2: z
     .strictObject(adjustmentFields(catalogue))
     .optional()

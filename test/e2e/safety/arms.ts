@@ -1,6 +1,7 @@
 // Shows a page in both arms, in one Chromium and one Wax for each test file.
 import { beforeAll, expect } from 'vitest';
 import { launchChromium } from '../../support/chromium.ts';
+import { withImagesSeen } from '../../support/filters.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { startWax } from '../../support/wax.ts';
 
@@ -45,6 +46,7 @@ export const left = (words) => ({ outcome: 'left', detail: expect.stringContaini
  */
 export async function expectSamePage({ files, probe = outcome, gives, notes, filters }) {
   const origin = await startOrigin(files);
+  withImagesSeen(wax, origin);
   await tabs.on.setExtraHTTPHeaders({ 'X-Wax': 'on', ...(filters && { PageSpeedFilters: filters }) });
   const off = await view(tabs.off, origin.url, probe);
   expect(off.value, 'the off arm').toEqual(gives);

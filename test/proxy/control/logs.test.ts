@@ -90,7 +90,9 @@ test('the performance log separates origin time from optimizer time', async () =
   const slowFilter = {
     name: 'dawdle',
     levels: ['core'],
-    element: ({ name }) => (name === 'body' ? sleep(60) : undefined),
+    exposes: [],
+    tags: ['body'],
+    element: () => sleep(60),
   };
   const wax = await startWax({}, { filters: [...FILTERS, slowFilter] });
   await wax.visit(`${site.url}/slow`, { 'x-wax': 'off' });
@@ -125,7 +127,7 @@ describe('the error log', () => {
     const fail = () => {
       throw new Error('oops');
     };
-    const filters = [...FILTERS, { name: 'clumsy', levels: ['core'], element: fail }];
+    const filters = [...FILTERS, { name: 'clumsy', levels: ['core'], exposes: [], finish: fail }];
     const wax = await startWax({ logInfoLevel: 'Warning', rules: [{ path: '/500', when: fail }] }, { filters });
     await wax.visit(`${site.url}/slow`);
     await wax.visit(`${site.url}/500`);

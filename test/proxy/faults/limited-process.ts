@@ -70,7 +70,7 @@ export async function startLimitedWax(home = createTrustingHome(), limits = {}) 
     run,
     ca: readFileSync(ca, 'utf8'),
     send: (url, options) => send(wax, url, options),
-    visit: (url) => send(wax, url, { as: 'page' }),
+    visit: (url, headers) => send(wax, url, { as: 'page', headers }),
     /** Returns a response with its undecoded body. Unless `headers` say otherwise, Wax may not compress it. */
     async receive(url, as, headers) {
       const { outgoing, response } = await openRequest(wax, url, {

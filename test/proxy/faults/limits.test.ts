@@ -93,7 +93,7 @@ describe('a page', () => {
   ])('is optimized until it exceeds the limit of %s, and the rest is unchanged', async (limit, filling) => {
     const rest = filling() + links('small.css');
     const site = await startHttpOrigin({ ...SMALL, '/': html(links('small.css'), rest) });
-    const response = await wax.visit(site.url);
+    const response = await wax.visit(site.url, { PageSpeedFilters: 'core,+inline_css' });
     expect(response.text === html(INLINED, rest)).toBe(true);
     expect(await wax.recordOf(response)).toContain(limit);
   });
@@ -107,7 +107,7 @@ describe('a page', () => {
   });
 
   test('has at most 2,000 resources loaded', async () => {
-    const page = html('', times(2100, (n) => TAGS.image(`${n}.png`)).join(''));
+    const page = html('', times(2100, (n) => TAGS.style(`${n}.css`)).join(''));
     const site = await startHttpOrigin({ '/': page });
     expect((await wax.visit(site.url)).text === page).toBe(true);
     expect(new Set(site.requests.map(({ path }) => path)).size).toBe(1 + 2000);
@@ -125,9 +125,10 @@ describe('a page', () => {
       zipped(Buffer.concat([bulk, gzipSync(`//${name}`)]), 'text/javascript'),
     ]);
     const site = await startHttpOrigin({ '/': page, ...Object.fromEntries(files) });
-    await wax.visit(site.url);
+    const filters = { PageSpeedFilters: 'core,+extend_cache_scripts' };
+    await wax.visit(site.url, filters);
     // Now they are cached, so they all arrive at once.
-    const response = await wax.visit(site.url);
+    const response = await wax.visit(site.url, filters);
     expect(urlsIn(response.text, site.url).filter((url) => url.includes('wax-srv'))).toHaveLength(8);
     expect(await wax.recordOf(response)).toContain('128 MiB');
   });
@@ -161,7 +162,9 @@ describe('a resource', () => {
       '/': html('', TAGS[as]('file')),
       '/file': { body, type, headers: { 'content-encoding': coding } },
     });
-    const page = await wax.visit(site.url);
+    // Wax fetches an image for a page only after a browser has.
+    if (as === 'image') await wax.receive(`${site.url}/file`, as, { 'accept-encoding': coding ?? '' });
+    const page = await wax.visit(site.url, { PageSpeedFilters: 'core,+rewrite_javascript' });
     const { bytes } = await wax.receive(urlsIn(page.text, site.url)[0], as, { 'accept-encoding': coding ?? '' });
     expect(bytes.equals(body)).toBe(true);
     expect(await wax.recordOf(page)).toContain(reason);
@@ -174,8 +177,9 @@ test.each([
 ])('with %i images in a stylesheet has %i of them prefetched', async (count, fetched) => {
   const css = times(count, (index) => `.a${index}{background:url(${index}.png)}`).join('');
   const site = await startHttpOrigin({ '/': html(links('a.css')), '/a.css': css });
+  await Promise.all(times(count, (index) => wax.receive(`${site.url}/${index}.png`, 'image')));
   await wax.visit(site.url);
-  expect(site.requests.filter(({ path }) => path.endsWith('.png'))).toHaveLength(fetched);
+  expect(site.requests.filter(({ path }) => path.endsWith('.png'))).toHaveLength(count + fetched);
 });
 
 test('a stylesheet that nests 100,000 deep keeps its meaning', async () => {

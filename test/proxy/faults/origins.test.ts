@@ -129,7 +129,7 @@ describe('a slow origin', () => {
     expect(response.text).toBe(page);
     expect(await waxWithShortTimeout.recordOf(response)).toContain('fetchTimeoutMs');
     finish.open();
-    expect((await waxWithShortTimeout.send(`${site.url}/a.js`, { as: 'script' })).text).toBe(FILE);
+    expect((await waxWithShortTimeout.send(`${site.url}/a.js`, { as: 'fetch' })).text).toBe(FILE);
   });
 
   test('that delays the end of a resource has its start forwarded', async () => {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { bigCss, html, links, photo, urlsIn } from '../../support/content.ts';
+import { withImagesSeen } from '../../support/filters.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { startWax } from '../../support/wax.ts';
 
@@ -18,7 +19,7 @@ test('a stylesheet that has not changed follows a change in its import, and in i
     '/b.css': unstored('.one{top:0}'),
     '/a.jpg': unstored(await photo(240, 160)),
   };
-  const site = await startOrigin(files);
+  const site = withImagesSeen(wax, await startOrigin(files));
   const first = await sheetOf(wax, site);
   expect(first).toContain('.one{');
   expect(await sheetOf(wax, site)).toBe(first);

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { CHROME_USER_AGENT } from '../../support/client.ts';
 import { bigCss, bigJs, html, links, photo, urlsIn } from '../../support/content.ts';
+import { withImagesSeen } from '../../support/filters.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { startWax } from '../../support/wax.ts';
 
@@ -21,6 +22,7 @@ const site = await startOrigin({
 
 /** The resources of a page that Wax gave a versioned URL. */
 async function versionedPaths(wax, path = '/', headers = {}) {
+  withImagesSeen(wax, site);
   const urls = urlsIn((await wax.visit(site.url + path, headers)).text, site.url).map((url) => new URL(url));
   return urls.filter((url) => url.searchParams.has('wax-srv')).map((url) => url.pathname);
 }
@@ -93,6 +95,7 @@ test("a page's rule applies to its resources, and a resource's own rule override
       { path: '.css', filters: ['+rewrite_css'] },
     ],
   });
+  withImagesSeen(wax, site);
   const filesOf = async (path) =>
     Promise.all(urlsIn((await wax.visit(site.url + path)).text, site.url).map((url) => wax.send(url, { as: 'image' })));
   const [[sheet, , low], [, , usual]] = [await filesOf('/cart'), await filesOf('/')];

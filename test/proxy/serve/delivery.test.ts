@@ -1,7 +1,7 @@
 import { inflateSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { bigCss, bigJs, html, links, photo, urlsIn } from '../../support/content.ts';
-import { expectRewrite, visitWithFilters } from '../../support/filters.ts';
+import { expectRewrite, visitWithFilters, withImagesSeen } from '../../support/filters.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { startWax } from '../../support/wax.ts';
 
@@ -15,7 +15,7 @@ const FILES = {
   '/a.jpg': jpeg,
 };
 const site = await startOrigin(FILES);
-const urlsThrough = async (proxy) => urlsIn((await proxy.visit(site.url)).text, site.url);
+const urlsThrough = async (proxy) => urlsIn((await proxy.visit(withImagesSeen(proxy, site).url)).text, site.url);
 
 describe('URLs', () => {
   test('siteVersion and virtualRoot change them, and a version can stand in the file name', async () => {
@@ -143,7 +143,10 @@ test('defaultCharset names the encoding of what names none, so that it can be op
 describe('strip_missing_resources', () => {
   test('removes what the origin does not have', async () => {
     const before = html(`${links('gone.css')}<script src="gone.js"></script>`, 'a<img src="gone.png">b');
-    const { notes } = await expectRewrite(wax, 'strip_missing_resources', before, html('', 'ab'));
+    const { notes, text, fetch, site } = await visitWithFilters(wax, 'strip_missing_resources', before);
+    expect(text).toBe(html('', 'a<img src="gone.png">b'));
+    await fetch('gone.png', 'image');
+    expect((await wax.visit(site.url, { PageSpeedFilters: 'strip_missing_resources' })).text).toBe(html('', 'ab'));
     expect(notes('/gone.js')).toContain('strip_missing_resources: done: removed, because the origin does not have it');
   });
 
@@ -154,7 +157,7 @@ describe('strip_missing_resources', () => {
     '<img src="gone.png" srcset="a.jpg 1x">',
     '<picture><source srcset="a.jpg"><img src="gone.png"></picture>',
   ])('keeps %s', async (markup) => {
-    const files = { '/a.jpg': jpeg, '/failing.js': { status: 503, body: '' } };
+    const files = { '/a.jpg': jpeg, '/gone.png': { status: 404, body: '' }, '/failing.js': { status: 503, body: '' } };
     await expectRewrite(wax, 'strip_missing_resources', html('', markup), html('', markup), files);
   });
 });

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { parseSettings } from '../../../proxy/config/load.ts';
 import { compileAuthorizedDomains } from '../../../proxy/plan/rewrite/authorized-domains.ts';
 import { bigCss, bigJs, html, links, photo, urlsIn } from '../../support/content.ts';
+import { withImagesSeen } from '../../support/filters.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { startWax } from '../../support/wax.ts';
 
@@ -48,7 +49,7 @@ describe('authorizing', () => {
     const stranger = await startOrigin({ '/c.js': bigJs() });
     const scripts = `<script src="${other.url}/mine.js"></script><script src="${stranger.url}/c.js"></script>`;
     const site = await startOrigin({ '/': html(links(`${other.url}/css/a.css`, `${other.url}/css/b.css`) + scripts) });
-    const wax = await startWax({ domain: [other.url] });
+    const wax = await startWax({ domain: [other.url], filters: ['+combine_css', '+extend_cache'] });
     const page = await wax.visit(site.url, { cookie: 'session=1', authorization: 'Basic eDp5' });
     expect(page.text).toContain(scripts);
     expect(stranger.requests).toEqual([]);
@@ -86,7 +87,7 @@ describe('rewriteToCdn', async () => {
 
   test('moves versioned files, and a rule keeps some at home', async () => {
     const body = '<img src="a.jpg" srcset="a.jpg 1x, home/a.jpg 2x"><script src="a.js"></script>';
-    const site = await startOrigin({ ...files, '/': html('', body) });
+    const site = withImagesSeen(wax, await startOrigin({ ...files, '/': html('', body) }));
     const { text } = await wax.visit(site.url);
     expect(text.replace(/\?wax-srv=[\w.-]+/g, '')).toContain(
       `<img src="${CDN}/a.jpg" srcset="${CDN}/a.jpg 1x, home/a.jpg 2x"><script src="${CDN}/a.js">`,
@@ -100,11 +101,12 @@ describe('rewriteToCdn', async () => {
   });
 
   test("a moved bundle survives a restart; its images follow it, and its fonts stay on the page's origin", async () => {
-    const site = await startOrigin({ ...files, '/': html(links('css/a.css', 'css/b.css')) });
+    const site = withImagesSeen(wax, await startOrigin({ ...files, '/': html(links('css/a.css', 'css/b.css')) }));
     const [url] = urlsIn((await wax.visit(site.url)).text, site.url);
     expect(url).toContain(`${CDN}/wax.axd/cache/`);
 
     const again = await startWax({ ...settings, cachePath: `${wax.home}/other` }, { home: wax.home });
+    withImagesSeen(again, site);
     const { text, headers } = await again.send(url, { as: 'style', headers: { cookie: 'cdn=1' } });
     expect(headers['cache-control']).toContain('immutable');
     const [font, image] = [...text.matchAll(/url\("(.*?)"\)/g)].map((match) => match[1]);
@@ -163,7 +165,7 @@ describe('rewriteToCdn', async () => {
   });
 
   test('a reverse proxy serves what a CDN forwards, under any name and without its folder', async () => {
-    const site = await startOrigin({ ...files, '/': html(links('css/a.css', 'css/b.css')) });
+    const site = withImagesSeen(wax, await startOrigin({ ...files, '/': html(links('css/a.css', 'css/b.css')) }));
     const reverse = await startWax(settings, { origin: site.url });
     const [url] = urlsIn((await reverse.visit(reverse.address)).text, reverse.address);
     reverse.engine.versions.clearCache();
@@ -184,6 +186,7 @@ test('mapRewriteDomain and then shardDomain give each file one host, and rewrite
     mapRewriteDomain: [{ from: `${site.url}/img/`, to: 'static.localhost' }],
     shardDomain: [{ from: 'static.localhost', to: ['s1.localhost', 's2.localhost'] }],
   });
+  withImagesSeen(wax, site);
   const urlsWith = async (filters) => urlsIn((await wax.visit(site.url, { PageSpeedFilters: filters })).text, site.url);
 
   const versioned = await urlsWith('extend_cache,map_domains');

@@ -7,6 +7,7 @@ import { HtmlScanner } from '../../../proxy/optimize/html/scanner.ts';
 import { createGate } from '../../support/cleanup.ts';
 import { openRequest } from '../../support/client.ts';
 import { bigCss, bigJs, html, links, photo, urlsIn } from '../../support/content.ts';
+import { withImagesSeen } from '../../support/filters.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { FAST_CHECK_OPTIONS } from '../../support/random.ts';
 import { startWax } from '../../support/wax.ts';
@@ -18,7 +19,7 @@ test('bytes that no filter touches stay as they were', async () => {
     "\r\n<P CLASS=a  class='b'>caf\xe9 \x80\0</>&amp <![CDATA[x]]><IMG  alt=\xe9 title=\"t\"src = 'a.jpg#top'/><a href";
   const page = Buffer.from(`<meta charset=windows-1252>${odd}`, 'latin1');
   const site = await startOrigin({ '/': { type: 'text/html', body: page }, '/a.jpg': await photo() });
-  const served = (await wax.visit(site.url)).body.toString('latin1');
+  const served = (await wax.visit(withImagesSeen(wax, site).url)).body.toString('latin1');
   expect(served.replace(/src="a.jpg\?wax-srv=\w+#top"/, "src = 'a.jpg#top'")).toBe(page.toString('latin1'));
   expect(served).toContain('wax-srv');
 });
@@ -93,7 +94,10 @@ test('what the origin has flushed goes out, rewritten, while the origin is still
     '/a.css': 'p  { top : 0 }',
   });
   const { stream } = await (
-    await openRequest(wax, site.url, { as: 'page', headers: { 'accept-encoding': 'identity' } })
+    await openRequest(wax, site.url, {
+      as: 'page',
+      headers: { 'accept-encoding': 'identity', PageSpeedFilters: '+inline_css' },
+    })
   ).response;
   expect(String((await once(stream, 'data'))[0])).toBe('<style>p{top:0}</style><h1>first');
   seen.open();
@@ -142,6 +146,8 @@ test('a filter that throws costs its own work, and nothing else', async () => {
     summary: '',
     risk: '',
     levels: ['core'],
+    exposes: [],
+    tags: ['link'],
     element: () => null.x,
     cssText: () => null.x,
   };
@@ -160,7 +166,7 @@ test('the record has each resource with its bytes, what was done, and why not', 
     '/a.jpg': await photo(),
     '/b.jpg': await photo(),
   });
-  const response = await wax.visit(site.url);
+  const response = await wax.visit(withImagesSeen(wax, site).url);
   const sheet = await wax.send(urlsIn(response.text, site.url)[0], { as: 'style' });
   const added = await wax.send(`${site.url}/b.jpg`, { as: 'image', headers: { referer: `${site.url}/` } });
 

@@ -5,12 +5,14 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { createGate } from '../../support/cleanup.ts';
 import { bigCss, bigJs, html, links, photo, picture, urlsIn } from '../../support/content.ts';
+import { withImagesSeen } from '../../support/filters.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { startWax } from '../../support/wax.ts';
 
 const wax = await startWax();
 const jpeg = await photo();
-const filesOf = async (proxy, site, headers) => urlsIn((await proxy.visit(site.url, headers)).text, site.url);
+const filesOf = async (proxy, site, headers) =>
+  urlsIn((await proxy.visit(withImagesSeen(proxy, site).url, headers)).text, site.url);
 const YEAR = 'public, max-age=31536000, immutable';
 
 describe('a versioned URL', () => {
@@ -196,8 +198,9 @@ describe('work is done once', () => {
 
     expect(new Set((await pages).map(({ text }) => text)).size).toBe(1);
     expect((await images).map(({ headers }) => headers['content-type'])).toEqual(Array(20).fill('image/webp'));
+    // The script is analyzed and minified, and the image is encoded.
     expect([site.requestsFor('/a.js').length, site.requestsFor('/a.jpg').length, cold.engine.codecs.jobsRun]).toEqual([
-      1, 1, 2,
+      1, 1, 3,
     ]);
   });
 
@@ -292,6 +295,7 @@ describe("Wax's own fetches", () => {
     const made = (lifetime) => ({ body: jpeg, type: 'image/jpeg', headers: { 'cache-control': lifetime } });
     const page = html('', '<img src="captcha.php"><img src="thumb.php">');
     const site = await startOrigin({ '/': page, '/captcha.php': made(), '/thumb.php': made('max-age=60') });
+    for (const path of ['/captcha.php', '/thumb.php']) await wax.send(site.url + path, { as: 'image' });
     expect((await filesOf(wax, site)).map((url) => url.includes('wax-srv'))).toEqual([false, true]);
   });
 

@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { createGate } from '../../support/cleanup.ts';
 import { html, links, picture, urlsIn } from '../../support/content.ts';
+import { withImagesSeen } from '../../support/filters.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { startWax } from '../../support/wax.ts';
 import { startCountingOrigin, startWaxWithFakeClock } from '../cache/counting-origin.ts';
@@ -89,6 +90,7 @@ test.each([
   });
   const settings = { filters: ['sprite_images'], pageSpriteCacheMaxAge: seconds };
   const first = await startWax(settings);
+  withImagesSeen(first, site);
   const [sheet] = urlsIn((await first.visit(site.url)).text, site.url);
   const sprite = new URL(/url\("([^"]+)"\)/.exec((await first.send(sheet, { as: 'style' })).text)[1], sheet).href;
   await first.send(sprite, { as: 'image' });

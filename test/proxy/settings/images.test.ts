@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { html } from '../../support/content.ts';
+import { withImagesSeen } from '../../support/filters.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { startWax } from '../../support/wax.ts';
 import { animationOf, jpegOf, scene } from '../optimize/filters/image-files.ts';
@@ -67,12 +68,16 @@ test.each([
   [{ maxInlinedPreviewImagesIndex: 1 }, 1],
 ])('with %j, %i of two images get a preview', async (settings, count) => {
   const wax = await startWax({ filters: ['inline_preview_images'], ...settings });
+  withImagesSeen(wax, site);
   expect((await wax.visit(site.url)).text.split('base64,')).toHaveLength(count + 1);
 });
 
 test('urlValuedAttribute has the URL in another attribute rewritten', async () => {
-  const pageWith = async (urlValuedAttribute) =>
-    (await (await startWax({ filters: ['extend_cache_images'], urlValuedAttribute })).visit(`${site.url}/lazy`)).text;
+  const pageWith = async (urlValuedAttribute) => {
+    const wax = await startWax({ filters: ['extend_cache_images'], urlValuedAttribute });
+    withImagesSeen(wax, site);
+    return (await wax.visit(`${site.url}/lazy`)).text;
+  };
   expect(await pageWith([{ element: 'img', attribute: 'data-src' }])).toContain('data-src="a.jpg?wax-srv=');
   expect(await pageWith([{ element: 'div', attribute: 'data-src' }])).toContain('data-src="a.jpg"');
 });

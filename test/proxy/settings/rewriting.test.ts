@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { CHROME_USER_AGENT } from '../../support/client.ts';
 import { bigCss, bigJs, html, links, picture, urlsIn } from '../../support/content.ts';
+import { withImagesSeen } from '../../support/filters.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { startWax } from '../../support/wax.ts';
 
@@ -25,6 +26,7 @@ const site = await startOrigin({
 
 async function visit(settings, path = '/') {
   const wax = await startWax(settings);
+  withImagesSeen(wax, site);
   const { text } = await wax.visit(site.url + path);
   return { wax, text, urls: urlsIn(text, site.url) };
 }

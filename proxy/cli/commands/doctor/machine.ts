@@ -10,8 +10,7 @@ import { formatAuthority, formatListenerUrl } from '../../../base/http/addresses
 import { errorCodeOf, errorMessageOf } from '../../../base/problem.ts';
 import { MemoryStore } from '../../../cache/stores/store.ts';
 import { parseSettings } from '../../../config/load.ts';
-import { CodecService } from '../../../optimize/codecs/codecs.ts';
-import { CodecJobQueue } from '../../../optimize/codecs/job-queue.ts';
+import { CodecJobQueue, CodecService } from '../../../optimize/index.ts';
 import { type DoctorOutcome, okOutcome } from './check.ts';
 
 const HELLO_TIMEOUT_MS = 5000;

@@ -2,12 +2,8 @@
 // page look faster than it is. Each such response is delayed by the origin's recorded latency for the same resource.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type OriginRequest, type Reply, type Request, urlOf } from '../../../base/http/message.ts';
-import {
-  longUrl,
-  VERSION_PARAMETER,
-  type VersionedUrls,
-  withVersionInQuery,
-} from '../../../optimize/urls/versioned-urls.ts';
+import type { VersionedUrls } from '../../../optimize/index.ts';
+import { longUrl, VERSION_PARAMETER, withVersionInQuery } from '../../../optimize/index.ts';
 import { extractParameters, findLastValue } from '../../../plan/request/wax-params.ts';
 
 function findUrlsInSpec(spec: unknown): string[] {

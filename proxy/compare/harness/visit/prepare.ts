@@ -34,7 +34,7 @@ export function recordTarget(harness: Harness, target: PageTarget, withRepeatVie
 }
 
 /**
- * Warms up a variant with one visit, if one of its filters depends on earlier page views, or if `always` is set, as
+ * Warms up a variant with one visit, if one of its filters depends on earlier requests, or if `always` is set, as
  * before timing. Otherwise no visit is needed: a page waits for all its rewrites, so its first view is the same as
  * later ones. Load failures are ignored here, because they recur in the visit that reports them.
  */
@@ -45,14 +45,16 @@ export async function warmUpVariant(
   always = false,
 ): Promise<void> {
   const { filters } = describeVariant(variantProxy.variant);
-  const usesEarlierViews = harness.conditions.filters.some(({ name, learns }) => learns && filters.includes(name));
-  if (!usesEarlierViews && !always) return;
+  const loads = harness.conditions.filters.flatMap(({ name, loads = [] }) => (filters.includes(name) ? loads : []));
+  const usesLayout = loads.includes('layout');
+  // Wax rewrites an image's URL only once a browser has requested that image.
+  if (!usesLayout && !loads.includes('image') && !always) return;
 
   await BrowserVisit.run(harness, variantProxy, targetState, { mode: 'replay' }, async (visit) => {
     const tab = await visit.openTab();
     await visit.load(tab, 'first');
     await visit.scrollThrough(tab);
-    if (usesEarlierViews) await visit.load(await visit.openTab(), 'repeat');
+    if (usesLayout) await visit.load(await visit.openTab(), 'repeat');
   }).catch((error) => {
     if (!(error instanceof PageLoadError)) throw error;
   });

@@ -2,7 +2,7 @@
 
 import { didYouMean } from '../../../../shared/did-you-mean.ts';
 import { allFilterNames, expandFilterName, isLevel, type Level } from '../../../../shared/filters/catalogue.ts';
-import { CATALOGUE } from '../../../optimize/filters/index.ts';
+import { CATALOGUE } from '../../../optimize/index.ts';
 import { InvalidSettingError } from '../draft.ts';
 import type { MappingTarget, SettingMapping } from '../mapping.ts';
 import { parseChoice, parseListText } from '../values.ts';

@@ -1,6 +1,6 @@
 // Converts a file's sections into Wax's rules.
 import { expandFilterName } from '../../../../shared/filters/catalogue.ts';
-import { CATALOGUE } from '../../../optimize/filters/index.ts';
+import { CATALOGUE } from '../../../optimize/index.ts';
 import type { SourcePosition } from '../../parsed-settings.ts';
 import { type ImportDraft, SettingsLayer } from '../draft.ts';
 import { combinationRegex, type SectionCombination } from './combinations.ts';

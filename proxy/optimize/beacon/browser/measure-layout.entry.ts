@@ -47,16 +47,25 @@ function watchLargest(onChange: () => void): (marks: Map<Element, string>) => La
   };
 }
 
+/** Routers that keep the route in the fragment begin it with `/` or `!`. Any other fragment is a place in the same page. */
+function currentRoute(): string {
+  return location.pathname + location.search + (/^#[/!]./.test(location.hash) ? location.hash : '');
+}
+
 function measureLayout(reportUrl: string): void {
   let page: ReturnType<typeof collectMarks> | undefined;
   let images: LayoutBeacon['images'] = {};
   let sent = '';
+  const route = currentRoute();
   const largestAmong = watchLargest(() => report());
 
   function report(): void {
     // In a frame the viewport is not the screen's, and a background tab may not be fully laid out.
     if (!page?.shape || window !== window.top || document.hidden) return;
     const { marks, shape } = page;
+    // After a client-side navigation the browser shows another page than the one that the beacon would be filed under.
+    const removed = [...marks.keys()].filter(({ isConnected }) => !isConnected);
+    if (currentRoute() !== route || removed.length > marks.size / 2) return;
     images = measureImages(marks, images);
     const beacon: LayoutBeacon = {
       shape,

@@ -1,43 +1,35 @@
-import { type Findings, Lookups } from '../../analysis/lookups.ts';
-import { requireFreeUrls } from '../../filters/delivery/preserve-urls.ts';
+import { withoutFilters } from '../../../../shared/filters/filter-config.ts';
 import type { Element } from '../../html/element.ts';
-import { type FoundReference, optsOut, whyUntouchable } from '../../html/references.ts';
+import { type FoundReference, whyUntouchable } from '../../html/references.ts';
 import type { Asset } from '../../resources/assets.ts';
-import type { Deadline } from '../../resources/deadline.ts';
 import { isAsciiText } from '../../resources/encodings.ts';
 import { Skip } from '../../resources/outcome.ts';
 import type { UrlPayload } from '../../resources/rewrite-options.ts';
-import { ResourceLoader } from '../resources/resource-loader.ts';
-import { optimizeCss } from '../resources/stylesheet.ts';
-import type { PageDeps } from './page.ts';
+import { assertUrlsMayChange, enabledFilters } from '../engine.ts';
+import { optimizeCss, rewritesImageUrls } from '../resources/stylesheet.ts';
+import type { FilterGate } from './filter-gate.ts';
+import type { PageDeps } from './page-deps.ts';
 
+const CSS_URL = ['cssUrl'] as const;
 const FONT_URL = /\.(?:woff2?|[ot]tf)(?:\?|$)/i;
 
 /** Loads the resources that a page refers to within its deadline, and refuses those that filters must not touch. */
 export class PageLoader {
-  readonly lookups = new Lookups();
-  readonly resourceLoader: ResourceLoader;
   readonly #deps: PageDeps;
-  readonly #deadline: Deadline;
-  readonly #loads: Promise<unknown>[] = [];
+  readonly #gate: FilterGate;
 
-  constructor(deps: PageDeps, deadline: Deadline) {
+  constructor(deps: PageDeps, gate: FilterGate) {
     this.#deps = deps;
-    this.#deadline = deadline;
-    this.resourceLoader = new ResourceLoader(deps.engine, deps.rewriteOptions, {
-      onCode: (source) => this.lookups.readFile(source),
-      onEdits: (url, kind, notes) => deps.view.note(url.href, kind, { notes }),
-    });
+    this.#gate = gate;
   }
 
   /** Loads the resource of a reference. Rejects with the reason why filters must leave it alone. */
   async load(element: Element, found: FoundReference): Promise<Asset> {
-    const { document, engine, view } = this.#deps;
+    const { document, engine, view, deadline, resourceLoader, rewriteOptions } = this.#deps;
     const { kind, url, written } = found;
-    if (optsOut(element)) view.optedOut.add(url.href);
     const obstacle = whyUntouchable(element, found);
     if (obstacle) throw new Skip(obstacle);
-    requireFreeUrls(this.#deps.rewriteOptions.filterConfig);
+    assertUrlsMayChange(engine, rewriteOptions.filterConfig);
     if (url.origin !== document.url.origin && element.keyword('crossorigin') === 'use-credentials') {
       throw new Skip('it is asked for with the credentials of another origin');
     }
@@ -46,16 +38,15 @@ export class PageLoader {
       throw new Skip("its query depends on the page's encoding");
     }
 
-    const { payload } = this.#deps.rewriteOptions;
+    const { payload } = rewriteOptions;
     const loaders = {
-      style: (): Promise<Asset> => this.resourceLoader.stylesheet(url, this.#stylesheetPayload(element)),
-      script: (): Promise<Asset> => this.resourceLoader.script(url, payload),
-      image: (): Promise<Asset> => this.resourceLoader.image(url, payload),
+      style: (): Promise<Asset> => resourceLoader.stylesheet(url, this.#stylesheetPayload(element)),
+      script: (): Promise<Asset> => resourceLoader.script(url, payload),
+      image: (): Promise<Asset> => resourceLoader.image(url, payload),
     };
     const loading = loaders[kind]();
-    if (kind !== 'image') this.#loads.push(loading);
     engine.singleFlight.track(view.pendingUntil(url.href, kind, loading));
-    const asset = await this.#deadline.wait(loading);
+    const asset = await deadline.wait(loading);
     if (asset.kind !== 'image' && asset.assumesUtf8 && !document.encoding.isUtf8) {
       throw new Skip("it names no encoding, and the page's is not UTF-8");
     }
@@ -65,30 +56,22 @@ export class PageLoader {
     return asset;
   }
 
-  /** What the page's code looks for, once the files that missed the deadline have arrived too. */
-  async allFindings(): Promise<Findings> {
-    await Promise.allSettled(this.#loads);
-    return this.lookups.findings;
-  }
-
   async optimizeStyle(text: string, element: Element): Promise<string> {
-    const { rewriteOptions, document, view } = this.#deps;
+    const { rewriteOptions, document, view, deadline, resourceLoader } = this.#deps;
+    const { filterConfig } = rewriteOptions;
+    const heldBack = this.#heldBackInStyles();
     const url = element.scope.base;
     const input = {
       text,
       url,
-      filterConfig: rewriteOptions.filterConfig,
+      filterConfig: heldBack.length > 0 ? withoutFilters(filterConfig, heldBack) : filterConfig,
       payload: this.#stylesheetPayload(element),
       isPrivate: true,
     };
-    const {
-      css,
-      subresources: mentions,
-      assumesUtf8,
-    } = await this.#deadline.wait(optimizeCss(this.resourceLoader, input));
+    const { css, subresources, assumesUtf8 } = await deadline.wait(optimizeCss(resourceLoader, input));
     if (assumesUtf8 && !document.encoding.isUtf8)
       throw new Skip("an import names no encoding, and the page's is not UTF-8");
-    view.noteSubresources(mentions);
+    view.noteSubresources(subresources);
     return css.textAt(url);
   }
 
@@ -98,6 +81,20 @@ export class PageLoader {
     const inSheets = [...document.preloaded].filter(([url, kind]) => kind === 'image' || FONT_URL.test(url));
     const pinned = inSheets.map(([url]) => url).filter((url) => url.startsWith(document.url.origin));
     const noInlining = scope.policy.allowsDataImages ? [] : [{ options: { cssImageInlineMaxBytes: 0 } }];
-    return { ...rewriteOptions.payload, asked: [...(rewriteOptions.payload.asked ?? []), ...noInlining], pinned };
+    const heldBack = this.#heldBackInStyles();
+    const disabling = heldBack.length > 0 ? [{ disable: heldBack }] : [];
+    return {
+      ...rewriteOptions.payload,
+      asked: [...(rewriteOptions.payload.asked ?? []), ...noInlining, ...disabling],
+      pinned,
+    };
+  }
+
+  /** The filters that would change URLs inside styles, where the page's code may notice that. */
+  #heldBackInStyles(): string[] {
+    return enabledFilters(this.#deps.engine, this.#deps.rewriteOptions.filterConfig)
+      .filter((filter) => rewritesImageUrls(filter) || filter.exposes.includes('cssUrl'))
+      .filter((filter) => this.#gate.whyHeldBack(filter, undefined, CSS_URL))
+      .map(({ name }) => name);
   }
 }

@@ -2,23 +2,23 @@ import type { Note, ResourceKind } from '../../../../shared/api/control.ts';
 import type { FilterConfig } from '../../../../shared/filters/filter-config.ts';
 import type { FilterOptions } from '../../../../shared/filters/options.ts';
 import type { HeaderList } from '../../../base/http/headers.ts';
-import type { Lookups } from '../../analysis/lookups.ts';
-import type { PageContext } from '../../api/filter.ts';
+import type { ScriptSummary } from '../../analysis/scripts/summarize-script.ts';
+import type { PageContext } from '../../api/page-context.ts';
+import type { OutputSpec, ResourceContext } from '../../api/resource-context.ts';
 import type { EncodedImage } from '../../codecs/images/encoded-image.ts';
-import type { DocumentState } from '../../html/document.ts';
 import type { Element } from '../../html/element.ts';
+import { ElementReference, serializeTag } from '../../html/element.ts';
 import type { FlushWindow } from '../../html/flush-window.ts';
 import type { Image, Stylesheet } from '../../resources/assets.ts';
-import { Deadline } from '../../resources/deadline.ts';
-import { ElementReference, type Reference } from '../../resources/reference.ts';
-import type { RewriteOptions } from '../../resources/rewrite-options.ts';
-import type { Engine } from '../engine.ts';
-import type { PageView } from '../page-views.ts';
-import { combineStylesheets } from '../resources/css-bundle.ts';
+import { combineStylesheets } from '../../resources/derived-assets.ts';
+import type { Reference } from '../../resources/reference.ts';
 import { encodeImage } from '../resources/image.ts';
-import { type OutputSpec, ResourceContext } from '../resources/resource-context.ts';
+import { createResourceContext, outputUrl } from '../resources/resource-context.ts';
+import type { PageAnalyzer } from './analyzer.ts';
+import type { FilterGate } from './filter-gate.ts';
 import { Instrumentation } from './instrumentation.ts';
 import { PageLoader } from './loader.ts';
+import type { PageDeps } from './page-deps.ts';
 
 /** Text that would close its element or, in a script, stop the real end tag from closing it. */
 const ENDS_ELEMENT = { style: /<\/style|\0/i, script: /<\/script|<!--|\0/i };
@@ -29,15 +29,8 @@ const ENDS_ELEMENT = { style: /<\/style|\0/i, script: /<\/script|<!--|\0/i };
  */
 const PREAMBLE = ['html', 'head', 'meta', 'base'];
 
-export interface PageDeps {
-  readonly engine: Engine;
-  readonly rewriteOptions: RewriteOptions;
-  readonly document: DocumentState;
-  readonly view: PageView;
-  /** The response's headers. */
-  readonly headers: HeaderList;
-  readonly beacon?: PageContext['beacon'];
-}
+/** Intermediaries limit the size of a response's headers. */
+const MAX_LINK_CHARACTERS = 3000;
 
 /** The engine's implementation of the `PageContext` that filters receive. */
 export class RewrittenPage implements PageContext {
@@ -46,53 +39,77 @@ export class RewrittenPage implements PageContext {
   readonly options: FilterOptions;
   readonly beacon: PageContext['beacon'];
   readonly bundleFolder: URL;
-  readonly deadline: Deadline;
   readonly loader: PageLoader;
   readonly resources: ResourceContext;
-  readonly instrumentation: Instrumentation;
-  /** The headers and the first flush have been sent. */
-  hasStarted = false;
+  readonly layout: Instrumentation;
+  flushWindow: FlushWindow;
   readonly #deps: PageDeps;
+  readonly #analyzer: PageAnalyzer;
   readonly #onceKeys = new Set<string>();
   readonly #bundles = new Map<string, Stylesheet>();
+  readonly #blockCounts = { style: 0, script: 0 };
 
-  constructor(deps: PageDeps) {
-    const { engine, rewriteOptions, document } = deps;
+  constructor(deps: PageDeps, analyzer: PageAnalyzer, gate: FilterGate, firstWindow: FlushWindow) {
+    const { engine, rewriteOptions, document, resourceLoader, properties } = deps;
+    const { filterConfig, payload } = rewriteOptions;
     this.url = document.url;
-    this.filterConfig = rewriteOptions.filterConfig;
-    this.options = rewriteOptions.filterConfig.options;
+    this.filterConfig = filterConfig;
+    this.options = filterConfig.options;
     this.beacon = deps.beacon;
     this.bundleFolder = engine.versions.bundleFolder(this.url.origin);
-    this.deadline = new Deadline(rewriteOptions.deadlineMs);
-    this.loader = new PageLoader(deps, this.deadline);
-    this.resources = new ResourceContext(
-      this.loader.resourceLoader,
-      this.url.origin,
-      rewriteOptions.filterConfig,
-      rewriteOptions.payload,
-    );
-    this.instrumentation = new Instrumentation(engine.properties.forPage(this.url, rewriteOptions.visitor), this);
+    this.loader = new PageLoader(deps, gate);
+    this.resources = createResourceContext(resourceLoader, this.url.origin, filterConfig, payload);
+    this.layout = new Instrumentation(properties, this);
+    this.flushWindow = firstWindow;
     this.#deps = deps;
+    this.#analyzer = analyzer;
   }
 
-  get lookups(): Lookups {
-    return this.loader.lookups;
+  summaryOf(script: Element | URL): ScriptSummary | undefined {
+    return this.#analyzer.summaryOf(script);
+  }
+
+  /** The name of the next inline block in the page's record. */
+  nextBlockName(kind: 'style' | 'script'): string {
+    return `${this.url.href}#${kind}-${++this.#blockCounts[kind]}`;
+  }
+
+  /** Each such script removes its element when it starts. Where the page may notice one, it blocks parsing until then. */
+  injectScript(before: Element, src: URL, data: Readonly<Record<string, string | undefined>>): boolean {
+    const { policy } = before.scope;
+    const nonce = policy.scriptNonce;
+    if (!policy.allowsUrl('script', src, nonce)) return false;
+    const async = this.#analyzer.analysis.answer(['markup'])?.kind === 'noticed' ? undefined : '';
+    before.insertBefore(serializeTag('script', { async, src: src.href, nonce, ...data }, ''));
+    return true;
+  }
+
+  addLinkHeader(link: string): boolean {
+    const present = this.headers?.get('link') ?? '';
+    const isPresent = `${present},`.includes(`${link},`);
+    if (!this.headers || isPresent || present.length + link.length > MAX_LINK_CHARACTERS) return false;
+    this.headers.add('Link', link);
+    return true;
+  }
+
+  storeEarlyHints(links: readonly string[], isForAll: boolean): void {
+    this.#deps.properties.storeHints(links, isForAll);
   }
 
   get isAnonymous(): boolean {
-    const { visitor, hadNoCookies: isNewcomer = false } = this.#deps.rewriteOptions;
-    return !visitor.headers.has('authorization') && (isNewcomer || !visitor.headers.has('cookie'));
+    const { visitor, hadNoCookies = false } = this.#deps.rewriteOptions;
+    return !visitor.headers.has('authorization') && (hadNoCookies || !visitor.headers.has('cookie'));
   }
 
   get headers(): HeaderList | undefined {
-    return this.hasStarted ? undefined : this.#deps.headers;
+    return this.flushWindow.isFirst ? this.#deps.headers : undefined;
   }
 
-  headAnchor(flushWindow: FlushWindow): Element | undefined {
-    const elements = flushWindow.allElements();
+  headAnchor(): Element | undefined {
+    const elements = this.flushWindow.allElements();
     const last = elements.findLastIndex(({ name, place }) => place.section === 'head' && PREAMBLE.includes(name));
     const anchor = elements[last + 1];
-    return anchor && (!this.hasStarted || anchor.place.section === 'head' || anchor.name === 'body')
+    return anchor && (this.flushWindow.isFirst || anchor.place.section === 'head' || anchor.name === 'body')
       ? anchor
       : undefined;
   }
@@ -103,7 +120,7 @@ export class RewrittenPage implements PageContext {
   }
 
   encode(image: Image): Promise<EncodedImage> {
-    return this.deadline.wait(encodeImage(this.#deps.engine, image, this.#deps.rewriteOptions.capabilities));
+    return this.#deps.deadline.wait(encodeImage(this.#deps.engine, image, this.#deps.rewriteOptions.capabilities));
   }
 
   whyNotInline(kind: 'style' | 'script', text: string, element: Element): string | undefined {
@@ -119,16 +136,8 @@ export class RewrittenPage implements PageContext {
       : undefined;
   }
 
-  whySheetStays(link: ElementReference<Stylesheet>): string | undefined {
-    return this.loader.lookups.whySheetStays(link);
-  }
-
   optimizeStyle(text: string, element: Element): Promise<string> {
     return this.loader.optimizeStyle(text, element);
-  }
-
-  minifyScript(text: string): Promise<string> {
-    return this.deadline.wait(this.#deps.engine.codecs.private.minifyJs(text));
   }
 
   combineStylesheets(sheets: readonly Stylesheet[]): string {
@@ -154,7 +163,7 @@ export class RewrittenPage implements PageContext {
 
   publish(output: OutputSpec, kind: ResourceKind): string {
     const servedAs = this.resources.publish(output);
-    this.#deps.view.note(this.resources.outputUrl(output).href, kind, { servedAs, bytesBefore: 0 });
+    this.#deps.view.note(outputUrl(output, this.bundleFolder).href, kind, { servedAs, bytesBefore: 0 });
     return servedAs;
   }
 
@@ -164,7 +173,7 @@ export class RewrittenPage implements PageContext {
 
   wait<Result>(work: Promise<Result>): Promise<Result> {
     this.#deps.engine.singleFlight.track(work);
-    return this.deadline.wait(work);
+    return this.#deps.deadline.wait(work);
   }
 
   once(key: string): boolean {

@@ -1,28 +1,31 @@
 // Runs the filters on a page, one flush at a time.
+
 import type { Readable } from 'node:stream';
-import type { Note } from '../../../../shared/api/control.ts';
 import { encodingForLabel, encodingOfBom, isAsciiIncompatible } from '../../../base/encodings.ts';
+import type { HeaderList } from '../../../base/http/headers.ts';
 import { mediaTypeOf } from '../../../base/http/media-type.ts';
-import { NO_FINDINGS } from '../../analysis/lookups.ts';
-import type { Filter } from '../../api/filter.ts';
-import { injectScript } from '../../api/injected-script.ts';
+import { URL_EXPOSURES } from '../../analysis/exposures.ts';
+import { SERVICE_WORKER } from '../../analysis/page-findings.ts';
 import { DocumentState } from '../../html/document.ts';
-import type { Element } from '../../html/element.ts';
 import { PageEncoding } from '../../html/encoding.ts';
 import { FlushWindow } from '../../html/flush-window.ts';
 import { type Flush, readFlushes, readWhole } from '../../html/flushes.ts';
-import { type FoundReference, referencesIn, tagsWithReferences } from '../../html/references.ts';
 import { HtmlScanner } from '../../html/scanner.ts';
-import { ALL_FILTERS, reasonOf, runStep } from '../../resources/outcome.ts';
-import { ElementReference } from '../../resources/reference.ts';
-import { enabledFilters } from '../engine.ts';
-import { type PageDeps, RewrittenPage } from './page.ts';
-import { needsResources, runReferenceHooks } from './reference-hooks.ts';
+import { Deadline } from '../../resources/deadline.ts';
+import { ALL_FILTERS } from '../../resources/outcome.ts';
+import { changesText, enabledFilters } from '../engine.ts';
+import { ResourceLoader } from '../resources/resource-loader.ts';
+import { PageAnalyzer } from './analyzer.ts';
+import { FilterGate } from './filter-gate.ts';
+import { FilterPass } from './filter-pass.ts';
+import { InPlaceMarks } from './in-place-marks.ts';
+import { RewrittenPage } from './page.ts';
+import type { PageDeps } from './page-deps.ts';
 
 /** The length of a byte-order mark, which overrides every other declaration of the encoding. */
 const BOM_BYTES = 3;
 
-export interface PageInput extends Omit<PageDeps, 'document'> {
+export interface PageInput extends Pick<PageDeps, 'engine' | 'rewriteOptions' | 'view' | 'headers' | 'beacon'> {
   readonly url: URL;
   /** The URL of the script that shows the development badge. */
   readonly badge?: string;
@@ -30,170 +33,101 @@ export interface PageInput extends Omit<PageDeps, 'document'> {
   readonly earlyLinks: readonly string[];
 }
 
-function readsCode(filter: Filter): boolean {
-  return needsResources(filter, 'script') || needsResources(filter, 'style');
-}
-
 class HtmlRewriter {
-  readonly #input: PageInput;
-  #filters: readonly Filter[];
-  /** The names of the elements that have to be prepared. None means all. */
-  readonly #tags: readonly string[];
+  readonly #deps: PageDeps;
+  readonly #badge?: string;
   readonly #scanner = new HtmlScanner();
-  readonly #document: DocumentState;
-  readonly #page: RewrittenPage;
-  readonly #counts = new Map<string, number>();
+  readonly #analyzer: PageAnalyzer;
+  readonly #gate: FilterGate;
+  #page?: RewrittenPage;
 
   constructor(input: PageInput, start: Buffer) {
-    const encoding = encodingOfBom(start) ?? encodingForLabel(mediaTypeOf(input.headers).charset);
-    this.#input = input;
-    this.#filters = enabledFilters(input.engine, input.rewriteOptions.filterConfig);
-    const hooked = this.#filters.filter((filter) => filter.element);
-    this.#tags = hooked.every(({ tags }) => tags)
-      ? [...tagsWithReferences(input.rewriteOptions.filterConfig), ...hooked.flatMap(({ tags = [] }) => tags)]
-      : [];
-    this.#document = new DocumentState(input.url, input.headers, input.earlyLinks, new PageEncoding(encoding));
-    this.#page = new RewrittenPage({ ...input, document: this.#document });
+    const { engine, rewriteOptions, view, url, headers } = input;
+    const encoding = encodingOfBom(start) ?? encodingForLabel(mediaTypeOf(headers).charset);
+    this.#deps = {
+      ...input,
+      document: new DocumentState(url, headers, input.earlyLinks, new PageEncoding(encoding)),
+      deadline: new Deadline(rewriteOptions.deadlineMs),
+      resourceLoader: new ResourceLoader(engine, rewriteOptions, {
+        onEdits: (edited, kind, notes) => view.note(edited.href, kind, { notes }),
+      }),
+      properties: engine.properties.forPage(url, rewriteOptions.visitor),
+    };
+    this.#badge = input.badge;
+    this.#analyzer = new PageAnalyzer(this.#deps);
+    this.#gate = new FilterGate(this.#analyzer.analysis, rewriteOptions.filterConfig);
+    if (isFromServiceWorker(rewriteOptions.visitor.headers)) this.#analyzer.analysis.add('the page', [SERVICE_WORKER]);
     if (isAsciiIncompatible(encoding)) this.#scanner.stop();
   }
 
   async rewrite({ bytes, isLast }: Flush): Promise<Buffer> {
+    const { document, deadline } = this.#deps;
     if (this.#scanner.exceededLimit && !isLast) return bytes;
-    const scanned = this.#scanner.write(bytes.toString('latin1'), isLast);
-    const tokens = scanned.map((token) => this.#document.read(token));
-    const flushWindow = new FlushWindow(tokens, this.#document.encoding, isLast, this.#scanner.endsBetweenTags);
-    if (this.#document.isUnreadable) {
+    const tokens = this.#scanner.write(bytes.toString('latin1'), isLast).map((token) => document.read(token));
+    const { endsBetweenTags, exceededLimit } = this.#scanner;
+    const flushWindow = new FlushWindow(tokens, document.encoding, { isFirst: !this.#page, isLast, endsBetweenTags });
+    const page = this.#page ?? new RewrittenPage(this.#deps, this.#analyzer, this.#gate, flushWindow);
+    page.flushWindow = flushWindow;
+    this.#page = page;
+
+    if (document.isUnreadable) {
       this.#scanner.stop();
-      this.#noteSkipped(this.#input.url.href, 'Wax cannot read its encoding, its base URL or its policy');
+      this.#noteSkipped('Wax cannot read its encoding, its base URL or its policy');
     } else {
-      this.#page.loader.lookups.readMarkup(scanned);
-      await this.#page.deadline.charge(() => this.#filter(flushWindow));
+      await deadline.charge(() => this.#filter(page));
     }
-    const { exceededLimit: excess } = this.#scanner;
-    if (excess) this.#noteSkipped(this.#input.url.href, `it has ${excess}, so the rest passed as it is`);
-    this.#page.hasStarted = true;
+    if (exceededLimit) this.#noteSkipped(`it has ${exceededLimit}, so the rest passed as it is`);
     return Buffer.from(flushWindow.toString(), 'latin1');
   }
 
-  /** All resources are loaded before any URL changes, because one script may look up another resource by its URL. */
-  async #filter(flushWindow: FlushWindow): Promise<void> {
-    const { loader, instrumentation, hasStarted } = this.#page;
-    const looksUp = this.#filters.some(readsCode);
-    if (looksUp && !hasStarted && !flushWindow.isLast)
-      loader.lookups.expected = await this.#page.wait(instrumentation.properties.findings()).catch(() => NO_FINDINGS);
-    this.#spareHydration();
-    await this.#runHook('restructure', flushWindow);
-    const elements = flushWindow.elements(...this.#tags);
-    await Promise.all(elements.map((element) => this.#prepare(element)));
-    const references = elements.flatMap((element) => element.references);
-    for (const reference of references) {
-      const obstacle = reference.isLoaded && loader.lookups.whyUrlStays(reference);
-      if (obstacle) reference.exclude(obstacle);
-    }
+  async #filter(page: RewrittenPage): Promise<void> {
+    const { flushWindow } = page;
+    await this.#analyzer.read(flushWindow, () => this.#isDecided());
+    const pass = new FilterPass(this.#deps, page, this.#gate);
+    await pass.run();
+    await new InPlaceMarks(this.#deps, this.#analyzer.analysis).mark(flushWindow, pass.found);
 
-    this.#spareHydration();
-    const learns = this.#filters.some((filter) => filter.learns);
-    if (learns) await instrumentation.read(flushWindow);
-    await this.#runHook('arrange', flushWindow);
-    await runReferenceHooks(flushWindow, this.#filters, this.#page);
-    await this.#runHook('finish', flushWindow);
-    if (learns) this.#notePage(await runStep(ALL_FILTERS, () => instrumentation.instrument(flushWindow)));
-    if (looksUp && flushWindow.isLast) instrumentation.properties.keepFindings(loader.allFindings());
-    this.#addBadge(flushWindow);
-    for (const reference of references) this.#input.view.noteReference(reference);
-  }
-
-  /** The page's markup may show the need, or else one of its scripts, once that is loaded. */
-  #spareHydration(): void {
-    if (!this.#page.lookups.isHydratedWhole) return;
-    const detail = 'a script hydrates the whole document, and expects its elements as they are';
-    const unfit = this.#filters.filter((filter) => filter.changesElements);
-    this.#notePage(unfit.map(({ name }) => ({ filter: name, outcome: 'left', detail })));
-    this.#filters = this.#filters.filter((filter) => !filter.changesElements);
-  }
-
-  #addBadge(flushWindow: FlushWindow): void {
-    const { badge, view, url } = this.#input;
-    const first = badge && flushWindow.elements().find(({ place }) => place.section === 'body');
-    if (first && this.#page.once('badge'))
-      injectScript(first, new URL(badge, url), this.#page, { 'data-view': view.id });
-  }
-
-  async #runHook(hook: 'restructure' | 'arrange' | 'finish', flushWindow: FlushWindow): Promise<void> {
-    for (const filter of this.#filters) {
-      if (!filter[hook]) continue;
-      this.#notePage(await runStep(filter.name, () => filter[hook]?.(flushWindow, this.#page)));
+    const first = this.#badge && flushWindow.elements().find(({ place }) => place.section === 'body');
+    if (this.#badge && first && page.once('badge')) {
+      page.injectScript(first, new URL(this.#badge, page.url), { 'data-view': this.#deps.view.id });
     }
   }
 
-  #notePage(notes: Note[]): void {
-    if (notes.length > 0) this.#input.view.note(this.#input.url.href, 'page', { notes });
+  /** Whether every filter that could be held back already is, so that reading more of the page's code changes nothing. */
+  #isDecided(): boolean {
+    const { engine, rewriteOptions } = this.#deps;
+    return enabledFilters(engine, rewriteOptions.filterConfig).every((filter) => {
+      const needsNewUrl = changesText(filter, 'style') || changesText(filter, 'script');
+      const exposures = needsNewUrl && filter.exposes.length === 0 ? URL_EXPOSURES : filter.exposes;
+      if (filter.isNotForSpeed || exposures.length === 0) return true;
+      return !this.#gate.isForced(filter) && this.#analyzer.analysis.answer(exposures)?.kind === 'noticed';
+    });
   }
 
-  /** Runs the filters for the element itself, and loads the files that it names. */
-  async #prepare(element: Element): Promise<void> {
-    const { engine, rewriteOptions, view } = this.#input;
-    const isBlock = element.name === 'style' || element.name === 'script';
-    const name = isBlock ? this.#nameOf(element) : this.#input.url.href;
-    for (const filter of this.#filters) {
-      if (!filter.element || element.isReplaced || filter.tags?.includes(element.name) === false) continue;
-      const notes = await runStep(filter.name, () => filter.element?.(element, this.#page));
-      if (notes.length > 0) view.note(name, isBlock ? (element.name as 'style' | 'script') : 'page', { notes });
-    }
-
-    const found = element.isReplaced ? [] : this.#find(element);
-    for (const { url, kind } of found) {
-      const ruleDecision = rewriteOptions.ruleFor(url, kind, rewriteOptions.payload);
-      if (ruleDecision.action !== 'Strip') continue;
-      element.replaceWith('');
-      view.note(url.href, kind, {
-        notes: [{ filter: 'rules', outcome: 'done', detail: `removed: ${ruleDecision.explanation}` }],
-      });
-      return;
-    }
-
-    const wanted = found.filter(({ kind }) => this.#filters.some((filter) => needsResources(filter, kind)));
-    element.references = await Promise.all(
-      wanted.map(async (init) => {
-        const reference = new ElementReference(element, init.attribute, init, engine.versions);
-        view.note(init.url.href, init.kind, {});
-        await reference.load(() => this.#page.loader.load(element, init));
-        return reference;
-      }),
-    );
-  }
-
-  #find(element: Element): FoundReference[] {
-    try {
-      return referencesIn(element, this.#page.filterConfig);
-    } catch (error) {
-      this.#noteSkipped(this.#input.url.href, `a URL in a <${element.name}> cannot be read: ${reasonOf(error)}`);
-      return [];
-    }
-  }
-
-  #nameOf({ name }: Element): string {
-    const count = (this.#counts.get(name) ?? 0) + 1;
-    this.#counts.set(name, count);
-    return `${this.#input.url.href}#${name}-${count}`;
-  }
-
-  #noteSkipped(url: string, detail: string): void {
-    this.#input.view.note(url, 'page', { notes: [{ filter: ALL_FILTERS, outcome: 'left', detail }] });
+  #noteSkipped(detail: string): void {
+    const { view, document } = this.#deps;
+    view.note(document.url.href, 'page', { notes: [{ filter: ALL_FILTERS, outcome: 'left', detail }] });
   }
 }
 
-function flushesFor(body: Readable, { engine, rewriteOptions }: PageInput): AsyncGenerator<Flush> {
-  const filters = enabledFilters(engine, rewriteOptions.filterConfig);
-  const needsWholePage = filters.some(({ needsWholePage: needs }) =>
-    typeof needs === 'function' ? needs(rewriteOptions.filterConfig, engine.settings) : needs,
+/** A navigation that a service worker passes on has lost its destination. Another page may have registered the worker. */
+function isFromServiceWorker(request: HeaderList): boolean {
+  return request.get('sec-fetch-dest') === 'empty' || request.has('service-worker-navigation-preload');
+}
+
+function flushesFor(
+  body: Readable,
+  { engine, rewriteOptions: { filterConfig }, headers }: PageInput,
+): AsyncGenerator<Flush> {
+  const filters = enabledFilters(engine, filterConfig);
+  const needs = filters.map(({ buffering }) =>
+    typeof buffering === 'function' ? buffering(filterConfig, engine.settings) : buffering,
   );
-  return needsWholePage
-    ? readWhole(body)
-    : readFlushes(
-        body,
-        filters.some((filter) => filter.readsAhead),
-      );
+  if (needs.includes('wholePage')) return readWhole(body);
+  // A page of known length was complete when the origin began to send it, and the analysis needs all of it.
+  const isAboutToEnd =
+    headers.has('content-length') && filters.some(({ exposes, isNotForSpeed }) => exposes.length > 0 && !isNotForSpeed);
+  return readFlushes(body, isAboutToEnd || needs.includes('readAhead'));
 }
 
 /** Yields the rewritten page, one part for each flush of the origin. */

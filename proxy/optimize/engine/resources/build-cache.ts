@@ -2,17 +2,19 @@
 import { LRUCache } from 'lru-cache';
 import type { ResourceKind } from '../../../../shared/api/control.ts';
 import type { SourceResource } from '../../../cache/fetch/resource-fetcher.ts';
+import type { FetchedResource, OriginalResource } from '../../resources/assets.ts';
 import { isChanged, type Script, type Stylesheet } from '../../resources/assets.ts';
 import { reasonOf } from '../../resources/outcome.ts';
 import type { UrlPayload } from '../../resources/rewrite-options.ts';
 import { filterConfigKey } from '../../urls/filter-config-key.ts';
-import type { OriginalResource } from '../engine.ts';
-import type { FetchedResource } from './cross-origin.ts';
 
 const ENTRY_OVERHEAD_BYTES = 1000;
 
-export type SubresourceKind = Exclude<ResourceKind, 'page'>;
-export type LoadResource = (url: URL, kind: SubresourceKind, payload: UrlPayload) => Promise<OriginalResource>;
+export type LoadResource = (
+  url: URL,
+  kind: Exclude<ResourceKind, 'page'>,
+  payload: UrlPayload,
+) => Promise<OriginalResource>;
 type TextBuild = Stylesheet | Script;
 
 /** A resource that a build loaded, and everything about the response that the build could have depended on. */

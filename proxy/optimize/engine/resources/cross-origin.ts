@@ -1,15 +1,11 @@
 // Fetching resources that may be on another origin than the page.
 
-import type { ResourceFetcher, SourceResource, Visitor } from '../../../cache/fetch/resource-fetcher.ts';
+import type { ResourceFetcher, Visitor } from '../../../cache/fetch/resource-fetcher.ts';
 import { explicitLifetimeOf, hasDirective } from '../../../cache/http/freshness.ts';
+import type { FetchedResource } from '../../resources/assets.ts';
 import { Skip } from '../../resources/outcome.ts';
 
 const CROSS_ORIGIN_HEADERS = ['user-agent', 'accept-language'];
-
-export interface FetchedResource extends SourceResource {
-  /** It is on another origin, whose requests may not pass through Wax. */
-  readonly isCrossOrigin?: boolean;
-}
 
 /** The visitor's credentials are for the page's origin, and are never sent to another. */
 export async function fetchFromAnyOrigin(

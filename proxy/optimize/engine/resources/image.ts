@@ -1,39 +1,17 @@
-// Filters only set options on an image, which is then encoded once: each lossy step would lose more detail.
+// Runs the filters on an image, and encodes it with the options that they set.
+
 import type { Note } from '../../../../shared/api/control.ts';
-import type { ContentDraft } from '../../api/filter.ts';
+import type { DescribeResult, ImageDraft } from '../../api/content.ts';
 import type { EncodedImage } from '../../codecs/images/encoded-image.ts';
-import {
-  type ImageConversion,
-  type ImageSourceFormat,
-  type RecompressOptions,
-  type RecompressResult,
-  sniffImageFormat,
-} from '../../codecs/images/options.ts';
+import { type ImageConversion, type RecompressOptions, sniffImageFormat } from '../../codecs/images/options.ts';
 import type { Image } from '../../resources/assets.ts';
-import type { ClientCapabilities, ImageSize, ImageVariant } from '../../resources/image-options.ts';
+import type { ClientCapabilities, ImageSize } from '../../resources/image-options.ts';
 import { maxPixelsOf, qualityOf } from '../../resources/image-quality.ts';
-import { ALL_FILTERS, applied, type FilterOutcome, reasonOf, skipped } from '../../resources/outcome.ts';
+import { ALL_FILTERS, applied, reasonOf, skipped } from '../../resources/outcome.ts';
 import { type Engine, runFilters } from '../engine.ts';
 
 export type ImageInput = Pick<Image, 'body' | 'contentType' | 'filterConfig' | 'isPrivate'> &
-  Partial<Pick<Image, 'payload'>>;
-
-/** Gives a filter's note once the image has been encoded. */
-type DescribeResult = (encoding: RecompressResult) => FilterOutcome;
-
-export interface ImageDraft extends ContentDraft<EncodedImage> {
-  readonly capabilities: ClientCapabilities;
-  readonly variant?: ImageVariant;
-  /** The format of the original, if Wax can decode it. */
-  readonly format?: ImageSourceFormat;
-  /** It is requested under the origin's own URL, as images that scripts load are. */
-  readonly isInPlace: boolean;
-  /** The options that filters have set so far. */
-  readonly encodeOptions: RecompressOptions;
-  /** Allows one more output format. The codec picks the best that suits the image. */
-  allowFormat(route: ImageConversion): undefined;
-  configure(changes: Partial<RecompressOptions>, describe: DescribeResult): undefined;
-}
+  Partial<Pick<Image, 'payload'> & Pick<ImageDraft, 'mayBeData'>>;
 
 interface FilterRequest {
   readonly filter: string;
@@ -93,7 +71,7 @@ export async function encodeImage(
     capabilities,
     variant: image.payload?.variant,
     format: sniffImageFormat(image.body),
-    isInPlace: image.payload === undefined,
+    mayBeData: image.mayBeData ?? false,
     encodeOptions: initialOptions(image, capabilities),
     allowFormat(route) {
       draft.encodeOptions = { ...draft.encodeOptions, routes: [...draft.encodeOptions.routes, route] };

@@ -3,19 +3,21 @@ import type { FilterConfig } from '../../../../shared/filters/filter-config.ts';
 import { kindOfType, mediaTypeOf } from '../../../base/http/media-type.ts';
 import type { SourceResource } from '../../../cache/fetch/resource-fetcher.ts';
 import { digest } from '../../../cache/stores/store.ts';
-import { requireFreeUrls } from '../../filters/delivery/preserve-urls.ts';
-import type { GeneratedAsset, Image, Script, ServableAsset, Stylesheet } from '../../resources/assets.ts';
+import type { Image, OriginalResource, Script, ServableAsset, Stylesheet } from '../../resources/assets.ts';
 import { withDeadline } from '../../resources/deadline.ts';
+import { unchangedAsset } from '../../resources/derived-assets.ts';
 import { Skip } from '../../resources/outcome.ts';
 import type { RewriteOptions, UrlPayload } from '../../resources/rewrite-options.ts';
 import { type EditableContent, type EditedContent, editContent } from '../../transform/edit-content.ts';
 import type { TransformContext } from '../../transform/transform.ts';
 import { filterConfigKey } from '../../urls/filter-config-key.ts';
 import { imageHash } from '../../urls/versioned-urls.ts';
-import type { Engine, OriginalResource } from '../engine.ts';
-import type { LoadResource, SubresourceKind } from './build-cache.ts';
+import type { Engine } from '../engine.ts';
+import { assertUrlsMayChange } from '../engine.ts';
+import type { LoadResource } from './build-cache.ts';
 import { assertSameForAllVisitors, fetchFromAnyOrigin } from './cross-origin.ts';
-import { ResourceContext } from './resource-context.ts';
+import type { ResourceLoading, SubresourceKind } from './loading.ts';
+import { createResourceContext } from './resource-context.ts';
 import { buildScript } from './script.ts';
 import { buildStylesheet } from './stylesheet.ts';
 
@@ -24,13 +26,13 @@ type EditTarget = Pick<TransformContext, 'url' | 'transformations' | 'isPage'> &
 };
 
 interface LoaderOptions {
-  /** Called with each stylesheet and script before any filter sees it. */
-  onCode?(source: SourceResource): void;
   onEdits?(url: URL, kind: SubresourceKind, notes: readonly Note[]): void;
   /** The resources whose transformations led to this loader. */
   readonly referrers?: readonly string[];
   /** The resources keep their URLs, so a script can still find its own element. */
   readonly isInPlace?: boolean;
+  /** A browser has requested something that is made of these images, so they are not fetched ahead. */
+  readonly areImagesRequested?: boolean;
   /** Loads resources in place of the cache. */
   readonly load?: LoadResource;
 }
@@ -45,11 +47,14 @@ const KIND_NAMES = { style: 'a stylesheet', script: 'a script', image: 'an image
  * Loads the resources that one request needs, each once. Every method rejects with the reason to leave the resource
  * alone.
  */
-export class ResourceLoader {
+export class ResourceLoader implements ResourceLoading {
   readonly engine: Engine;
   readonly rewriteOptions: RewriteOptions;
   readonly #options: LoaderOptions;
   readonly #originals = new Map<string, Promise<OriginalResource>>();
+  /** The URLs that were given to `any`, which a browser or a setting asks for. */
+  readonly #requested = new Set<string>();
+  readonly #built = new Set<string>();
   #loadedBytes = 0;
 
   constructor(engine: Engine, rewriteOptions: RewriteOptions, options: LoaderOptions = {}) {
@@ -78,7 +83,7 @@ export class ResourceLoader {
   }
 
   async image(url: URL, payload: UrlPayload): Promise<Image> {
-    requireFreeUrls(this.rewriteOptions.filterConfig);
+    assertUrlsMayChange(this.engine, this.rewriteOptions.filterConfig);
     const original = await this.original(url, 'image', payload);
     const { body, isPrivate, hash } = original.source;
     return {
@@ -95,6 +100,7 @@ export class ResourceLoader {
 
   /** A resource of any kind, as its versioned URL serves it. */
   async any(url: URL, payload: UrlPayload): Promise<ServableAsset> {
+    this.#requested.add(url.href);
     // Rules can depend on its kind, which only the origin's response tells.
     const guess = KINDS.find((kind) => this.rewriteOptions.ruleFor(url, kind, payload).action === 'Include');
     const { source } = await this.#fetchUnedited(url, guess ?? 'other', payload);
@@ -103,7 +109,7 @@ export class ResourceLoader {
     if (kind === 'script') return this.script(url, payload);
     if (kind === 'image') return this.image(url, payload);
     if (kind === 'page') throw new Skip('it is a page');
-    return unchangedAsset(this.engine, await this.original(url, kind, payload), payload);
+    return unchangedAsset(this.engine.versions, await this.original(url, kind, payload), payload);
   }
 
   /**
@@ -119,10 +125,18 @@ export class ResourceLoader {
     const { url, filterConfig } = target;
     const referrers = [...(this.#options.referrers ?? []), url.href];
     const inner = new ResourceLoader(engine, rewriteOptions, { referrers });
+    const resources = createResourceContext(inner, url.origin, filterConfig, payload);
     return editContent(content, {
       ...target,
       page: rewriteOptions.page,
-      resources: new ResourceContext(inner, url.origin, filterConfig, payload),
+      settings: engine.settings,
+      versions: engine.versions,
+      resources,
+      expand: (text) =>
+        engine.filters.reduce(
+          async (expanded, filter) => filter.expand?.(await expanded, resources) ?? expanded,
+          Promise.resolve(text),
+        ),
       fetchConfigured: (named) => fetchFromAnyOrigin(engine.sources, named, rewriteOptions.visitor),
       loadVersioned: (found) =>
         withDeadline(deadlineMs, inner.any(found, { configured: payload.configured, asked: payload.asked })),
@@ -142,7 +156,8 @@ export class ResourceLoader {
   ): Promise<Built> {
     const { engine, rewriteOptions } = this;
     const { isInPlace } = this.#options;
-    const isRepeated = this.#originals.has(`${kind} ${url.href}`);
+    const isRepeated = this.#built.has(url.href);
+    this.#built.add(url.href);
     const { source } = await this.original(url, kind, payload);
     // Each use is built separately, and takes its own memory.
     if (isRepeated) this.#count(source);
@@ -166,6 +181,18 @@ export class ResourceLoader {
     this.#loadedBytes = bytes;
   }
 
+  /** A request for an image may count a view or spend a single-use URL, so Wax does not make the first one. */
+  async #mayFetchImage(url: URL): Promise<boolean> {
+    const { settings, urlFacts } = this.engine;
+    const { origin } = this.rewriteOptions.visitor.site;
+    const isInSet = settings.imageSets.some(({ images }) =>
+      images.some(({ path }) => URL.parse(path, origin)?.href === url.href),
+    );
+    return (
+      this.#options.areImagesRequested || this.#requested.has(url.href) || isInSet || urlFacts.isCacheableImage(url)
+    );
+  }
+
   async #fetchUnedited(url: URL, kind: SubresourceKind, payload: UrlPayload) {
     const { referrers = [] } = this.#options;
     if (referrers.includes(url.href)) throw new Skip('its version would depend on itself');
@@ -174,6 +201,10 @@ export class ResourceLoader {
     if (ruleDecision.action !== 'Include') throw new Skip(ruleDecision.explanation);
     if (!this.rewriteOptions.mayFetch(url))
       throw new Skip("it is not on the page's own origin, or one that the settings authorize");
+
+    if (kind === 'image' && !(await this.#mayFetchImage(url))) {
+      throw new Skip('Wax has not yet seen a browser request it and get a cacheable response');
+    }
 
     const source = await fetchFromAnyOrigin(this.engine.sources, url, this.rewriteOptions.visitor);
     assertSameForAllVisitors(source);
@@ -195,13 +226,6 @@ export class ResourceLoader {
     );
     const source = { ...fetched, ...edited, hash: edited.body === fetched.body ? fetched.hash : digest(edited.body) };
     if (notes.length > 0) this.#options.onEdits?.(url, kind, notes);
-    if (kind === 'style' || kind === 'script') this.#options.onCode?.(source);
     return { source, filterConfig, contentType: source.headers.all('content-type').at(-1) ?? essence };
   }
-}
-
-/** A resource that keeps the origin's bytes under its versioned URL. */
-export function unchangedAsset({ versions }: Engine, original: OriginalResource, payload: UrlPayload): GeneratedAsset {
-  const { url, body, isPrivate, hash } = original.source;
-  return { kind: 'made', ...original, url, payload, body, isPrivate, hash: versions.hashOf(hash), notes: [] };
 }

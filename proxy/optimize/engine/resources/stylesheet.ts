@@ -1,11 +1,16 @@
 // Runs the filters on a stylesheet: first on its text, then on its imports, then on its images.
+
 import type { Note } from '../../../../shared/api/control.ts';
 import type { FilterConfig } from '../../../../shared/filters/filter-config.ts';
 import { encodingForLabel } from '../../../base/encodings.ts';
 import { mediaTypeOf } from '../../../base/http/media-type.ts';
-import type { ImageHost, SheetDraft } from '../../api/filter.ts';
+import type { SheetDraft } from '../../api/content.ts';
+import type { Filter } from '../../api/filter.ts';
+import type { ReferenceHost } from '../../api/page-context.ts';
+import type { ResourceContext } from '../../api/resource-context.ts';
 import type { Image, Stylesheet, Subresource } from '../../resources/assets.ts';
 import { Css, type CssPart } from '../../resources/css.ts';
+import { withoutImports } from '../../resources/derived-assets.ts';
 import { decodeResource } from '../../resources/encodings.ts';
 import { BASELINE_CAPABILITIES } from '../../resources/image-options.ts';
 import { Skip } from '../../resources/outcome.ts';
@@ -14,11 +19,11 @@ import type { UrlPayload } from '../../resources/rewrite-options.ts';
 import { versionHash } from '../../urls/versioned-urls.ts';
 import { enabledFilters, runFilters, textBody } from '../engine.ts';
 import { encodeImage } from './image.ts';
-import { ResourceContext } from './resource-context.ts';
-import type { ResourceLoader } from './resource-loader.ts';
+import type { ResourceLoading } from './loading.ts';
+import { createResourceContext } from './resource-context.ts';
 
-const MAX_IMPORT_DEPTH = 8;
-const MAX_IMPORTS = 100;
+export const MAX_IMPORT_DEPTH = 8;
+export const MAX_IMPORTS = 100;
 /** A sheet with more images, such as one of flags, uses few of them. They are optimized in place when requested. */
 const MAX_IMAGES = 64;
 const IMAGE_PATH = /\.(?:jpe?g|png|gif|webp|avif|svg)$/i;
@@ -50,14 +55,18 @@ function asSubresource({ url, source, notes }: Stylesheet): Subresource {
   return { url, kind: 'style', notes, wireBytes: source.wireBytes, isInlined: true };
 }
 
+export function rewritesImageUrls({ reference, loads }: Filter): boolean {
+  return reference !== undefined && loads?.includes('image') === true;
+}
+
 async function rewriteImages(
-  loader: ResourceLoader,
+  loader: ResourceLoading,
   css: Css,
   { url, filterConfig, payload }: CssInput,
   context: ResourceContext,
 ) {
   const { engine } = loader;
-  const filters = enabledFilters(engine, filterConfig).filter((filter) => filter.imageUrl);
+  const filters = enabledFilters(engine, filterConfig).filter(rewritesImageUrls);
   const replacements = new Map<CssPart, CssPart[]>();
   const references = css.urls.flatMap((part) => {
     const target = resolveReference(part.written, part.base);
@@ -69,7 +78,7 @@ async function rewriteImages(
   const wanted = filters.length > 0 && new Set(references.map((image) => image.url.href)).size <= MAX_IMAGES;
 
   // One stylesheet serves every browser, so inlined images use a format that all browsers support.
-  const host: ImageHost = {
+  const host: ReferenceHost = {
     resources: context,
     wait: (work) => work,
     inlineLimit: () => filterConfig.options.cssImageInlineMaxBytes,
@@ -82,19 +91,19 @@ async function rewriteImages(
         if (payload.pinned?.includes(image.url.href)) throw new Skip('the page preloads it under this URL');
         return loader.image(image.url, { ...payload, pinned: undefined });
       });
-      await image.runFilters(filters, (filter) => filter.imageUrl?.(image, host));
+      for (const filter of filters) await image.runFilter(filter, () => filter.reference?.(image, host));
     }),
   );
   return { css: css.withParts(replacements), images };
 }
 
-export async function optimizeCss(loader: ResourceLoader, input: CssInput, chain?: ImportChain): Promise<CssResult> {
+export async function optimizeCss(loader: ResourceLoading, input: CssInput, chain?: ImportChain): Promise<CssResult> {
   const { engine } = loader;
   const { url, filterConfig, payload } = input;
   const { ancestors, budget } = chain ?? { ancestors: [], budget: { imports: MAX_IMPORTS } };
   const codecs = engine.codecs.for(input);
 
-  const context = new ResourceContext(loader, url.origin, filterConfig, payload);
+  const context = createResourceContext(loader, url.origin, filterConfig, payload);
   const text = { content: input.text, url, filterConfig, options: filterConfig.options, codecs, resources: context };
   const notes = await runFilters(engine, filterConfig, (filter) => filter.cssText?.(text));
 
@@ -134,23 +143,8 @@ export async function optimizeCss(loader: ResourceLoader, input: CssInput, chain
   return { css, notes, subresources, isPrivate, assumesUtf8: imported.some((child) => child.assumesUtf8) };
 }
 
-/** The sheet without its `@import` rules, for a page that links to the imported sheets itself. */
-export function withoutImports(sheet: Stylesheet): Stylesheet {
-  const css = sheet.css.withParts(new Map(sheet.css.imports.map((rule) => [rule, []])));
-  const body = Buffer.from(css.textAt(sheet.url));
-  const payload = { ...sheet.payload, hoisted: true } as const;
-  return {
-    ...sheet,
-    css,
-    body,
-    payload,
-    contentType: 'text/css; charset=utf-8',
-    hash: versionHash(body, sheet.filterConfig),
-  };
-}
-
 export async function buildStylesheet(
-  loader: ResourceLoader,
+  loader: ResourceLoading,
   url: URL,
   payload: UrlPayload,
   chain?: ImportChain,

@@ -3,13 +3,15 @@
 import type { FilterConfig } from '../../../../shared/filters/filter-config.ts';
 import type { InsertionPoint } from '../../../../shared/filters/insertion-points.ts';
 import type { FeatureSettings } from '../../../settings/adjustments.ts';
-import type { Settings } from '../../../settings/schema.ts';
-import type { FlushWindow } from '../../html/flush-window.ts';
-import { tokenAt } from '../../html/insertion-point.ts';
-import type { Token } from '../../html/token.ts';
-import { featuresOf } from '../../resources/features.ts';
-import { applied, type FilterOutcome, skipped } from '../../resources/outcome.ts';
-import type { ElementReference } from '../../resources/reference.ts';
+import type {
+  Buffering,
+  ElementReference,
+  FilterOutcome,
+  FilterSettings,
+  FlushWindow,
+  Token,
+} from '../../api/index.ts';
+import { applied, featuresOf, skipped, tokenAt } from '../../api/index.ts';
 
 export interface CombinePlacement {
   readonly mode: NonNullable<FeatureSettings['combineStyleSheets']>;
@@ -21,12 +23,14 @@ export interface ElementMove {
   readonly point: InsertionPoint;
 }
 
-/** Whether the page's settings, or any rule, ask for more than combining adjacent elements in place. */
+/** The whole page is needed if its settings, or any rule, ask for more than combining adjacent elements in place. */
 export function combinesAcrossPage(placementsIn: (features: FeatureSettings) => CombinePlacement[]) {
-  return (filterConfig: FilterConfig, { rules }: Settings): boolean =>
+  return (filterConfig: FilterConfig, { rules }: FilterSettings): Buffering | undefined =>
     [featuresOf(filterConfig), ...rules]
       .flatMap(placementsIn)
-      .some(({ mode, point }) => mode === 'All' || (mode !== 'None' && point !== 'FirstReference'));
+      .some(({ mode, point }) => mode === 'All' || (mode !== 'None' && point !== 'FirstReference'))
+      ? 'wholePage'
+      : undefined;
 }
 
 /** Elements that go to the same point keep the order of `moves`. `flushWindow` must be the whole page. */

@@ -1,7 +1,7 @@
 // How the members of a bundle are listed in its URL and in the `resourceSets` setting.
 import type { Settings } from '../../../settings/schema.ts';
-import type { ResourceContext } from '../../engine/resources/resource-context.ts';
-import { shortUrl } from '../../urls/versioned-urls.ts';
+import type { ResourceContext } from '../../api/index.ts';
+import { shortUrl } from '../../api/index.ts';
 
 /** A bundle's URL lists its members, and servers limit the length of a URL. */
 const MAX_MEMBER_CHARACTERS = 1500;
@@ -22,9 +22,9 @@ export interface NamedSet {
 export function findResourceSet(
   url: URL,
   type: ResourceSet['type'],
-  { engine, origin }: ResourceContext,
+  { settings, origin }: ResourceContext,
 ): NamedSet | undefined {
-  for (const [index, set] of engine.settings.resourceSets.entries()) {
+  for (const [index, set] of settings.resourceSets.entries()) {
     if (set.type !== type) continue;
     const members = set.paths.map((path) => shortUrl(new URL(path, origin), origin));
     if (members.includes(shortUrl(url, origin))) return { label: `the set ${set.name ?? index + 1}`, members };

@@ -1,13 +1,26 @@
 import type { FeatureSettings } from '../../../settings/adjustments.ts';
-import type { Filter, PageContext } from '../../api/filter.ts';
-import { whyNotCombinable } from '../../engine/resources/css-bundle.ts';
-import type { FlushWindow } from '../../html/flush-window.ts';
-import { whyNotPlainStylesheet } from '../../html/references.ts';
-import type { Stylesheet } from '../../resources/assets.ts';
-import { featuresOf } from '../../resources/features.ts';
-import { applied, type FilterOutcome, reasonOf, Skip, skipped } from '../../resources/outcome.ts';
-import type { ElementReference } from '../../resources/reference.ts';
-import { longUrl } from '../../urls/versioned-urls.ts';
+import type {
+  ElementReference,
+  Filter,
+  FilterOutcome,
+  FlushWindow,
+  PageContext,
+  Stylesheet,
+  Token,
+} from '../../api/index.ts';
+import {
+  applied,
+  Element,
+  featuresOf,
+  longUrl,
+  mayApplyStyles,
+  reasonOf,
+  Skip,
+  skipped,
+  whyNotCombinable,
+  whyNotPlainStylesheet,
+} from '../../api/index.ts';
+import { adjacentRuns } from '../combining/adjacent.ts';
 import { type CombinePlacement, combinesAcrossPage, moveToInsertionPoints } from '../combining/insertion.ts';
 import { findResourceSet, fitInBundleUrl, type NamedSet } from '../combining/members.ts';
 
@@ -37,7 +50,7 @@ function whyLinkNotCombinable(link: Link, page: PageContext): string | undefined
   if (placementOf(link).mode === 'None') return 'combineStyleSheets is None';
   const allowed = element.scope.policy.allowsUrl('style', page.bundleFolder, element.attribute('nonce'));
   if (!allowed) return "the page's policy does not allow a bundle's URL";
-  return whyNotPlainStylesheet(element) ?? asset.css.whyNotCombinableAt(page.bundleFolder) ?? page.whySheetStays(link);
+  return whyNotPlainStylesheet(element) ?? asset.css.whyNotCombinableAt(page.bundleFolder);
 }
 
 function fitsAfter(group: readonly Link[], link: Link, { options }: PageContext): boolean {
@@ -81,51 +94,65 @@ async function useResourceSet(link: Link, { label, members }: NamedSet, page: Pa
   return applied(`taken from ${label}`);
 }
 
+/** The links that directly follow one. A link that must stay ends the run, to keep the cascade order. */
+function followersOf(first: Link, page: PageContext): Link[] {
+  const isOtherLink = (token: Token): boolean =>
+    token instanceof Element && token.name === 'link' && !mayApplyStyles(token);
+  const links = page.flushWindow
+    .elements('link')
+    .flatMap(({ references }) => references as Link[])
+    .filter((link) => link.allows(combineCss) && !whyLinkNotCombinable(link, page));
+  const run = adjacentRuns(links, page.flushWindow, isOtherLink).find((some) => some.includes(first)) ?? [];
+  return run.slice(run.indexOf(first) + 1);
+}
+
+function combineWithFollowing(first: Link, page: PageContext): FilterOutcome {
+  const obstacle = whyLinkNotCombinable(first, page);
+  if (obstacle) return skipped(obstacle);
+  const group = [first];
+  for (const link of followersOf(first, page)) {
+    if (!fitsAfter(group, link, page)) break;
+    group.push(link);
+  }
+  if (group.length === 1) return skipped('it cannot be joined to its neighbours');
+
+  const detail = `joined with ${group.length - 1} more into a bundle`;
+  first.pointAtBundle(page.combineStylesheets(group.map((link) => link.asset)));
+  for (const link of group.slice(1)) {
+    link.replaceElement('');
+    link.notes.push({ filter: combineCss.name, outcome: 'done', detail });
+  }
+  return applied(detail);
+}
+
 export const combineCss: Filter = {
   name: 'combine_css',
   summary: 'Joins neighbouring stylesheets into one file.',
   risk: 'A script can no longer find one of them by its URL, and pages with different sets do not share a cached file.',
   levels: ['core'],
-  changesElements: true,
+  exposes: ['styleElement', 'styleUrl'],
+  enables: 'cssBundles',
   example: {
     before: '<link rel="stylesheet" href="a.css"><link rel="stylesheet" href="b.css">',
     after: '<link rel="stylesheet" href="/wax.axd/cache/NAME.css?wax-srv=HASH">',
   },
-  needsWholePage: combinesAcrossPage((features) => [placementIn(features)]),
+  loads: ['style'],
+  buffering: combinesAcrossPage((features) => [placementIn(features)]),
 
-  async arrange(flushWindow, page) {
-    const isWhole = page.once('combine_css') && flushWindow.isLast;
+  async afterLoad(flushWindow, page) {
+    const isWhole = flushWindow.isWholePage;
     const links = flushWindow
       .elements('link')
       .flatMap(({ references }) => references as Link[])
       .filter((link) => link.allows(combineCss) && !whyLinkNotCombinable(link, page));
     for (const [link, outcome] of moveTogether(isWhole ? links : [], flushWindow))
-      await link.runFilters([combineCss], () => outcome);
+      await link.runFilter(combineCss, () => outcome);
     for (const link of links) {
       const set = findResourceSet(link.url, 'StyleSheetSet', page.resources);
-      if (set) await link.runFilters([combineCss], () => useResourceSet(link, set, page));
+      if (set) await link.runFilter(combineCss, () => useResourceSet(link, set, page));
     }
     return undefined;
   },
 
-  stylesheetRun(links, page) {
-    const outcomes = new Map<Link, FilterOutcome>();
-    const groups: Link[][] = [[]];
-    for (const link of links) {
-      const obstacle = whyLinkNotCombinable(link, page);
-      outcomes.set(link, skipped(obstacle ?? 'it cannot be joined to its neighbours'));
-      if (obstacle) groups.push([]);
-      else if (fitsAfter(groups.at(-1) ?? [], link, page)) groups.at(-1)?.push(link);
-      else groups.push([link]);
-    }
-
-    for (const group of groups) {
-      const [first, ...rest] = group;
-      if (!first || rest.length === 0) continue;
-      first.pointAtBundle(page.combineStylesheets(group.map((link) => link.asset)));
-      for (const link of rest) link.replaceElement('');
-      for (const link of group) outcomes.set(link, applied(`joined with ${rest.length} more into a bundle`));
-    }
-    return links.map((link) => outcomes.get(link));
-  },
+  reference: combineWithFollowing,
 };

@@ -1,12 +1,12 @@
-import type { Filter } from '../../api/filter.ts';
-import { applied } from '../../resources/outcome.ts';
-import { versionIfChanged } from '../minifying.ts';
+import type { Filter } from '../../api/index.ts';
+import { applied } from '../../api/index.ts';
 
 export const fallbackRewriteCssUrls: Filter = {
   name: 'fallback_rewrite_css_urls',
   summary: 'Lets the other filters rewrite the URLs in a stylesheet that has a syntax error. The rest of it stays.',
   risk: 'Wax may fetch an image for a rule that browsers drop.',
   levels: ['core'],
+  exposes: [],
   example: {
     before: 'h1 { background: url(a.png) } }',
     after: 'h1 { background: url("a.png?wax-srv=HASH") } }',
@@ -18,6 +18,4 @@ export const fallbackRewriteCssUrls: Filter = {
     draft.content = opened;
     return applied('its URLs can be rewritten in spite of its syntax error');
   },
-
-  stylesheetLink: versionIfChanged,
 };

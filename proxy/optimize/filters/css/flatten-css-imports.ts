@@ -1,8 +1,5 @@
-import type { Filter } from '../../api/filter.ts';
-import type { Stylesheet } from '../../resources/assets.ts';
-import type { CssPart, ImportPart } from '../../resources/css.ts';
-import { applied, reasonOf, skipped } from '../../resources/outcome.ts';
-import { versionIfChanged } from '../minifying.ts';
+import type { CssPart, Filter, ImportPart, Stylesheet } from '../../api/index.ts';
+import { applied, reasonOf, skipped } from '../../api/index.ts';
 
 /** The imported rules, wrapped in blocks that keep the conditions of their @import. */
 function inlined({ conditions: { supports, media, layer } }: ImportPart, { css }: Stylesheet): CssPart[] {
@@ -19,6 +16,7 @@ export const flattenCssImports: Filter = {
   summary: 'Replaces each @import with the rules that it imports.',
   risk: 'A file that several stylesheets import is sent once in each.',
   levels: ['core'],
+  exposes: ['styleUrl'],
   example: { before: '@import "print.css" print;', after: '@media print{nav{display:none}}' },
 
   async cssRules(draft) {
@@ -58,6 +56,4 @@ export const flattenCssImports: Filter = {
     for (const sheet of flattened.reverse()) draft.markInlined(sheet);
     return applied(`took in ${flattened.length} of ${css.imports.length} imports${obstacle ? `; ${obstacle}` : ''}`);
   },
-
-  stylesheetLink: versionIfChanged,
 };

@@ -1,15 +1,10 @@
-import type { Filter, PageContext } from '../../api/filter.ts';
-import { withoutImports } from '../../engine/resources/stylesheet.ts';
-import type { FlushWindow } from '../../html/flush-window.ts';
-import { whyNotPlainStylesheet } from '../../html/references.ts';
-import type { Stylesheet } from '../../resources/assets.ts';
-import { applied, type FilterOutcome, skipped } from '../../resources/outcome.ts';
-import type { ElementReference } from '../../resources/reference.ts';
+import type { ElementReference, Filter, FilterOutcome, FlushWindow, Stylesheet } from '../../api/index.ts';
+import { applied, skipped, whyNotPlainStylesheet, withoutImports } from '../../api/index.ts';
 import { linksFor, whyNoLinks } from './import-links.ts';
 
 type Link = ElementReference<Stylesheet>;
 
-async function hoist(link: Link, flushWindow: FlushWindow, page: PageContext): Promise<FilterOutcome> {
+async function hoist(link: Link, flushWindow: FlushWindow): Promise<FilterOutcome> {
   const { element, asset } = link;
   const imports = asset.css.imports.map(({ written, base, conditions }) => ({
     url: URL.parse(written, base.href)?.href ?? '',
@@ -20,10 +15,7 @@ async function hoist(link: Link, flushWindow: FlushWindow, page: PageContext): P
   if (imports.some(({ url }) => url.startsWith(`${asset.url.origin}/`)))
     return skipped('it imports from its own origin');
   const obstacle =
-    asset.css.whyNotMovableTo(asset.url) ??
-    whyNotPlainStylesheet(element) ??
-    page.lookups.whySheetsKeepPlaces() ??
-    whyNoLinks(imports, element);
+    asset.css.whyNotMovableTo(asset.url) ?? whyNotPlainStylesheet(element) ?? whyNoLinks(imports, element);
   if (obstacle) return skipped(obstacle);
 
   flushWindow.insert(linksFor(imports, element), element);
@@ -37,7 +29,7 @@ export const hoistCssImports: Filter = {
   summary: 'Links the page to what a stylesheet imports from other origins, such as fonts, so that both load at once.',
   risk: 'A script that walks the rules of the stylesheet no longer finds the imports.',
   levels: ['core'],
-  changesElements: true,
+  exposes: ['styleElement', 'styleUrl'],
   example: {
     before: '<link rel="stylesheet" href="theme.css">',
     after:
@@ -45,9 +37,9 @@ export const hoistCssImports: Filter = {
   },
   loads: ['style'],
 
-  async arrange(flushWindow, page) {
+  async afterLoad(flushWindow) {
     const links = flushWindow.elements('link').flatMap(({ references }) => references as Link[]);
-    for (const link of links) await link.runFilters([hoistCssImports], () => hoist(link, flushWindow, page));
+    for (const link of links) await link.runFilter(hoistCssImports, () => hoist(link, flushWindow));
     return undefined;
   },
 };

@@ -1,8 +1,6 @@
 // Builds `<link>` elements that replace the `@import` rules of a style block or a linked stylesheet.
-import type { ImportSpan } from '../../codecs/css/scan.ts';
-import { type Element, serializeTag } from '../../html/element.ts';
-import { isAsciiText } from '../../resources/encodings.ts';
-import { resolveReference } from '../../resources/reference.ts';
+import type { Element, ImportSpan } from '../../api/index.ts';
+import { isAsciiText, resolveReference, serializeTag } from '../../api/index.ts';
 
 type Import = Pick<ImportSpan, 'url' | 'conditions'>;
 

@@ -1,4 +1,4 @@
-import type { FilterFamily } from '../../api/filter.ts';
+import type { FilterFamily } from '../../api/index.ts';
 import { combineCss } from './combine-css.ts';
 import { fallbackRewriteCssUrls } from './fallback-rewrite-css-urls.ts';
 import { flattenCssImports } from './flatten-css-imports.ts';

@@ -1,19 +1,12 @@
-import type { Filter, PageContext } from '../../api/filter.ts';
-import { serializeTag } from '../../html/element.ts';
-import { whyNotPlainStylesheet } from '../../html/references.ts';
-import type { Stylesheet } from '../../resources/assets.ts';
-import { applied, type FilterOutcome, skipped } from '../../resources/outcome.ts';
-import type { ElementReference } from '../../resources/reference.ts';
+import type { ElementReference, Filter, FilterOutcome, PageContext, Stylesheet } from '../../api/index.ts';
+import { applied, serializeTag, skipped, whyNotPlainStylesheet } from '../../api/index.ts';
 
 export function inlineStylesheet(link: ElementReference<Stylesheet>, page: PageContext): FilterOutcome {
   const { element, asset } = link;
   const { base } = element.scope;
   const text = asset.css.textAt(base);
   const obstacle =
-    whyNotPlainStylesheet(element) ??
-    asset.css.whyNotMovableTo(base) ??
-    page.whySheetStays(link) ??
-    page.whyNotInline('style', text, element);
+    whyNotPlainStylesheet(element) ?? asset.css.whyNotMovableTo(base) ?? page.whyNotInline('style', text, element);
   if (obstacle) return skipped(obstacle);
 
   link.replaceElement(
@@ -27,10 +20,11 @@ export const inlineCss: Filter = {
   summary: 'Puts small stylesheets into the page.',
   risk: 'They are sent again with every page, and a script can no longer find their link.',
   levels: ['core'],
-  changesElements: true,
+  exposes: ['styleElement', 'styleUrl'],
   example: { before: '<link rel="stylesheet" href="small.css">', after: '<style>h1{color:teal}</style>' },
 
-  stylesheetLink(link, page) {
+  loads: ['style'],
+  reference(link: ElementReference<Stylesheet>, page: PageContext) {
     const { body, filterConfig } = link.asset;
     const isLarge = body.length > filterConfig.options.cssInlineMaxBytes;
     return isLarge ? skipped('it is larger than cssInlineMaxBytes') : inlineStylesheet(link, page);

@@ -1,5 +1,5 @@
-import type { Filter } from '../../api/filter.ts';
-import { tokenAt } from '../../html/insertion-point.ts';
+import type { Filter } from '../../api/index.ts';
+import { tokenAt } from '../../api/index.ts';
 import { isExecutable } from '../scripts/script-element.ts';
 import { moveStylesheetsBefore } from './move-stylesheets.ts';
 
@@ -8,13 +8,14 @@ export const moveCssToHead: Filter = {
   summary: 'Moves the stylesheets and style blocks of the body to the end of the head.',
   risk: 'The first paint waits for all of them, styles that a script adds now come after them, and the page is not streamed.',
   levels: [],
+  exposes: ['styleElement'],
   example: {
     before: '<head></head><body><p>Hi</p><link rel="stylesheet" href="a.css"></body>',
     after: '<head><link rel="stylesheet" href="a.css"></head><body><p>Hi</p></body>',
   },
-  needsWholePage: true,
+  buffering: 'wholePage',
 
-  restructure: (flushWindow, page) =>
+  beforeLoad: (flushWindow, page) =>
     page.once('move_css_to_head') ? moveStylesheetsBefore(flushWindow, tokenAt('HeadEnd', flushWindow)) : undefined,
 };
 
@@ -23,11 +24,12 @@ export const moveCssAboveScripts: Filter = {
   summary: "Moves stylesheets and style blocks in front of the page's first script.",
   risk: 'Scripts wait for them and see their effect, styles that a script adds now come after them, and the page is not streamed.',
   levels: [],
+  exposes: ['styleElement'],
   example: {
     before: '<script src="a.js"></script><link rel="stylesheet" href="a.css">',
     after: '<link rel="stylesheet" href="a.css"><script src="a.js"></script>',
   },
-  needsWholePage: true,
+  buffering: 'wholePage',
 
-  restructure: (flushWindow) => moveStylesheetsBefore(flushWindow, flushWindow.elements('script').find(isExecutable)),
+  beforeLoad: (flushWindow) => moveStylesheetsBefore(flushWindow, flushWindow.allElements('script').find(isExecutable)),
 };

@@ -1,7 +1,5 @@
-import type { Filter, PageContext } from '../../api/filter.ts';
-import { type Element, serializeTag } from '../../html/element.ts';
-import { Css } from '../../resources/css.ts';
-import { applied, type FilterOutcome, skipped } from '../../resources/outcome.ts';
+import type { Element, Filter, FilterOutcome, PageContext } from '../../api/index.ts';
+import { applied, Css, serializeTag, skipped } from '../../api/index.ts';
 import { whyInlineTextStays } from '../minifying.ts';
 import { outlineBlock, readOutlinedBlock } from '../outlining.ts';
 import { isStyleBlock, SCOPED_TO_PARENT } from './style-element.ts';
@@ -27,6 +25,7 @@ export const outlineCss: Filter = {
   summary: 'Moves large style blocks into files that browsers may keep.',
   risk: 'A first view waits for one more file, and a copy of the page that outlives the cache loses those styles.',
   levels: [],
+  exposes: ['styleElement', 'styleText'],
   example: {
     before: '<style>/* 3,000 bytes or more */</style>',
     after: '<link rel="stylesheet" href="/wax.axd/cache/NAME.css?wax-srv=HASH">',
@@ -38,5 +37,5 @@ export const outlineCss: Filter = {
     return isLarge ? outlineStyle(style, page) : undefined;
   },
 
-  make: (key: string, resources) => readOutlinedBlock('style', key, resources),
+  generate: (key: string, resources) => readOutlinedBlock('style', key, resources),
 };

@@ -1,6 +1,6 @@
-import type { Filter } from '../../api/filter.ts';
-import { applied, skipped } from '../../resources/outcome.ts';
-import { keepIfSmaller, versionIfChanged, whyInlineTextStays } from '../minifying.ts';
+import type { Filter } from '../../api/index.ts';
+import { applied, skipped } from '../../api/index.ts';
+import { keepIfSmaller, whyInlineTextStays } from '../minifying.ts';
 import { isStyleBlock } from './style-element.ts';
 
 export const rewriteCss: Filter = {
@@ -8,13 +8,12 @@ export const rewriteCss: Filter = {
   summary: 'Drops whitespace and comments from stylesheets and style blocks.',
   risk: "A script that reads a stylesheet's text, or finds its link by the exact URL, sees a change.",
   levels: ['core', 'bandwidth'],
+  exposes: ['styleText'],
   example: { before: 'h1 {\n  color: teal; /* brand */\n}', after: 'h1{color:teal}' },
 
   async cssText(draft) {
     return keepIfSmaller(draft, await draft.codecs.minifyCss(draft.content));
   },
-
-  stylesheetLink: versionIfChanged,
 
   tags: ['style'],
   async element(style, page) {

@@ -1,19 +1,17 @@
-import type { Filter, PageContext } from '../../api/filter.ts';
-import type { Element } from '../../html/element.ts';
-import type { FlushWindow } from '../../html/flush-window.ts';
-import { optsOut } from '../../html/references.ts';
-import { applied, type FilterOutcome, runStep, skipped } from '../../resources/outcome.ts';
+import type { Element, Filter, FilterOutcome, FlushWindow, PageContext } from '../../api/index.ts';
+import { applied, optsOut, runStep, skipped } from '../../api/index.ts';
 
 /** Each needs its own codec jobs. The images of the remaining attributes are optimized in place when requested. */
 const MAX_WITH_URL = 200;
 const HAS_URL = /url\(|image-set\(/;
 const ONE_RULE = /^\*\s*\{([^{}]*)\}$/;
 
-function whyAttributeStays(element: Element, page: PageContext): string | undefined {
+function whyAttributeStays(element: Element): string | undefined {
   if (!element.scope.policy.allowsInline('attribute')) return "the page's policy forbids a new style attribute";
   if (optsOut(element)) return 'an element opts out with data-pagespeed-no-transform';
-  if (/[{}]/.test(element.keyword('style') ?? '')) return 'a style attribute holds a brace, as a template does';
-  return page.lookups.whyStyleStays(element);
+  return /[{}]/.test(element.keyword('style') ?? '')
+    ? 'a style attribute holds a brace, as a template does'
+    : undefined;
 }
 
 function withStyle(flushWindow: FlushWindow): Element[] {
@@ -28,7 +26,7 @@ async function rewriteEach(
   rewrite: (value: string, element: Element) => Promise<string>,
 ): Promise<undefined> {
   const step = async (element: Element): Promise<FilterOutcome> => {
-    const obstacle = whyAttributeStays(element, page);
+    const obstacle = whyAttributeStays(element);
     if (obstacle) return skipped(obstacle);
     const before = element.current('style') ?? '';
     const after = await rewrite(before, element);
@@ -54,12 +52,13 @@ export const rewriteStyleAttributesWithUrl: Filter = {
   summary: 'Takes style attributes that name an image through the filters for stylesheets.',
   risk: "A script that reads the attribute's text sees a change.",
   levels: ['core'],
+  exposes: ['styleAttribute'],
   example: {
     before: '<p style="background: url(a.png)">',
     after: '<p style="background:url(a.png?wax-srv=HASH)">',
   },
 
-  arrange: (flushWindow, page) => rewriteUrls(flushWindow, rewriteStyleAttributesWithUrl, page),
+  afterLoad: (flushWindow, page) => rewriteUrls(flushWindow, rewriteStyleAttributesWithUrl, page),
 };
 
 export const rewriteStyleAttributes: Filter = {
@@ -67,9 +66,10 @@ export const rewriteStyleAttributes: Filter = {
   summary: 'Drops whitespace and comments from every style attribute, and rewrites the URLs in them.',
   risk: "A script that reads the attribute's text sees a change.",
   levels: [],
+  exposes: ['styleAttribute'],
   example: { before: '<p style="color: teal; margin: 0;">', after: '<p style="color:teal;margin:0">' },
 
-  async arrange(flushWindow, page) {
+  async afterLoad(flushWindow, page) {
     if (!page.filterConfig.filters.includes(rewriteStyleAttributesWithUrl.name)) {
       await rewriteUrls(flushWindow, rewriteStyleAttributes, page);
     }

@@ -1,4 +1,4 @@
-import type { Element } from '../../html/element.ts';
+import type { Element } from '../../api/index.ts';
 
 /** An `@scope` rule without a selector applies to the parent of its `<style>` element. */
 export const SCOPED_TO_PARENT = /@scope\s*(?:\{|to\b)/i;

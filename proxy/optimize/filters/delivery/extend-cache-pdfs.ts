@@ -1,11 +1,8 @@
 import { mediaTypeOf } from '../../../base/http/media-type.ts';
-import type { Filter } from '../../api/filter.ts';
-import { unchangedAsset } from '../../engine/resources/resource-loader.ts';
-import { optsOut } from '../../html/references.ts';
-import { applied, runStep, skipped } from '../../resources/outcome.ts';
-import { resolveReference } from '../../resources/reference.ts';
+import type { Filter } from '../../api/index.ts';
+import { applied, optsOut, resolveReference, runStep, skipped, unchangedAsset } from '../../api/index.ts';
 import { CACHE_EXTENDED, whyNotExtended } from './extend-cache.ts';
-import { requireFreeUrls } from './preserve-urls.ts';
+import { preserveUrls } from './preserve-urls.ts';
 
 const ATTRIBUTES = new Map([
   ['a', 'href'],
@@ -20,6 +17,7 @@ export const extendCachePdfs: Filter = {
   summary: 'Gives linked and embedded PDFs a URL that changes with their content, and a lifetime of a year.',
   risk: 'Wax downloads each PDF that a page links to. Visitors copy the versioned URL, and `a[href$=".pdf"]` no longer matches.',
   levels: [],
+  exposes: ['markup'],
   example: { before: '<a href="manual.pdf#page=2">', after: '<a href="manual.pdf?wax-srv=HASH#page=2">' },
 
   tags: [...ATTRIBUTES.keys()],
@@ -30,16 +28,16 @@ export const extendCachePdfs: Filter = {
     const url = resolveReference(written, element.scope.base);
     if (!url || !/\.pdf$/i.test(url.pathname)) return undefined;
 
-    const { engine } = page.resources;
+    const { urls } = page.resources;
     const notes = await runStep(this.name, async () => {
-      requireFreeUrls(page.filterConfig);
-      const file = unchangedAsset(engine, await page.wait(page.resources.original(url, 'other')), {});
+      if (page.filterConfig.filters.includes(preserveUrls.name)) return skipped('preserve_urls keeps its URL');
+      const file = unchangedAsset(urls, await page.wait(page.resources.original(url, 'other')), {});
       if (mediaTypeOf(file.source.headers).essence !== 'application/pdf') return skipped('it is not a PDF');
       const obstacle = file.filterConfig.filters.includes(this.name)
         ? whyNotExtended(file)
         : 'its rule turns the filter off';
       if (obstacle) return skipped(obstacle);
-      element.set(attribute, engine.versions.urlFor(file, written));
+      element.set(attribute, urls.urlFor(file, written));
       return applied(CACHE_EXTENDED);
     });
     for (const note of notes) page.note(url, 'other', note);

@@ -1,10 +1,6 @@
 import { matchesMediaType, mediaTypeOf } from '../../../base/http/media-type.ts';
-import { explicitLifetimeOf } from '../../../cache/http/freshness.ts';
-import type { Filter, ImageHost } from '../../api/filter.ts';
-import type { ServableAsset } from '../../resources/assets.ts';
-import { featuresOf } from '../../resources/features.ts';
-import { applied, type FilterOutcome, skipped } from '../../resources/outcome.ts';
-import type { Reference } from '../../resources/reference.ts';
+import type { Filter, FilterOutcome, Reference, ReferenceHost, ServableAsset } from '../../api/index.ts';
+import { applied, explicitLifetimeOf, featuresOf, skipped } from '../../api/index.ts';
 
 /** A site that sets this long a lifetime versions its URLs itself. */
 const LONG_LIFETIME_MS = 180 * 24 * 60 * 60 * 1000;
@@ -22,20 +18,21 @@ export function whyNotExtended(
   return isLongLived && !needsVersion && body === source.body ? 'the origin already lets browsers keep it' : undefined;
 }
 
-function extend(reference: Reference, { resources }: ImageHost): FilterOutcome {
+function extend(reference: Reference, { resources }: ReferenceHost): FilterOutcome {
   const { asset, servedAs } = reference;
-  const needsVersionedUrl = asset.kind === 'image' && !resources.engine.settings.inPlaceResourceOptimization;
+  const needsVersionedUrl = asset.kind === 'image' && !resources.settings.inPlaceResourceOptimization;
   const obstacle = whyNotExtended(asset, servedAs !== undefined || needsVersionedUrl);
   if (obstacle) return skipped(obstacle);
   reference.useVersionedUrl();
   return applied(CACHE_EXTENDED);
 }
 
-function describeFilter(files: string, tag: string): Omit<Filter, 'name'> {
+function describeFilter(files: string, tag: string): Omit<Filter, 'name' | 'exposes'> {
   return {
     summary: `Gives ${files} a URL that changes with their content, and a lifetime of a year.`,
     risk: 'A script or a selector that matches the exact URL no longer does.',
     levels: ['core'],
+    reference: extend,
     example: { before: tag, after: tag.replace(/\.\w+/, '$&?wax-srv=HASH') },
   };
 }
@@ -43,17 +40,21 @@ function describeFilter(files: string, tag: string): Omit<Filter, 'name'> {
 export const extendCacheCss: Filter = {
   name: 'extend_cache_css',
   ...describeFilter('stylesheets', '<link rel="stylesheet" href="app.css">'),
-  stylesheetLink: extend,
+  exposes: ['styleUrl'],
+  loads: ['style'],
 };
 
 export const extendCacheScripts: Filter = {
   name: 'extend_cache_scripts',
   ...describeFilter('scripts', '<script src="app.js"></script>'),
-  scriptTag: extend,
+  exposes: ['scriptUrl'],
+  loads: ['script'],
 };
 
 export const extendCacheImages: Filter = {
   name: 'extend_cache_images',
   ...describeFilter('images', '<img src="vase.jpg">'),
-  imageUrl: extend,
+  exposes: ['imageUrl'],
+  enables: 'imageVersions',
+  loads: ['image'],
 };

@@ -1,4 +1,4 @@
-import type { FilterFamily } from '../../api/filter.ts';
+import type { FilterFamily } from '../../api/index.ts';
 import { blankFavicon } from './blank-favicon.ts';
 import { compressText } from './compress-text.ts';
 import { extendCacheCss, extendCacheImages, extendCacheScripts } from './extend-cache.ts';

@@ -1,12 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import type { Filter, PageContext } from '../../api/filter.ts';
-import { Element } from '../../html/element.ts';
-import { srcsetUrls } from '../../html/references.ts';
-import type { Asset } from '../../resources/assets.ts';
-import { applied, type FilterOutcome, skipped } from '../../resources/outcome.ts';
-import type { ElementReference } from '../../resources/reference.ts';
-import { mapDomain, parseVersionedUrl } from '../../urls/domain-mapping.ts';
-import { BUNDLE_FOLDER } from '../../urls/versioned-urls.ts';
+import type { Asset, ElementReference, Filter, FilterOutcome, PageContext } from '../../api/index.ts';
+import { applied, BUNDLE_FOLDER, Element, mapDomain, parseVersionedUrl, skipped, srcsetUrls } from '../../api/index.ts';
 
 const URL_ATTRIBUTES: Readonly<Record<string, readonly [Asset['kind'], ...attributes: string[]]>> = {
   link: ['style', 'href'],
@@ -26,15 +20,16 @@ interface Candidate {
   readonly page: PageContext;
 }
 
-function whyNotMappable(reference: ElementReference, page: PageContext): string | undefined {
+function whyNotMappable(reference: ElementReference): string | undefined {
   const { asset } = reference;
   if (asset.isPrivate) return "it may need the visitor's cookies, which another host does not get";
   if (asset.source.headers.get('cross-origin-resource-policy')?.startsWith('same-'))
     return 'it is kept from other origins';
-  if (asset.kind === 'script' && /\bimport\s*\(/.test(asset.text)) return 'it imports modules, relative to its own URL';
+  if (asset.kind === 'script' && asset.summary?.importsDynamically)
+    return 'it imports modules, relative to its own URL';
   if (asset.kind !== 'style') return undefined;
   if (!isUtf8(asset.body)) return 'it is not UTF-8';
-  return asset.css.whyNotMovableTo(ANY_HOST) ?? page.whySheetStays(reference as ElementReference<typeof asset>);
+  return asset.css.whyNotMovableTo(ANY_HOST);
 }
 
 function whyNotAllowedAt(target: URL, { element, kind, page }: Candidate): string | undefined {
@@ -49,8 +44,8 @@ function whyNotAllowedAt(target: URL, { element, kind, page }: Candidate): strin
 /** The mapped form of a URL that the other filters have finished with. */
 function mapUrl(written: string, candidate: Candidate): string {
   const { element, kind, loaded, page } = candidate;
-  const { versions, settings } = page.resources.engine;
-  const { url, version, fragment = '' } = parseVersionedUrl(written, element.scope.base, versions) ?? {};
+  const { urls, settings } = page.resources;
+  const { url, version, fragment = '' } = parseVersionedUrl(written, element.scope.base, urls) ?? {};
   const ruleDecision = url && page.resources.ruleFor(url, kind);
   if (!url || ruleDecision?.action !== 'Include') return written;
   const destination = mapDomain(url, ruleDecision.filterConfig, page.url.origin, settings);
@@ -69,14 +64,13 @@ function mapUrl(written: string, candidate: Candidate): string {
   const obstacle =
     (version || mapsUnversioned ? undefined : 'it has no version, and rewrite_domains is off') ??
     whyNotAllowedAt(target, candidate) ??
-    files.map((one) => whyNotMappable(one, page)).find(Boolean);
+    files.map((one) => whyNotMappable(one)).find(Boolean);
   note(obstacle ? skipped(obstacle) : applied(`moved to ${target.origin} by ${by}`));
   if (obstacle) return written;
 
   // Only under a versioned URL can Wax rebase a stylesheet's URLs, or add CORS headers.
   const needed = kind === 'style' || element.has('crossorigin');
-  const usedVersion =
-    version ?? (needed ? parseVersionedUrl(versions.urlFor(file.asset), url, versions)?.version : undefined);
+  const usedVersion = version ?? (needed ? parseVersionedUrl(urls.urlFor(file.asset), url, urls)?.version : undefined);
   if (!usedVersion) return target.href + fragment;
   const mapping = {
     home: url.href,
@@ -84,7 +78,7 @@ function mapUrl(written: string, candidate: Candidate): string {
     page: url.origin === page.url.origin ? undefined : page.url.origin,
     withImages: (kind === 'style' && element.scope.policy.allowsUrl('image', ANY_HOST)) || undefined,
   };
-  return versions.mappedUrlFor(target, usedVersion, mapping) + fragment;
+  return urls.mappedUrlFor(target, usedVersion, mapping) + fragment;
 }
 
 function mapAttribute(attribute: string, candidate: Candidate): void {
@@ -104,6 +98,8 @@ export const mapDomains: Filter = {
     'Moves versioned files as `rewriteToCdn`, `mapRewriteDomain`, `shardDomain` and `mapProxyDomain` say. They turn it on.',
   risk: "A script can no longer read a moved stylesheet's rules, a moved image's pixels, or the details of a moved script's errors.",
   levels: [],
+  exposes: ['styleUrl', 'scriptUrl', 'imageUrl', 'cssUrl'],
+  enables: 'domainMapping',
   isNotForSpeed: true,
   loads: ['style', 'script', 'image'],
   example: {
@@ -131,6 +127,7 @@ export const rewriteDomains: Filter = {
   summary: 'Lets `map_domains` also move the files that no filter has versioned.',
   risk: 'The other host has to serve those files by itself.',
   levels: ['testing'],
+  exposes: ['styleUrl', 'scriptUrl', 'imageUrl'],
   isNotForSpeed: true,
   example: { before: '<img src="vase.jpg">', after: '<img src="https://cdn.example/vase.jpg">' },
 };

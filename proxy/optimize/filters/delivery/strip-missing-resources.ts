@@ -1,8 +1,5 @@
-import { ResourceUnavailableError } from '../../../cache/fetch/resource-fetcher.ts';
-import type { Filter } from '../../api/filter.ts';
-import type { Element } from '../../html/element.ts';
-import { applied, skipped } from '../../resources/outcome.ts';
-import type { Reference } from '../../resources/reference.ts';
+import type { Element, Filter, Reference } from '../../api/index.ts';
+import { applied, ResourceUnavailableError, skipped } from '../../api/index.ts';
 
 function isMissing({ failure }: Reference): boolean {
   return failure instanceof ResourceUnavailableError && (failure.status === 404 || failure.status === 410);
@@ -21,10 +18,11 @@ export const stripMissingResources: Filter = {
   summary: 'Removes the stylesheet links, scripts and images for which the origin answers 404 or 410.',
   risk: "A missing image's space and its alternative text go with it. A file that appears later is left out for five minutes.",
   levels: [],
+  exposes: ['styleElement', 'styleUrl', 'scriptElement', 'scriptUrl', 'imageUrl'],
   loads: ['style', 'script', 'image'],
   example: { before: '<script src="gone.js"></script><p>Hello', after: '<p>Hello' },
 
-  arrange(flushWindow) {
+  afterLoad(flushWindow) {
     for (const element of flushWindow.elements('link', 'script', 'img')) {
       const missing = element.references.filter(isMissing);
       if (missing.length === 0) continue;

@@ -1,6 +1,6 @@
-import type { Filter } from '../../api/filter.ts';
-import { withDeclarations } from '../../resources/css-rule-edits.ts';
-import { versionIfChanged } from '../minifying.ts';
+import type { Filter } from '../../api/index.ts';
+import { withDeclarations } from '../../api/index.ts';
+
 import { rewriteFaces } from './font-face.ts';
 import { fontFingerprint, loadReplaceableFont, packFont, woff2Source } from './font-file.ts';
 
@@ -11,6 +11,7 @@ export const convertFonts: Filter = {
   summary: 'Offers TrueType, OpenType and WOFF fonts as WOFF2, with every glyph and table.',
   risk: "A font's licence may forbid converting it without its flags saying so.",
   levels: ['max'],
+  exposes: ['cssUrl'],
   example: {
     before: '@font-face{font-family:Text;src:url(text.ttf)}',
     after: '@font-face{font-family:Text;src:url("/text.ttf?wax-srv=HASH") format("woff2"),url(text.ttf)}',
@@ -25,9 +26,7 @@ export const convertFonts: Filter = {
     });
   },
 
-  stylesheetLink: versionIfChanged,
-
-  async make(_spec, resources, { url }) {
+  async generate(_spec, resources, { url }) {
     return packFont(resources, await loadReplaceableFont(resources, url, name));
   },
 };

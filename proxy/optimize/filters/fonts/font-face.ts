@@ -1,10 +1,7 @@
 // The `@font-face` rules of a stylesheet, as the font filters see them.
 
-import type { TextDraft } from '../../api/filter.ts';
-import type { CssBlock } from '../../codecs/css/blocks.ts';
-import { declaredValue, replaceRules } from '../../resources/css-rule-edits.ts';
-import { applied, type FilterOutcome, reasonOf, Skip, skipped } from '../../resources/outcome.ts';
-import { resolveReference } from '../../resources/reference.ts';
+import type { CssBlock, FilterOutcome, TextDraft } from '../../api/index.ts';
+import { applied, declaredValue, reasonOf, replaceRules, resolveReference, Skip, skipped } from '../../api/index.ts';
 
 export interface FontFace {
   readonly block: CssBlock;

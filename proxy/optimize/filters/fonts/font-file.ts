@@ -1,13 +1,14 @@
 // Loads the font of an `@font-face` rule, and serves converted versions under the font's own path.
 
-import type { SourceResource } from '../../../cache/fetch/resource-fetcher.ts';
-import type { FontInfo } from '../../codecs/fonts/font.ts';
-import { isInRanges, type UnicodeRanges } from '../../codecs/fonts/unicode-ranges.ts';
-import type { OutputResource, OutputSpec, ResourceContext } from '../../engine/resources/resource-context.ts';
-import { cssUrl } from '../../resources/css-rule-edits.ts';
-import { withDeadline } from '../../resources/deadline.ts';
-import { Skip } from '../../resources/outcome.ts';
-import { shortUrl } from '../../urls/versioned-urls.ts';
+import type {
+  FontInfo,
+  OutputResource,
+  OutputSpec,
+  ResourceContext,
+  SourceResource,
+  UnicodeRanges,
+} from '../../api/index.ts';
+import { cssUrl, isInRanges, Skip, shortUrl } from '../../api/index.ts';
 
 /** For each subset that is not ready, the visitor downloads the whole font. */
 const MIN_SUBSET_WAIT_MS = 2000;
@@ -57,10 +58,8 @@ export async function packFont(
   font: SourceResource,
   subset?: UnicodeRanges,
 ): Promise<OutputResource> {
-  const { singleFlight: work, settings } = resources.engine;
   const packing = resources.codecsFor(font).run('packFont', font.body, subset);
-  work.track(packing);
-  const { body } = await withDeadline(Math.max(settings.rewriteDeadlineMs, subset ? MIN_SUBSET_WAIT_MS : 0), packing);
+  const { body } = await resources.withinDeadline(packing, subset ? MIN_SUBSET_WAIT_MS : 0);
   // Only one subset may count the font's original bytes, or the record would claim the saving several times.
   const replacedBytes = !subset || isInRanges(subset, SPACE) ? font.wireBytes : undefined;
   const headers = Object.fromEntries(

@@ -1,4 +1,4 @@
-import type { FilterFamily } from '../../api/filter.ts';
+import type { FilterFamily } from '../../api/index.ts';
 import { convertFonts } from './convert-fonts.ts';
 import { insertFontDisplay } from './insert-font-display.ts';
 import { minifySvg } from './minify-svg.ts';

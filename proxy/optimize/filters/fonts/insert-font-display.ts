@@ -1,8 +1,6 @@
-import type { Filter } from '../../api/filter.ts';
-import { declaredValue, withDeclarations } from '../../resources/css-rule-edits.ts';
-import { featuresOf } from '../../resources/features.ts';
-import { Skip } from '../../resources/outcome.ts';
-import { versionIfChanged } from '../minifying.ts';
+import type { Filter } from '../../api/index.ts';
+import { declaredValue, featuresOf, Skip, withDeclarations } from '../../api/index.ts';
+
 import { rewriteFaces } from './font-face.ts';
 import { loadFont } from './font-file.ts';
 
@@ -13,6 +11,7 @@ export const insertFontDisplay: Filter = {
   summary: 'Shows text in a fallback font while its own loads, unless the site has chosen otherwise. Not for icons.',
   risk: 'Readers see the text change its font.',
   levels: ['max'],
+  exposes: [],
   example: {
     before: '@font-face{font-family:Text;src:url(text.woff2)}',
     after: '@font-face{font-family:Text;src:url(text.woff2);font-display:swap}',
@@ -27,6 +26,4 @@ export const insertFontDisplay: Filter = {
       return withDeclarations(block, { 'font-display': fontDisplay });
     });
   },
-
-  stylesheetLink: versionIfChanged,
 };

@@ -1,5 +1,5 @@
-import type { Filter } from '../../api/filter.ts';
-import { applied, skipped } from '../../resources/outcome.ts';
+import type { Filter } from '../../api/index.ts';
+import { applied, skipped } from '../../api/index.ts';
 
 const SVG = /^image\/svg\+xml\s*(?:;|$)/i;
 const OTHER_ENCODING = /charset\s*=\s*(?!["']?utf-?8\b)\S/i;
@@ -9,16 +9,12 @@ export const minifySvg: Filter = {
   summary: "Drops comments, editors' data and whitespace from SVG images. Shapes, numbers, ids and styles stay.",
   risk: "The image loses its metadata, such as its author's name.",
   levels: ['core', 'bandwidth'],
+  exposes: [],
   changesImages: true,
   example: {
     before:
       '<svg xmlns="http://www.w3.org/2000/svg">\n  <!-- Logo -->\n  <path id="mark" d="M 0.50, 1 L 9, -9" />\n</svg>',
     after: '<svg xmlns="http://www.w3.org/2000/svg"><path id="mark" d="M0.50,1L9,-9"/></svg>',
-  },
-
-  imageUrl(image) {
-    if (SVG.test(image.asset.contentType)) image.useVersionedUrl();
-    return undefined;
   },
 
   async imageBytes(draft) {

@@ -1,23 +1,29 @@
-import type { SourceResource } from '../../../cache/fetch/resource-fetcher.ts';
-import type { Filter, PageContext } from '../../api/filter.ts';
-import type { FontSplitOptions, FontSplitPlan } from '../../codecs/fonts/split-plan.ts';
+import type {
+  ElementReference,
+  Filter,
+  FilterOutcome,
+  FlushWindow,
+  FontSplitOptions,
+  FontSplitPlan,
+  PageContext,
+  ResourceContext,
+  SourceResource,
+  Stylesheet,
+  UnicodeRanges,
+} from '../../api/index.ts';
 import {
   ALL_CODE_POINTS,
+  declaredValue,
   formatUnicodeRanges,
   intersectRanges,
   parseUnicodeRanges,
-  type UnicodeRanges,
-} from '../../codecs/fonts/unicode-ranges.ts';
-import type { ResourceContext } from '../../engine/resources/resource-context.ts';
-import type { FlushWindow } from '../../html/flush-window.ts';
-import type { Stylesheet } from '../../resources/assets.ts';
-import { declaredValue, withDeclarations } from '../../resources/css-rule-edits.ts';
-import { type FilterOutcome, Skip, skipped } from '../../resources/outcome.ts';
-import type { ElementReference } from '../../resources/reference.ts';
-import { versionIfChanged } from '../minifying.ts';
+  Skip,
+  skipped,
+  withDeclarations,
+} from '../../api/index.ts';
+
 import { type FontFace, rewriteFaces } from './font-face.ts';
 import { fontFingerprint, loadReplaceableFont, packFont, woff2Source } from './font-file.ts';
-import { whyFontsStayWhole } from './scripted-text.ts';
 
 const BY_SCRIPT = 'split_text_fonts';
 
@@ -52,7 +58,17 @@ async function splitFace(face: FontFace, resources: ResourceContext, name: strin
   return rule(whole, sources) + subsets.map((subset) => rule(subset, [sourceOf(subset), sources[chosen]])).join('');
 }
 
-/** Reloads the page's stylesheets with their fonts split, now that the page's scripts are known. */
+/** A script may pass a font's name to a library that Wax cannot read, and a canvas does not wait for a subset. */
+async function findScriptedFamily(sheets: readonly Stylesheet[], page: PageContext): Promise<string | undefined> {
+  const scripts = page.flushWindow.allElements('script').map((script) => page.summaryOf(script)?.words ?? []);
+  if (scripts.flat().length === 0) return undefined;
+  const faces = sheets.map((sheet) => page.resources.codecsFor(sheet).run('findBlocks', sheet.body, 'fontFaces'));
+  return (await page.wait(Promise.all(faces)))
+    .flatMap(({ meta }) => meta.map((face) => declaredValue(face, 'font-family')?.replace(/["']/g, '') ?? ''))
+    .find((family) => scripts.some((words) => family.split(' ').every((word) => words.includes(word))));
+}
+
+/** Reloads the page's stylesheets with their fonts split. */
 async function allowSubsets(flushWindow: FlushWindow, page: PageContext, name: string): Promise<FilterOutcome> {
   const links = flushWindow
     .elements('link')
@@ -61,9 +77,9 @@ async function allowSubsets(flushWindow: FlushWindow, page: PageContext, name: s
       (link): link is ElementReference<Stylesheet> => link.isLoaded && !link.isInlined && link.asset.kind === 'style',
     );
   const withFonts = links.map(({ asset }) => asset).filter(({ css }) => css.urls.some((url) => url.inFontFace));
-  const obstacle = await whyFontsStayWhole(flushWindow, withFonts, page);
-  if (obstacle) return skipped(obstacle);
   if (withFonts.length === 0) return undefined;
+  const family = await findScriptedFamily(withFonts, page);
+  if (family) return skipped(`a script names the font ${family}, and may draw with it`);
 
   // All links are reloaded, since a bundle builds each member with the payload of the first.
   const reload = async (link: ElementReference<Stylesheet>) => {
@@ -83,8 +99,10 @@ function splittingFilter(name: string): Omit<Filter, 'summary' | 'risk' | 'level
   const isSuperseded = (filters: readonly string[]): boolean => name !== BY_SCRIPT && filters.includes(BY_SCRIPT);
   return {
     name,
-    readsAhead: true,
-    arrange: (flushWindow, page) =>
+    exposes: ['fontTiming', 'cssUrl', 'styleUrl'],
+    loads: ['style'],
+    buffering: 'readAhead',
+    afterLoad: (flushWindow, page) =>
       isSuperseded(page.filterConfig.filters) ? undefined : allowSubsets(flushWindow, page, name),
 
     cssText(draft) {
@@ -92,11 +110,9 @@ function splittingFilter(name: string): Omit<Filter, 'summary' | 'risk' | 'level
       return rewriteFaces(draft, 'split', (face) => splitFace(face, draft.resources, name));
     },
 
-    stylesheetLink: versionIfChanged,
-
-    async make(_spec, resources, { url, hash }) {
+    async generate(_spec, resources, { url, hash }) {
       const { font, pieces: subsets } = await planSubsets(resources, url, name);
-      const subset = subsets.find((ranges) => resources.engine.versions.hashOf(fontFingerprint(font, ranges)) === hash);
+      const subset = subsets.find((ranges) => resources.urls.hashOf(fontFingerprint(font, ranges)) === hash);
       // The origin's file is then served. It has every character that the old stylesheet can ask for.
       if (!subset) throw new Skip('the font has changed');
       return packFont(resources, font, subset);

@@ -1,15 +1,16 @@
-import type { Filter } from '../../api/filter.ts';
-import { applied } from '../../resources/outcome.ts';
+import type { Filter } from '../../api/index.ts';
+import { applied } from '../../api/index.ts';
 
 export const addHead: Filter = {
   name: 'add_head',
   summary: 'Writes a `<head>` where the page leaves it to the browser to imply one.',
   risk: 'None. Browsers build the same page either way.',
   levels: ['testing'],
+  exposes: ['markup'],
   isNotForSpeed: true,
   example: { before: '<html><body>Hello', after: '<html><head></head><body>Hello' },
 
-  restructure(flushWindow, page) {
+  beforeLoad(flushWindow, page) {
     const first = flushWindow.tokens.find((token) => token.place.section === 'body');
     const inHead = flushWindow.elements().find(({ name, place }) => name !== 'html' && place.section === 'head');
     const start = inHead ?? first;

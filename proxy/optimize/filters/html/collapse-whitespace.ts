@@ -1,14 +1,12 @@
-import type { Filter } from '../../api/filter.ts';
-import type { Element } from '../../html/element.ts';
-import { TextSpan, type TreePosition } from '../../html/token.ts';
-import { applied } from '../../resources/outcome.ts';
+import type { Filter, TreePosition } from '../../api/index.ts';
+import { applied, TextSpan } from '../../api/index.ts';
 
 const PREFORMATTED = ['pre', 'listing', 'code'];
 const MAX_DEPTH = 50;
 
 function isPreformatted({ inside, parent }: TreePosition): boolean {
   if (PREFORMATTED.some((name) => inside.has(name))) return true;
-  let element: Element | undefined = parent;
+  let element = parent;
   for (let depth = 0; element && depth < MAX_DEPTH; depth++) {
     if (element.keyword('style')?.includes('white-space') || element.has('contenteditable')) return true;
     element = element.place.parent;
@@ -21,6 +19,7 @@ export const collapseWhitespace: Filter = {
   summary: 'Shrinks each run of whitespace in text to one character, a line break if it had one.',
   risk: 'Text that a stylesheet shows with `white-space: pre` loses its spacing, and hydration may find other text.',
   levels: [],
+  exposes: ['markup'],
   shrinksPage: true,
   example: { before: '<p>One   two\n    three</p>', after: '<p>One two\nthree</p>' },
 

@@ -1,5 +1,5 @@
-import type { Filter } from '../../api/filter.ts';
-import { applied } from '../../resources/outcome.ts';
+import type { Filter } from '../../api/index.ts';
+import { applied } from '../../api/index.ts';
 
 const MAX_HEADS = 20;
 
@@ -8,14 +8,15 @@ export const combineHeads: Filter = {
   summary: 'Moves the content of every later `<head>` into the first.',
   risk: 'Styles and scripts in a later head come earlier, and the page waits for the origin to finish.',
   levels: [],
+  exposes: ['markup'],
   isNotForSpeed: true,
-  needsWholePage: true,
+  buffering: 'wholePage',
   example: {
     before: '<head><title>A</title></head><head><meta name="a"></head>',
     after: '<head><title>A</title><meta name="a"></head>',
   },
 
-  restructure(flushWindow) {
+  beforeLoad(flushWindow) {
     const ends = flushWindow
       .spans('end')
       .filter(({ name }) => name === 'head')

@@ -1,8 +1,7 @@
 import { encodingForLabel } from '../../../base/encodings.ts';
 import { mediaTypeOf } from '../../../base/http/media-type.ts';
-import type { Filter } from '../../api/filter.ts';
-import { charsetOf } from '../../html/document.ts';
-import { applied } from '../../resources/outcome.ts';
+import type { Filter } from '../../api/index.ts';
+import { applied, charsetOf } from '../../api/index.ts';
 
 /** In a `<meta>`, these labels mean a different encoding than in a header. */
 const DIFFERS_IN_META = /^(?:utf-16|x-user-defined)/;
@@ -12,6 +11,7 @@ export const convertMetaTags: Filter = {
   summary: 'Copies the encoding that a `<meta>` names into the `Content-Type` header, where that has none.',
   risk: 'None. No other `http-equiv` is copied, since most mean more in a header.',
   levels: ['testing'],
+  exposes: [],
   isNotForSpeed: true,
   example: { before: '<meta charset="utf-8">', after: 'Content-Type: text/html; charset=utf-8' },
 

@@ -1,4 +1,4 @@
-import type { Filter } from '../../api/filter.ts';
+import type { Filter } from '../../api/index.ts';
 
 /** Escapes anything that could end the comment, or that depends on the page's encoding. */
 function comment(text: string): string {
@@ -10,6 +10,7 @@ export const debug: Filter = {
   summary: 'Writes what each filter did with a file, or why it did nothing, as a comment before its element.',
   risk: 'Anyone can read the comments, and a script that counts child nodes finds more.',
   levels: ['testing'],
+  exposes: ['markup'],
   isNotForSpeed: true,
   example: {
     before: '<link rel="stylesheet" href="a.css">',

@@ -1,6 +1,6 @@
-import type { Filter } from '../../api/filter.ts';
-import { inlineScriptTag } from '../../api/injected-script.ts';
-import { applied, skipped } from '../../resources/outcome.ts';
+import type { Filter } from '../../api/index.ts';
+import { applied, skipped } from '../../api/index.ts';
+import { inlineScriptTag } from '../inline-script.ts';
 
 const MARKER_ATTRIBUTE = 'data-wax-deterministic';
 
@@ -9,6 +9,7 @@ export const deterministicJs: Filter = {
   summary: 'Makes `Math.random` and the clock of `Date` give the same series at every view.',
   risk: 'Dates are wrong, and what should be random can be guessed. It is for repeatable tests, and not for visitors.',
   levels: [],
+  exposes: ['markup'],
   isNotForSpeed: true,
   needsScript: true,
   example: {
@@ -16,7 +17,7 @@ export const deterministicJs: Filter = {
     after: `<script ${MARKER_ATTRIBUTE}="">…</script><script src="a.js"></script>`,
   },
 
-  restructure(flushWindow, page) {
+  beforeLoad(flushWindow, page) {
     const [script] = flushWindow.elements('script');
     if (!script || !page.once('deterministic') || script.has(MARKER_ATTRIBUTE)) return;
     const markup = inlineScriptTag(script, 'filters/html/browser/deterministic', { [MARKER_ATTRIBUTE]: '' });

@@ -1,5 +1,5 @@
-import type { Filter } from '../../api/filter.ts';
-import { applied } from '../../resources/outcome.ts';
+import type { Filter } from '../../api/index.ts';
+import { applied } from '../../api/index.ts';
 
 /** `type="text"` on an input is kept, because stylesheets often select by it. */
 const DEFAULTS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
@@ -25,6 +25,7 @@ export const elideAttributes: Filter = {
   summary: 'Drops attributes that hold their default value, and the values of those that are only on or off.',
   risk: 'A selector or a script that tests such an attribute no longer finds it.',
   levels: [],
+  exposes: ['markup'],
   shrinksPage: true,
   example: {
     before: '<form method="get"><input disabled="disabled">',

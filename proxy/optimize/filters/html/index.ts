@@ -1,4 +1,4 @@
-import type { FilterFamily } from '../../api/filter.ts';
+import type { FilterFamily } from '../../api/index.ts';
 import { addHead } from './add-head.ts';
 import { collapseWhitespace } from './collapse-whitespace.ts';
 import { combineHeads } from './combine-heads.ts';

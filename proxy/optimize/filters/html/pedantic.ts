@@ -1,6 +1,5 @@
-import type { Filter, PageContext } from '../../api/filter.ts';
-import { isClassicScript } from '../../html/references.ts';
-import { applied } from '../../resources/outcome.ts';
+import type { Filter, PageContext } from '../../api/index.ts';
+import { applied, isClassicScript } from '../../api/index.ts';
 
 const inHtml5 = new WeakSet<PageContext>();
 
@@ -9,6 +8,7 @@ export const pedantic: Filter = {
   summary: 'Gives scripts and styles the `type` that HTML 4 demands, unless the doctype is that of HTML5.',
   risk: 'None. The page grows a little.',
   levels: [],
+  exposes: ['markup'],
   isNotForSpeed: true,
   example: { before: '<script>go()</script>', after: '<script type="text/javascript">go()</script>' },
 

@@ -1,8 +1,6 @@
 import { matchesWildcard } from '../../../../shared/rules/wildcard.ts';
-import type { Filter } from '../../api/filter.ts';
-import { TextSpan } from '../../html/token.ts';
-import { featuresOf } from '../../resources/features.ts';
-import { applied } from '../../resources/outcome.ts';
+import type { Filter } from '../../api/index.ts';
+import { applied, featuresOf, TextSpan } from '../../api/index.ts';
 
 const READ_BY_PROGRAMS = [
   // Conditional comments, licences, server-side includes, and the hydration markers of React, Vue, Svelte, Solid and
@@ -21,6 +19,7 @@ export const removeComments: Filter = {
   summary: 'Drops comments, except conditional ones, the marks of frameworks, and those that `retainComment` names.',
   risk: 'A script that reads a comment of another form, or counts child nodes, finds a different page.',
   levels: [],
+  exposes: ['markup'],
   shrinksPage: true,
   example: { before: '<!-- the menu --><p><!--[-->a<!--]--></p>', after: '<p><!--[-->a<!--]--></p>' },
 

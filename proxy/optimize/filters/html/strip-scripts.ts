@@ -1,17 +1,17 @@
-import type { Filter } from '../../api/filter.ts';
-import { isClassicScript, relationsOf } from '../../html/references.ts';
-import { applied } from '../../resources/outcome.ts';
+import type { Filter } from '../../api/index.ts';
+import { applied, isClassicScript, relationsOf } from '../../api/index.ts';
 
 export const stripScripts: Filter = {
   name: 'strip_scripts',
   summary: 'Removes every script element that would run, and the links that preload scripts. Data blocks stay.',
   risk: 'Whatever the page does by script is gone. It shows what the scripts cost, and is not for visitors.',
   levels: [],
+  exposes: ['scriptElement'],
   isNotForSpeed: true,
   shrinksPage: true,
   example: { before: '<script src="a.js"></script><p>Text', after: '<p>Text' },
 
-  restructure(flushWindow) {
+  beforeLoad(flushWindow) {
     const scripts = flushWindow
       .elements('script')
       .filter((tag) => isClassicScript(tag) || tag.keyword('type') === 'module');

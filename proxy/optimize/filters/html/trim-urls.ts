@@ -1,7 +1,5 @@
-import type { Filter } from '../../api/filter.ts';
-import { optsOut } from '../../html/references.ts';
-import { isAsciiText } from '../../resources/encodings.ts';
-import { applied } from '../../resources/outcome.ts';
+import type { Filter } from '../../api/index.ts';
+import { applied, isAsciiText, optsOut } from '../../api/index.ts';
 
 const URL_ATTRIBUTES: Readonly<Record<string, readonly string[]>> = {
   href: ['a', 'area', 'link'],
@@ -28,6 +26,7 @@ export const trimUrls: Filter = {
   summary: "Makes the page's URLs for its own site relative.",
   risk: 'They lead elsewhere once a script has changed the address with `pushState`, or has copied them to another page.',
   levels: ['testing'],
+  exposes: ['markup', 'styleUrl', 'scriptUrl', 'imageUrl'],
   shrinksPage: true,
   example: {
     before: '<a href="https://shop.example/cart">',

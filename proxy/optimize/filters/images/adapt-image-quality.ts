@@ -1,6 +1,5 @@
-import type { Filter } from '../../api/filter.ts';
-import type { RecompressResult } from '../../codecs/images/options.ts';
-import { applied, type FilterOutcome } from '../../resources/outcome.ts';
+import type { Filter, FilterOutcome, RecompressResult } from '../../api/index.ts';
+import { applied } from '../../api/index.ts';
 
 function report({ route, quality }: RecompressResult): FilterOutcome {
   return quality === route?.quality
@@ -13,11 +12,12 @@ export const adaptImageQuality: Filter = {
   summary: 'Lowers the quality of each photo as far as `imageQualityTarget` allows, by measuring what it loses.',
   risk: "Photos lose their finest grain. A page's graphics lose the colour under transparent pixels, which WebGL can see.",
   levels: ['max'],
+  exposes: [],
   changesImages: true,
   example: { before: 'fog.jpg and gravel.jpg: both at quality 65', after: 'fog.jpg at 42, gravel.jpg at 58' },
 
-  imageBytes({ encodeOptions: rewriteOptions, options, isInPlace, configure: ask }) {
+  imageBytes({ encodeOptions: rewriteOptions, options, mayBeData, configure: ask }) {
     if (rewriteOptions.routes.length === 0) return;
-    return ask({ target: options.imageQualityTarget, dropsHiddenColour: !isInPlace }, report);
+    return ask({ target: options.imageQualityTarget, dropsHiddenColour: !mayBeData }, report);
   },
 };

@@ -1,9 +1,7 @@
 // Filters that convert an image to another format that every browser supports.
 
-import type { Filter } from '../../api/filter.ts';
-import type { ImageDraft } from '../../engine/resources/image.ts';
-import { qualityOf } from '../../resources/image-quality.ts';
-import { applied, skipped } from '../../resources/outcome.ts';
+import type { Filter, ImageDraft } from '../../api/index.ts';
+import { applied, qualityOf, skipped } from '../../api/index.ts';
 
 function allowLossy({ configure: ask, allowFormat: offer, options, capabilities }: ImageDraft): undefined {
   offer({ for: 'photo', format: 'jpeg', quality: qualityOf('jpeg', options, capabilities) });
@@ -17,6 +15,7 @@ export const convertGifToPng: Filter = {
   summary: 'Serves a still GIF as PNG, with the same pixels.',
   risk: 'None known.',
   levels: ['core', 'bandwidth'],
+  exposes: [],
   changesImages: true,
   example: { before: 'logo.gif: image/gif', after: 'logo.gif: image/png' },
 
@@ -29,13 +28,14 @@ export const convertPngToJpeg: Filter = {
   summary: 'Treats a PNG or GIF that holds a photo as a JPEG, if that halves it. Graphics stay lossless.',
   risk: 'It loses a little detail, which matters to a script that reads data out of its pixels.',
   levels: ['core', 'bandwidth'],
+  exposes: [],
   changesImages: true,
   example: { before: 'portrait.png: image/png', after: 'portrait.png: image/jpeg' },
 
   imageBytes(draft) {
     if (draft.format !== 'png' && draft.format !== 'gif') return;
-    // Where the page's own images get new URLs, the others are a script's: height maps, masks and the like.
-    const mayBeData = draft.isInPlace && draft.filterConfig.filters.includes('extend_cache_images');
+    // Height maps and masks need their exact pixels. Only with extend_cache_images does Wax tell them from a page's images.
+    const mayBeData = draft.mayBeData && draft.filterConfig.filters.includes('extend_cache_images');
     return mayBeData ? skipped('a script may have loaded it for its exact pixels') : allowLossy(draft);
   },
 };
@@ -45,6 +45,7 @@ export const convertBmp: Filter = {
   summary: 'Serves a BMP as JPEG if it holds a photo, and otherwise as PNG.',
   risk: 'A photo loses a little detail.',
   levels: ['core', 'bandwidth'],
+  exposes: [],
   changesImages: true,
   example: { before: 'scan.bmp: image/bmp', after: 'scan.bmp: image/jpeg' },
 

@@ -1,9 +1,8 @@
 import { DEFAULT_DENSITIES } from '../../../settings/groups/images.ts';
-import { featuresOf } from '../../resources/features.ts';
-import { coveringSize, type ImageSize } from '../../resources/image-options.ts';
-import { Skip } from '../../resources/outcome.ts';
-import type { Declaration } from './box-rules.ts';
+import type { BoxDeclaration, ImageSize } from '../../api/index.ts';
+import { coveringSize, featuresOf, naturalSizeOf, Skip } from '../../api/index.ts';
 import type { PlainImage } from './image-usage.ts';
+import { isUsedAtOtherSize } from './image-usage.ts';
 
 interface Box extends ImageSize {
   /** Both sides are set, so neither follows the image's aspect ratio. */
@@ -18,7 +17,7 @@ const HEADROOM = 1.5;
 const PIXELS = /^(\d+(?:\.\d+)?)(?:px)?$/;
 
 /** Whether a declaration can make an image larger than its `width` and `height` say, or show its natural size. */
-function mayEnlarge([property, value]: Declaration): boolean {
+function mayEnlarge([property, value]: BoxDeclaration): boolean {
   if (/^(?:max-|background)/.test(property) || /^(?:none|0|0px)$/.test(value)) return property === 'object-fit';
   if (property === 'object-fit') return !/^(?:fill|cover|contain)$/.test(value);
   if (property === 'transform') return /scale|matrix|perspective|var\(/.test(value);
@@ -26,7 +25,8 @@ function mayEnlarge([property, value]: Declaration): boolean {
 }
 
 /** The box that an image's attributes or its `style` give it. Throws the reason if CSS may make it larger. */
-function declaredBox({ element, usage: survey }: PlainImage): Box | undefined {
+async function declaredBox(plainImage: PlainImage): Promise<Box | undefined> {
+  const { element } = plainImage;
   const inline = element.keyword('style') ?? '';
   const sideOf = (side: string): number => {
     const own = new RegExp(`(?:^|;)\\s*${side}\\s*:\\s*([\\d.]+px)\\s*(?:;|$)`).exec(inline)?.[1];
@@ -35,9 +35,9 @@ function declaredBox({ element, usage: survey }: PlainImage): Box | undefined {
   const box = { width: sideOf('width'), height: sideOf('height') };
   if (box.width + box.height === 0) return undefined;
 
-  const style = survey.styleOf(element);
+  const style = await plainImage.style();
   const isRelative = (['width', 'height'] as const).some((side) => element.has(side) && box[side] === 0);
-  const agrees = ([property, value]: Declaration): boolean =>
+  const agrees = ([property, value]: BoxDeclaration): boolean =>
     (property === 'height' && (value === `${box.height}px` || (value === 'auto' && box.width > 0))) ||
     (property === 'width' && value === `${box.width}px`);
   const enlarging = style.find((declaration) => !agrees(declaration) && mayEnlarge(declaration));
@@ -66,15 +66,14 @@ export interface DensityCandidate {
  * does not declare its size.
  */
 export async function candidatesFor(plainImage: PlainImage): Promise<DensityCandidate[]> {
-  const { element, image, usage: survey } = plainImage;
+  const { image, page } = plainImage;
   const { filterConfig } = image.asset;
   const { responsiveImageDensities = DEFAULT_DENSITIES, size } = featuresOf(filterConfig);
-  const box = size ? undefined : declaredBox(plainImage);
+  const box = size ? undefined : await declaredBox(plainImage);
   if (!box) return [];
-  if (survey.isUsedAtOtherSize(element)) throw new Skip('the page shows it in several sizes, which now share one file');
-  if (survey.readsNaturalSizes) throw new Skip('a script in the page reads the natural size of images');
+  if (isUsedAtOtherSize(plainImage)) throw new Skip('the page shows it in several sizes, which now share one file');
 
-  const natural = await plainImage.naturalSize();
+  const natural = await naturalSizeOf(image.asset, page);
   const densities = [...new Set([1, ...responsiveImageDensities])].sort((a, b) => a - b);
   return densities.map((density) => {
     const cover = sizeAt(density, box, natural);

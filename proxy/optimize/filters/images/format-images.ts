@@ -1,7 +1,5 @@
-import type { Filter } from '../../api/filter.ts';
-import { featuresOf } from '../../resources/features.ts';
-import { qualityOf } from '../../resources/image-quality.ts';
-import { applied, skipped } from '../../resources/outcome.ts';
+import type { Filter } from '../../api/index.ts';
+import { applied, featuresOf, qualityOf, skipped } from '../../api/index.ts';
 
 const FORMATS = { Gif: 'gif', Png: 'png', Jpg: 'jpeg' } as const;
 
@@ -11,6 +9,8 @@ export const formatImages: Filter = {
     'Gives images the `imageFormat` and the `size` that the settings or a rule name. Without them it does nothing.',
   risk: 'A new size changes the layout. JPEG has no transparency, and GIF has 256 colours.',
   levels: ['core', 'bandwidth'],
+  exposes: [],
+  enables: 'imageFormatSettings',
   changesImages: true,
   example: { before: 'avatar.png: 400x400, under a rule with "size": "20x20"', after: 'avatar.png: 20x20' },
 

@@ -1,4 +1,4 @@
-import type { FilterFamily } from '../../api/filter.ts';
+import type { FilterFamily } from '../../api/index.ts';
 import { adaptImageQuality } from './adapt-image-quality.ts';
 import { convertBmp, convertGifToPng, convertPngToJpeg } from './convert.ts';
 import { formatImages } from './format-images.ts';
@@ -55,4 +55,14 @@ export const IMAGES: FilterFamily = {
     resize_mobile_images: ['inline_preview_images'],
     insert_img_dimensions: ['insert_image_dimensions'],
   },
+};
+
+/** The filters that each switch of the `image` setting turns on when it is true, and off when it is false. */
+export const IMAGE_SWITCHES = {
+  webp: {
+    on: [convertJpegToWebp.name, convertToWebpLossless.name],
+    off: [convertJpegToWebp.name, convertToWebpLossless.name, convertToWebpAnimated.name],
+  },
+  avif: { on: [convertToAvif.name], off: [convertToAvif.name] },
+  pjpeg: { on: [convertJpegToProgressive.name], off: [convertJpegToProgressive.name] },
 };

@@ -1,6 +1,5 @@
-import type { Filter } from '../../api/filter.ts';
-import { applied, skipped } from '../../resources/outcome.ts';
-import { ElementReference } from '../../resources/reference.ts';
+import type { Filter, Image, Reference } from '../../api/index.ts';
+import { applied, ElementReference, skipped } from '../../api/index.ts';
 
 /** Recompression rarely shrinks an image by more than this, so the page does not wait for a larger one to be tried. */
 const MAX_COMPRESSION_RATIO = 4;
@@ -11,10 +10,12 @@ export const inlineImages: Filter = {
   summary: 'Puts tiny images into the page, or into their stylesheet, as data URLs.',
   risk: "They are sent again with every page, and a script that reads an image's URL finds data.",
   levels: ['core'],
+  exposes: ['imageUrl'],
   changesImages: true,
   example: { before: '<img src="dot.png">', after: '<img src="data:image/png;base64,iVBOR…">' },
 
-  async imageUrl(image, host) {
+  loads: ['image'],
+  async reference(image: Reference<Image>, host) {
     const limit = host.inlineLimit(image);
     const inPage = image instanceof ElementReference;
     if (limit === 0) return inPage ? skipped("imageInlineMaxBytes or the page's policy allows no data URL") : undefined;

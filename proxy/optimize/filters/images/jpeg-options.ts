@@ -1,9 +1,7 @@
 // Filters that set how a JPEG is encoded, when another filter has it encoded.
 
-import type { Filter } from '../../api/filter.ts';
-import type { RecompressOptions, RecompressResult } from '../../codecs/images/options.ts';
-import type { ImageDraft } from '../../engine/resources/image.ts';
-import { applied, type FilterOutcome, skipped } from '../../resources/outcome.ts';
+import type { Filter, FilterOutcome, ImageDraft, RecompressOptions, RecompressResult } from '../../api/index.ts';
+import { applied, skipped } from '../../api/index.ts';
 
 function setJpegOptions(
   { format, encodeOptions: rewriteOptions, configure: ask }: ImageDraft,
@@ -22,6 +20,7 @@ export const convertJpegToProgressive: Filter = {
   summary: 'Writes JPEGs from `progressiveJpegMinBytes` up so that they show early and sharpen as they load.',
   risk: 'They take a little longer to decode.',
   levels: ['core', 'bandwidth'],
+  exposes: [],
   changesImages: true,
   example: { before: 'photo.jpg: baseline JPEG', after: 'photo.jpg: progressive JPEG' },
 
@@ -36,6 +35,7 @@ export const jpegSubsampling: Filter = {
   summary: 'Writes JPEGs with colour at half the resolution of brightness.',
   risk: 'Thin coloured lines and red text get softer.',
   levels: ['core', 'bandwidth'],
+  exposes: [],
   changesImages: true,
   example: { before: 'photo.jpg: 4:4:4', after: 'photo.jpg: 4:2:0' },
 

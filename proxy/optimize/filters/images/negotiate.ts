@@ -1,8 +1,7 @@
 // Filters that convert an image to a newer format, for browsers whose `Accept` header lists it.
 
-import type { Filter } from '../../api/filter.ts';
-import type { ImageDraft } from '../../engine/resources/image.ts';
-import { qualityOf } from '../../resources/image-quality.ts';
+import type { Filter, ImageDraft } from '../../api/index.ts';
+import { qualityOf } from '../../api/index.ts';
 
 /** WebP input is excluded: a second lossy codec would add its artefacts to those of the first, for little gain. */
 function mayBePhoto({ format, encodeOptions: rewriteOptions }: ImageDraft): boolean {
@@ -14,6 +13,7 @@ export const convertJpegToWebp: Filter = {
   summary: 'Serves photos as lossy WebP to browsers that accept it.',
   risk: 'They lose a little detail. Pixels read back from a canvas can differ.',
   levels: ['core', 'bandwidth'],
+  exposes: [],
   changesImages: true,
   example: { before: 'photo.jpg: image/jpeg', after: 'photo.jpg: image/webp' },
 
@@ -32,6 +32,7 @@ export const convertToAvif: Filter = {
   summary: 'Serves photos as AVIF to browsers that accept it.',
   risk: 'They lose a little detail, and take about four times as long to encode as WebP.',
   levels: ['max'],
+  exposes: [],
   changesImages: true,
   example: { before: 'photo.jpg: image/jpeg', after: 'photo.jpg: image/avif' },
 
@@ -50,6 +51,7 @@ export const convertToWebpLossless: Filter = {
   summary: 'Serves a PNG, a still GIF or a BMP as WebP with the same pixels, to browsers that accept it.',
   risk: 'None known.',
   levels: ['core'],
+  exposes: [],
   changesImages: true,
   example: { before: 'chart.png: image/png', after: 'chart.png: image/webp' },
 
@@ -64,6 +66,7 @@ export const convertToWebpAnimated: Filter = {
   summary: 'Serves an animated GIF as WebP to browsers that accept it: lossy if it is filmed, lossless if it is drawn.',
   risk: 'A filmed one loses a little detail.',
   levels: ['max'],
+  exposes: [],
   changesImages: true,
   example: { before: 'spinner.gif: image/gif, 12 frames', after: 'spinner.gif: image/webp, 12 frames' },
 

@@ -1,12 +1,13 @@
 // Filters that encode an image again in its own format.
-import type { Filter } from '../../api/filter.ts';
-import { qualityOf } from '../../resources/image-quality.ts';
+import type { Filter } from '../../api/index.ts';
+import { qualityOf } from '../../api/index.ts';
 
 export const recompressJpeg: Filter = {
   name: 'recompress_jpeg',
   summary: 'Encodes a JPEG again, at `jpegRecompressionQuality`.',
   risk: 'It loses a little detail. Pixels read back from a canvas can differ.',
   levels: ['core', 'bandwidth'],
+  exposes: [],
   changesImages: true,
   example: { before: 'photo.jpg: JPEG at quality 98', after: 'photo.jpg: JPEG at quality 85' },
 
@@ -21,6 +22,7 @@ export const recompressPng: Filter = {
   summary: 'Packs a PNG more tightly, with the same pixels.',
   risk: 'None known.',
   levels: ['core', 'bandwidth'],
+  exposes: [],
   changesImages: true,
   example: { before: 'chart.png: loosely packed', after: 'chart.png: tightly packed' },
 
@@ -32,6 +34,7 @@ export const recompressWebp: Filter = {
   summary: 'Encodes a lossy WebP again, at `webpRecompressionQuality`.',
   risk: 'It loses a little detail. Pixels read back from a canvas can differ.',
   levels: ['core', 'bandwidth'],
+  exposes: [],
   changesImages: true,
   example: { before: 'photo.webp: WebP at quality 95', after: 'photo.webp: WebP at quality 80' },
 

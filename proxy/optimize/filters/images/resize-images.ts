@@ -1,5 +1,5 @@
-import type { Filter } from '../../api/filter.ts';
-import { applied, skipped } from '../../resources/outcome.ts';
+import type { Filter } from '../../api/index.ts';
+import { applied, skipped } from '../../api/index.ts';
 import { candidatesFor } from './declared-size.ts';
 import { onPlainImages } from './image-usage.ts';
 
@@ -8,6 +8,7 @@ export const resizeImages: Filter = {
   summary: 'Scales an image down to what its `width` and `height` need on the densest of `responsiveImageDensities`.',
   risk: 'It has too few pixels if a script or its container enlarges it, or a script shows its URL elsewhere.',
   levels: ['testing'],
+  exposes: ['imageUrl', 'imagePixels'],
   changesImages: true,
   example: {
     before: '<img src="a.jpg" width="100"> <!-- 1200 pixels across -->',

@@ -1,5 +1,5 @@
-import type { Filter } from '../../api/filter.ts';
-import { applied, skipped } from '../../resources/outcome.ts';
+import type { Filter } from '../../api/index.ts';
+import { applied, skipped } from '../../api/index.ts';
 import { candidatesFor } from './declared-size.ts';
 import { onPlainImages } from './image-usage.ts';
 
@@ -11,6 +11,7 @@ export const responsiveImages: Filter = {
   summary: 'Gives an image with a `width` or `height` a `srcset`, with a file for each of `responsiveImageDensities`.',
   risk: 'A script that sets its `src` no longer changes the picture, and one that enlarges it gets too few pixels.',
   levels: ['testing'],
+  exposes: ['imageAttribute', 'imageSource', 'imagePixels'],
   changesImages: true,
   example: {
     before: '<img src="a.jpg" width="100">',
@@ -18,12 +19,11 @@ export const responsiveImages: Filter = {
   },
 
   ...onPlainImages(async (plainImage) => {
-    const { image, element, usage: survey } = plainImage;
+    const { image, element } = plainImage;
     const all = await candidatesFor(plainImage);
     if (all.length === 0) return undefined;
     if (!all[0]?.cover) return skipped('it has no pixels to spare');
     if (!LISTABLE.test(image.written.trim())) return skipped('its URL cannot stand in a srcset');
-    if (survey.setsSourceOf(element)) return skipped('a script may set its src, which a srcset would overrule');
 
     // The first candidate that needs the full-size image also serves all higher densities.
     const candidates = all.filter((_, index) => index === 0 || all[index - 1]?.cover);

@@ -1,13 +1,14 @@
 // Filters that remove invisible data from an image. A JPEG or PNG need not be re-encoded for that. If it is re-encoded,
 // these write no note, and the filter that chose the new format is credited with the saving.
-import type { Filter } from '../../api/filter.ts';
-import { applied } from '../../resources/outcome.ts';
+import type { Filter } from '../../api/index.ts';
+import { applied } from '../../api/index.ts';
 
 export const stripImageMetaData: Filter = {
   name: 'strip_image_meta_data',
   summary: 'Removes EXIF, XMP and comments from images. They stay the same way up.',
   risk: 'Copyright notices in them go too.',
   levels: ['core', 'bandwidth'],
+  exposes: [],
   changesImages: true,
   example: { before: 'photo.jpg: pixels, camera, place', after: 'photo.jpg: pixels' },
 
@@ -24,6 +25,7 @@ export const stripImageColorProfile: Filter = {
   summary: 'Removes an sRGB colour profile, which says what browsers assume anyway. Any other profile stays.',
   risk: 'None known.',
   levels: ['core', 'bandwidth'],
+  exposes: [],
   changesImages: true,
   example: { before: 'photo.jpg: pixels, sRGB profile', after: 'photo.jpg: pixels' },
 

@@ -1,43 +1,29 @@
 // Finds how much of a page can be rendered with critical CSS alone, and which selectors that part can match.
-import type { PageContext } from '../../api/filter.ts';
-import { isInBlockContainer } from '../../engine/page/instrumentation.ts';
-import { Element } from '../../html/element.ts';
-import type { FlushWindow } from '../../html/flush-window.ts';
-import { TextSpan } from '../../html/token.ts';
-import { Skip } from '../../resources/outcome.ts';
+import type { FlushWindow, PageContext } from '../../api/index.ts';
+import { Element, isInBlockContainer, Skip, TextSpan } from '../../api/index.ts';
 import { isBlockingScript } from './render-blocking.ts';
-import { codeOf } from './script-code.ts';
 
-const MEASURES =
-  /getComputedStyle|computedStyleMap|getBounding|getClientRects|\b(?:offset|client|scroll)(?:Width|Height|Top|Left)/;
-const TOUCHES_STYLES = /innerText|styleSheets|\.sheet\b|\.fonts\b|document\s*\.\s*write|stylesheet/;
 /** The parser creates these elements implicitly. */
 const IMPLIED = ['html', 'head', 'body', 'tbody', 'tr', 'colgroup'];
 const TAG = /<([a-z][^\s/>]*)([^>]*)/gi;
-const WORD = /[\w-]+/g;
-const MAX_SCRIPT_CHARACTERS = 20_000;
 
 /** A long script is not searched for the class names that it may add, so it must wait for the stylesheets too. */
-function mayNeedStyles(script: Element): boolean {
-  const code = codeOf(script);
-  return code === undefined || code.length > MAX_SCRIPT_CHARACTERS || MEASURES.test(code) || TOUCHES_STYLES.test(code);
+function mayNeedStyles(script: Element, page: PageContext): boolean {
+  const summary = page.summaryOf(script);
+  return !summary?.words || summary.needsStyles || summary.whyIncomplete !== undefined;
 }
 
 /** The element before which the parser must wait for the stylesheets. Throws if nothing could be rendered before it. */
-export function findPausePoint(
-  flushWindow: FlushWindow,
-  firstLink: Element,
-  { instrumentation }: PageContext,
-): Element {
+export function findPausePoint(flushWindow: FlushWindow, firstLink: Element, page: PageContext): Element {
   const elements = flushWindow.allElements();
   const start = elements.indexOf(firstLink);
-  const fold = instrumentation.beacons[0]?.fold;
+  const fold = page.layout.beacons[0]?.fold;
   // Once a script that can read styles has run, any later one may call it.
   let canRead = false;
   const pause = elements.find((element, index) => {
     const isScript = isBlockingScript(element);
-    canRead ||= isScript && mayNeedStyles(element);
-    return index > start && ((isScript && canRead) || (fold !== undefined && instrumentation.markOf(element) === fold));
+    canRead ||= isScript && mayNeedStyles(element, page);
+    return index > start && ((isScript && canRead) || (fold !== undefined && page.layout.markOf(element) === fold));
   });
   const chosen = pause ?? elements.findLast(isInBlockContainer);
   if (pause?.place.section === 'head') throw new Skip('a script in the head may need the styles');
@@ -51,10 +37,11 @@ export function findPausePoint(
   return chosen;
 }
 
-function addNamesOf(element: Element, names: Set<string>): void {
+function addNamesOf(element: Element, names: Set<string>, page: PageContext): void {
   if (element.name === 'script') {
-    const words = isBlockingScript(element) && !mayNeedStyles(element) ? (codeOf(element)?.match(WORD) ?? []) : [];
-    for (const word of new Set(words)) for (const sign of ['', '.', '#', '[', '[data-']) names.add(sign + word);
+    const words =
+      isBlockingScript(element) && !mayNeedStyles(element, page) ? (page.summaryOf(element)?.words ?? []) : [];
+    for (const word of words) for (const sign of ['', '.', '#', '[', '[data-']) names.add(sign + word);
     return;
   }
   names.add(element.name).add(`#${element.attribute('id') ?? ''}`);
@@ -74,15 +61,11 @@ function addNamesInInert(raw: string, names: Set<string>): void {
 }
 
 /** The tags, `.classes`, `#ids` and `[attributes` that the page can contain at the pause, in lower case and sorted. */
-export function selectorNamesBefore(
-  pause: Element,
-  { tokens }: FlushWindow,
-  { instrumentation }: PageContext,
-): string[] {
-  const rootClasses = instrumentation.beacons.flatMap((beacon) => beacon.rootClasses);
+export function selectorNamesBefore(pause: Element, { tokens }: FlushWindow, page: PageContext): string[] {
+  const rootClasses = page.layout.beacons.flatMap((beacon) => beacon.rootClasses);
   const names = new Set([...IMPLIED, ...rootClasses.map((name) => `.${name}`)]);
   for (const token of tokens.slice(0, tokens.indexOf(pause))) {
-    if (token instanceof Element) addNamesOf(token, names);
+    if (token instanceof Element) addNamesOf(token, names, page);
     else if (token instanceof TextSpan && token.kind === 'inert' && !token.isReplaced)
       addNamesInInert(token.raw, names);
   }

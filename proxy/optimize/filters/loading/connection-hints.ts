@@ -1,10 +1,6 @@
 // Two filters that let the browser prepare connections to other hosts before it discovers their resources.
-import type { Filter, PageContext } from '../../api/filter.ts';
-import { type Element, serializeTag } from '../../html/element.ts';
-import type { FlushWindow } from '../../html/flush-window.ts';
-import { relationsOf } from '../../html/references.ts';
-import { applied, type FilterOutcome } from '../../resources/outcome.ts';
-import { resolveReference } from '../../resources/reference.ts';
+import type { Element, Filter, FilterOutcome, FlushWindow, PageContext } from '../../api/index.ts';
+import { applied, relationsOf, resolveReference } from '../../api/index.ts';
 import { fontOriginOf } from './font-services.ts';
 import { isBlockingScript, isBlockingStylesheet } from './render-blocking.ts';
 
@@ -28,8 +24,7 @@ function insertHints(
   flushWindow: FlushWindow,
   page: PageContext,
 ): FilterOutcome {
-  const anchor = page.headAnchor(flushWindow);
-  if (!anchor) return undefined;
+  const policy = flushWindow.tokens.at(-1)?.scope.policy;
   const hinted = flushWindow
     .elements('link')
     .filter((link) => relationsOf(link).some((relation) => relation === rel || relation === 'preconnect'))
@@ -38,13 +33,10 @@ function insertHints(
   // A hint counts as a request under `default-src`.
   const links = connections
     .filter(({ url }) => url.origin !== page.url.origin && !hinted.includes(url.origin))
-    .filter(({ url }) => anchor.scope.policy.allowsUrl('connect', new URL(url.origin)))
-    .map(({ url, isForFonts }) =>
-      serializeTag('link', { rel, href: url.origin, crossorigin: isForFonts ? '' : undefined }),
-    );
-  const added = [...new Set(links)].slice(0, MAX_HINTS[rel]).filter((link) => page.once(link));
-  anchor.insertBefore(added.join(''));
-  return added.length > 0 ? applied(`added ${added.length} ${rel} ${added.length > 1 ? 'links' : 'link'}`) : undefined;
+    .filter(({ url }) => policy?.allowsUrl('connect', new URL(url.origin)))
+    .map(({ url, isForFonts }) => `<${url.origin}>; rel=${rel}${isForFonts ? '; crossorigin' : ''}`);
+  const added = [...new Set(links)].slice(0, MAX_HINTS[rel]).filter((link) => page.addLinkHeader(link));
+  return added.length > 0 ? applied(`added ${added.length} ${rel} ${added.length > 1 ? 'hints' : 'hint'}`) : undefined;
 }
 
 /** The hosts that a stylesheet refers to, which the browser discovers only after it has parsed that sheet. */
@@ -64,12 +56,11 @@ export const insertPreconnect: Filter = {
   summary: "Connects early to the other hosts that a page's fonts, imports and blocking scripts come from.",
   risk: 'A host sees a connection even if the page then uses none of its fonts.',
   levels: ['max'],
-  changesElements: true,
+  exposes: [],
   loads: ['style'],
   example: {
     before: '<link rel="stylesheet" href="https://fonts.googleapis.com/css?family=Lato">',
-    after:
-      '<link rel="preconnect" href="https://fonts.gstatic.com" crossorigin="">\n<link rel="stylesheet" href="https://fonts.googleapis.com/css?family=Lato">',
+    after: 'Link: <https://fonts.gstatic.com>; rel=preconnect; crossorigin',
   },
 
   finish(flushWindow, page) {
@@ -90,10 +81,10 @@ export const insertDnsPrefetch: Filter = {
   summary: 'Has the browser look up the names of the other hosts that the body takes files from.',
   risk: 'A name is looked up even if its file is never loaded.',
   levels: [],
-  changesElements: true,
+  exposes: [],
   example: {
     before: '<body><img src="https://cdn.example/a.jpg">',
-    after: '<link rel="dns-prefetch" href="https://cdn.example"><body><img src="https://cdn.example/a.jpg">',
+    after: 'Link: <https://cdn.example>; rel=dns-prefetch',
   },
 
   finish(flushWindow, page) {

@@ -1,6 +1,5 @@
-import type { Filter, PageContext } from '../../api/filter.ts';
-import type { FlushWindow } from '../../html/flush-window.ts';
-import { applied } from '../../resources/outcome.ts';
+import type { Filter, FlushWindow, PageContext } from '../../api/index.ts';
+import { applied } from '../../api/index.ts';
 import { blockingResources, preconnectHeader, preloadHeader } from './render-blocking.ts';
 
 const MAX_CONNECTIONS = 4;
@@ -22,6 +21,8 @@ export const earlyHints: Filter = {
     "Sends a 103 response with the last view's blocking styles and scripts, or their hosts, while the origin is at work.",
   risk: 'When a file has changed, one view fetches the old version for nothing.',
   levels: ['max'],
+  exposes: [],
+  enables: 'earlyHints',
   loads: ['style', 'script'],
   example: {
     before: '<link rel="stylesheet" href="a.css">',
@@ -37,7 +38,7 @@ export const earlyHints: Filter = {
     const crossOrigin = files.filter(({ url, isVersioned }) => !isVersioned && url.origin !== page.url.origin);
     const connections = [...new Set(crossOrigin.map(preconnectHeader))].slice(0, MAX_CONNECTIONS);
     const links = [...connections, ...versioned.map((file) => preloadHeader(file, page))];
-    page.instrumentation.properties.storeHints(links, page.isAnonymous && !hasSessionInUrls(flushWindow, page));
+    page.storeEarlyHints(links, page.isAnonymous && !hasSessionInUrls(flushWindow, page));
     return links.length > 0 ? applied(`the next view gets ${links.length} early hints`) : undefined;
   },
 };

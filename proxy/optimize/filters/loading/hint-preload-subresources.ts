@@ -1,6 +1,5 @@
-import type { Filter } from '../../api/filter.ts';
-import { applied } from '../../resources/outcome.ts';
-import { resolveReference } from '../../resources/reference.ts';
+import type { Filter } from '../../api/index.ts';
+import { applied, resolveReference } from '../../api/index.ts';
 import { blockingResources, isBlockingStylesheet, preloadHeader } from './render-blocking.ts';
 
 const MAX_IMPORTS = 10;
@@ -10,6 +9,7 @@ export const hintPreloadSubresources: Filter = {
   summary: "Names the head's blocking styles, their imports and its blocking scripts in `Link` headers.",
   risk: 'The headers grow. A CDN may turn them into hints of its own.',
   levels: [],
+  exposes: [],
   loads: ['style', 'script'],
   example: {
     before: '<script src="a.js"></script>',
@@ -34,8 +34,9 @@ export const hintPreloadSubresources: Filter = {
       ...imports.slice(0, MAX_IMPORTS).map((url) => ({ url, as: 'style' as const })),
     ];
     const hints = new Set(files.map((file) => preloadHeader(file, page)));
-    const added = [...hints].filter((hint) => !headers.get('link')?.includes(hint.slice(0, hint.indexOf('>') + 1)));
-    for (const hint of added) headers.add('Link', hint);
+    const added = [...hints]
+      .filter((hint) => !headers.get('link')?.includes(hint.slice(0, hint.indexOf('>') + 1)))
+      .filter((hint) => page.addLinkHeader(hint));
     return added.length > 0 ? applied(`named ${added.length} of its files in Link headers`) : undefined;
   },
 };

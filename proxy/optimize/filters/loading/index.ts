@@ -1,4 +1,4 @@
-import type { FilterFamily } from '../../api/filter.ts';
+import type { FilterFamily } from '../../api/index.ts';
 import { addInstrumentation } from './add-instrumentation.ts';
 import { insertDnsPrefetch, insertPreconnect } from './connection-hints.ts';
 import { earlyHints } from './early-hints.ts';

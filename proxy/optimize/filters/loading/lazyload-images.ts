@@ -1,7 +1,5 @@
-import type { Filter, PageContext } from '../../api/filter.ts';
-import type { Element } from '../../html/element.ts';
-import { optsOut } from '../../html/references.ts';
-import { applied, skipped } from '../../resources/outcome.ts';
+import type { Element, Filter, PageContext } from '../../api/index.ts';
+import { applied, optsOut } from '../../api/index.ts';
 import { LAZY_ATTRIBUTE } from './attributes.ts';
 import { addImageScript } from './image-script.ts';
 import { isLargestImage } from './prioritize-lcp-image.ts';
@@ -16,7 +14,7 @@ const LOADING_ATTRIBUTES = [
 ];
 
 function canLoadLazily(image: Element, page: PageContext): boolean {
-  const measurements = page.instrumentation.measurementsOf(image);
+  const measurements = page.layout.measurementsOf(image);
   const isFetched = !image.current('src')?.startsWith('data:');
   const isUnconstrained =
     !optsOut(image) && !LOADING_ATTRIBUTES.some((name) => image.has(name)) && !isLargestImage(image, page);
@@ -29,29 +27,26 @@ export const lazyloadImages: Filter = {
     'Gives `loading="lazy"` to images that are hidden or below the first screen, and keeps their places meanwhile.',
   risk: 'A script that needs such an image at the load event, and that Wax cannot read, finds it missing. A hidden slide loads only when it is shown.',
   levels: ['max', 'testing'],
-  changesElements: true,
-  learns: true,
+  exposes: ['markup', 'imageAttribute', 'imageTiming'],
   needsScript: true,
   spoilsPrint: true,
-  loads: ['style', 'script', 'image'],
+  loads: ['layout', 'style', 'script', 'image'],
   example: {
     before: '<img src="footer.jpg">',
     after: `<img loading="lazy" ${LAZY_ATTRIBUTE}="650x350" src="footer.jpg">`,
   },
 
   finish(flushWindow, page) {
-    const { beacons, isMeasuring: isUnderWay } = page.instrumentation;
+    const { beacons, isMeasuring } = page.layout;
     const mayApply = beacons.some(({ images }) => Object.values(images).some((image) => image.canWait));
-    if (isUnderWay || !mayApply) return;
-    const obstacle = page.lookups.whyImagesStayEager();
-    if (obstacle) return skipped(obstacle);
+    if (isMeasuring || !mayApply) return;
 
-    const hasScript = addImageScript(flushWindow, page);
+    const hasScript = addImageScript(page);
     const images = flushWindow
       .elements('img')
       .filter((image) => canLoadLazily(image, page) && (hasScript || (image.has('width') && image.has('height'))));
     for (const image of images) {
-      const natural = page.instrumentation.measurementsOf(image)[0]?.natural;
+      const natural = page.layout.measurementsOf(image)[0]?.natural;
       image.set('loading', 'lazy');
       if (hasScript && natural) image.set(LAZY_ATTRIBUTE, `${natural.width}x${natural.height}`);
     }

@@ -1,43 +1,28 @@
-import type { Filter, PageContext } from '../../api/filter.ts';
-import { type Element, serializeTag } from '../../html/element.ts';
-import type { FlushWindow } from '../../html/flush-window.ts';
-import { optsOut, relationsOf } from '../../html/references.ts';
-import { applied, skipped } from '../../resources/outcome.ts';
-import { resolveReference } from '../../resources/reference.ts';
+import type { Element, Filter, FlushWindow, PageContext, ScriptSummary } from '../../api/index.ts';
+import { applied, optsOut, relationsOf, resolveReference } from '../../api/index.ts';
+import { crossoriginParameter, linkTarget } from './render-blocking.ts';
 
 const MAX_MODULES = 100;
 /** Any other specifier needs an import map. */
 const IS_URL = /^(?:\.{0,2}\/|https?:)/;
 
-async function importsOf(text: Buffer | string, base: URL, page: PageContext, isPrivate: boolean): Promise<URL[]> {
-  const { meta } = await page.resources.codecsFor({ isPrivate }).run('listImports', text);
-  return meta
-    .filter((specifier) => IS_URL.test(specifier))
-    .flatMap((specifier) => URL.parse(specifier, base.href) ?? []);
-}
-
-/** A module that cannot be fetched or parsed contributes no imports. */
-async function importsAt(url: URL, page: PageContext): Promise<URL[]> {
-  try {
-    const { source } = await page.resources.original(url, 'script');
-    return await importsOf(source.body, url, page, source.isPrivate);
-  } catch {
-    return [];
-  }
+function importsOf(summary: ScriptSummary | undefined, base: URL): URL[] {
+  const specifiers = summary?.imports.filter((specifier) => IS_URL.test(specifier)) ?? [];
+  return specifiers.flatMap((specifier) => URL.parse(specifier, base.href) ?? []);
 }
 
 /** The static imports of a script, breadth first. */
-async function graphOf(script: Element, page: PageContext): Promise<URL[]> {
+function graphOf(script: Element, page: PageContext): URL[] {
   const { base } = script.scope;
   const entry = resolveReference(script.attribute('src') ?? '', base);
   const found = new Map<string, URL>();
-  let level = entry ? await importsAt(entry, page) : await importsOf(script.text, base, page, true);
+  let level = importsOf(page.summaryOf(script), entry ?? base);
   while (level.length > 0 && found.size < MAX_MODULES) {
     const fresh = level
       .filter(({ href }) => href !== entry?.href && !found.has(href))
       .slice(0, MAX_MODULES - found.size);
     for (const url of fresh) found.set(url.href, url);
-    level = (await Promise.all(fresh.map((url) => importsAt(url, page)))).flat();
+    level = fresh.flatMap((url) => importsOf(page.summaryOf(url), url));
   }
   return [...found.values()];
 }
@@ -50,37 +35,28 @@ function preloadedIn(flushWindow: FlushWindow): (string | undefined)[] {
 export const preloadModules: Filter = {
   name: 'preload_modules',
   summary:
-    "Names all that a page's modules import in `modulepreload` links, so that it is fetched at once and not level by level.",
+    "Names all that a page's modules import in `Link` headers, so that it is fetched at once and not level by level.",
   risk: 'The modules compete with images sooner.',
   levels: ['max'],
-  changesElements: true,
+  exposes: ['moduleTiming'],
   example: {
     before: '<script type="module" src="main.js"></script>',
-    after:
-      '<link rel="modulepreload" href="https://shop.example/cart.js"><script type="module" src="main.js"></script>',
+    after: 'Link: </cart.js>; rel=modulepreload',
   },
 
-  async finish(flushWindow, page) {
-    const scripts = flushWindow.elements('script');
-    const modules = scripts.filter((script) => script.keyword('type') === 'module' && !optsOut(script));
-    // A module that loads before an import map makes the browser ignore that map.
-    const hasMap = scripts.some((script) => /importmap/.test(`${script.keyword('type')} ${script.rawText}`));
-    if (hasMap) page.once('modules');
-    const anchor = page.headAnchor(flushWindow);
-    if (modules.length === 0 || !anchor) return;
-    if (!page.once('modules')) return hasMap ? skipped('the page has an import map') : undefined;
-
+  finish(flushWindow, page) {
+    const modules = flushWindow
+      .elements('script')
+      .filter((script) => script.keyword('type') === 'module' && !optsOut(script));
     const known = new Set(preloadedIn(flushWindow));
-    const graphs = await page.wait(Promise.all(modules.map((script) => graphOf(script, page))));
     let count = 0;
-    for (const [index, script] of modules.entries()) {
-      const [nonce, crossorigin] = [script.attribute('nonce'), script.attribute('crossorigin')];
-      const place = script.place.section === 'head' ? script : (flushWindow.elements('body')[0] ?? anchor);
-      for (const url of graphs[index] ?? []) {
-        if (known.has(url.href) || !place.scope.policy.allowsUrl('script', url, nonce)) continue;
+    for (const script of modules) {
+      const parameters = `rel=modulepreload${crossoriginParameter(script.keyword('crossorigin'))}`;
+      for (const url of graphOf(script, page)) {
+        // A header carries no nonce.
+        if (known.has(url.href) || !script.scope.policy.allowsUrl('script', url)) continue;
         known.add(url.href);
-        place.insertBefore(serializeTag('link', { rel: 'modulepreload', href: url.href, crossorigin, nonce }));
-        count++;
+        if (page.addLinkHeader(`${linkTarget(url, page)}; ${parameters}`)) count++;
       }
     }
     return count > 0 ? applied(`preloads ${count} imported ${count > 1 ? 'modules' : 'module'}`) : undefined;

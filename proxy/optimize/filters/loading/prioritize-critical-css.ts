@@ -3,15 +3,18 @@
 // styles. A script after each such link then restores the original link in the head and removes the second one, which
 // would otherwise override every style in the head while the next sheet loads.
 
-import type { Filter, PageContext } from '../../api/filter.ts';
-import { inlineScriptTag } from '../../api/injected-script.ts';
-import { type Element, serializeTag } from '../../html/element.ts';
-import type { FlushWindow } from '../../html/flush-window.ts';
-import { optsOut } from '../../html/references.ts';
-import type { Stylesheet } from '../../resources/assets.ts';
-import { applied, reasonOf, Skip, skipped } from '../../resources/outcome.ts';
-import { type ElementReference, resolveReference } from '../../resources/reference.ts';
-import { VERSION_PARAMETER } from '../../urls/versioned-urls.ts';
+import type { Element, Filter, FlushWindow, PageContext } from '../../api/index.ts';
+import {
+  applied,
+  optsOut,
+  reasonOf,
+  resolveReference,
+  Skip,
+  serializeTag,
+  skipped,
+  VERSION_PARAMETER,
+} from '../../api/index.ts';
+import { inlineScriptTag } from '../inline-script.ts';
 import { findPausePoint, selectorNamesBefore } from './above-the-fold.ts';
 import { DEFERRED_SHEET_ATTRIBUTE, PLACEHOLDER_ATTRIBUTE } from './attributes.ts';
 import { isSheetOfTextFonts, withSwap } from './font-services.ts';
@@ -35,8 +38,7 @@ async function criticalRules(link: Element, names: readonly string[], page: Page
   if (!sheet?.filterConfig.filters.includes(NAME)) throw new Skip('a rule keeps this filter from it');
   if (!sheet.css.imports.every((rule) => isSheetOfTextFonts(resolveReference(rule.written, rule.base))))
     throw new Skip('it imports other stylesheets');
-  const obstacle =
-    sheet.css.whyNotCombinableAt(sheet.url) ?? page.whySheetStays(link.references[0] as ElementReference<Stylesheet>);
+  const obstacle = sheet.css.whyNotCombinableAt(sheet.url);
   if (obstacle) throw new Skip(obstacle);
 
   const job = page.resources.codecsFor({ isPrivate: true }).run('criticalCss', sheet.css.textAt(base), names);
@@ -113,11 +115,10 @@ export const prioritizeCriticalCss: Filter = {
     'The rules are sent with every view. For a moment, text shows in a fallback font if its own is from Google Fonts or ' +
     'declared by another stylesheet than the one that uses it, and a class that a script in the head computes may show unstyled.',
   levels: ['max', 'testing'],
-  changesElements: true,
-  learns: true,
-  readsAhead: true,
+  exposes: ['markup', 'styleElement'],
+  buffering: 'readAhead',
   needsScript: true,
-  loads: ['style', 'script', 'image'],
+  loads: ['layout', 'style', 'script', 'image'],
   example: {
     before: '<link rel="stylesheet" href="a.css">\n<h1>Top</h1>\n<footer>End</footer>',
     after:

@@ -1,9 +1,6 @@
-import type { Filter, PageContext } from '../../api/filter.ts';
-import { type Element, serializeTag } from '../../html/element.ts';
-import type { FlushWindow } from '../../html/flush-window.ts';
-import { optsOut } from '../../html/references.ts';
-import { applied, type FilterOutcome } from '../../resources/outcome.ts';
-import { resolveReference } from '../../resources/reference.ts';
+import type { Element, Filter, FilterOutcome, FlushWindow, PageContext } from '../../api/index.ts';
+import { applied, optsOut, resolveReference } from '../../api/index.ts';
+import { linkTarget } from './render-blocking.ts';
 
 /** Any visitor can send any URL in a beacon, so only a URL that appears in the page's own styles is preloaded. */
 function isNamedByStyles(url: URL, flushWindow: FlushWindow, page: PageContext): boolean {
@@ -19,27 +16,22 @@ function isNamedByStyles(url: URL, flushWindow: FlushWindow, page: PageContext):
 }
 
 function preloadBackground(flushWindow: FlushWindow, page: PageContext): FilterOutcome {
-  const [newest] = page.instrumentation.beacons;
+  const [newest] = page.layout.beacons;
   const url = URL.parse(newest?.largest?.url ?? '');
-  const anchor = page.headAnchor(flushWindow);
-  if (!url || !anchor?.scope.policy.allowsUrl('image', url) || !isNamedByStyles(url, flushWindow, page))
-    return undefined;
+  const policy = flushWindow.tokens.at(-1)?.scope.policy;
+  if (!url || !policy?.allowsUrl('image', url) || !isNamedByStyles(url, flushWindow, page)) return undefined;
   const isPreloaded = flushWindow
     .elements('link')
     .some((link) => resolveReference(link.attribute('href') ?? '', link.scope.base)?.href === url.href);
-  if (isPreloaded || !page.once('largest background')) return undefined;
+  if (isPreloaded) return undefined;
 
   // At another viewport width the styles may choose another image.
-  const widths = page.instrumentation.beacons
+  const widths = page.layout.beacons
     .filter(({ largest }) => largest?.url === url.href)
     .map(({ window }) => window.width);
   const media = `(min-width:${Math.min(...widths)}px) and (max-width:${Math.max(...widths)}.99px)`;
-  // Nothing is painted before the head's styles and scripts have loaded, so they are requested first.
-  const headEnd = flushWindow.spans('end').find(({ name }) => name === 'head');
-  (headEnd?.scope === anchor.scope ? headEnd : anchor).insertBefore(
-    serializeTag('link', { rel: 'preload', as: 'image', href: url.href, fetchpriority: 'high', media }),
-  );
-  return applied(`preloads ${url.pathname}, the largest paint`);
+  const link = `${linkTarget(url, page)}; rel=preload; as=image; fetchpriority=high; media="${media}"`;
+  return page.addLinkHeader(link) ? applied(`preloads ${url.pathname}, the largest paint`) : undefined;
 }
 
 /** A script may select the image by `loading` to set its source, and `sizes="auto"` only works on lazy images. */
@@ -47,9 +39,9 @@ function needsLoading(image: Element): boolean {
   return image.has('data-src') || image.has('data-srcset') || image.keyword('sizes') === 'auto';
 }
 
-export function isLargestImage(image: Element, { instrumentation }: PageContext): boolean {
-  const mark = instrumentation.markOf(image);
-  return mark !== undefined && instrumentation.beacons.some(({ largest }) => largest?.mark === mark);
+export function isLargestImage(image: Element, { layout }: PageContext): boolean {
+  const mark = layout.markOf(image);
+  return mark !== undefined && layout.beacons.some(({ largest }) => largest?.mark === mark);
 }
 
 export const prioritizeLcpImage: Filter = {
@@ -57,17 +49,15 @@ export const prioritizeLcpImage: Filter = {
   summary: 'Has the image that makes the largest paint fetched first, and not lazily. A background is preloaded.',
   risk: 'Other files wait a little for it.',
   levels: ['max'],
-  changesElements: true,
-  learns: true,
+  exposes: ['markup', 'imageAttribute'],
   needsScript: true,
-  loads: ['style', 'script', 'image'],
+  loads: ['layout', 'style', 'script', 'image'],
   example: { before: '<img src="hero.jpg" loading="lazy">', after: '<img fetchpriority="high" src="hero.jpg">' },
 
   finish(flushWindow, page) {
     const images = flushWindow.elements('img').filter((image) => isLargestImage(image, page) && !optsOut(image));
     for (const image of images) {
-      if (image.has('loading') && !page.lookups.whyLoadingStays() && !needsLoading(image))
-        image.set('loading', undefined);
+      if (image.has('loading') && !needsLoading(image)) image.set('loading', undefined);
       image.set('fetchpriority', 'high');
     }
     return (

@@ -1,8 +1,5 @@
-import type { PageContext } from '../../api/filter.ts';
-import type { Element } from '../../html/element.ts';
-import type { FlushWindow } from '../../html/flush-window.ts';
-import { isClassicScript } from '../../html/references.ts';
-import { resolveReference } from '../../resources/reference.ts';
+import type { Element, FlushWindow, PageContext } from '../../api/index.ts';
+import { isClassicScript, resolveReference } from '../../api/index.ts';
 
 /** Intermediaries limit the size of a response's headers. */
 const MAX_URL_CHARACTERS = 3000;
@@ -55,18 +52,21 @@ export function blockingResources(flushWindow: FlushWindow, page: PageContext): 
     });
 }
 
-function crossoriginParameter(crossorigin: string | undefined): string {
+export function crossoriginParameter(crossorigin: string | undefined): string {
   if (crossorigin === undefined) return '';
   return crossorigin === 'use-credentials' ? '; crossorigin=use-credentials' : '; crossorigin';
+}
+
+/** A URL as a `Link` header writes it. */
+export function linkTarget(url: URL, page: PageContext): string {
+  return `<${url.origin === page.url.origin && !url.pathname.startsWith('//') ? url.pathname + url.search : url.href}>`;
 }
 
 export function preloadHeader(
   { url, as, crossorigin }: Pick<BlockingResource, 'url' | 'as' | 'crossorigin'>,
   page: PageContext,
 ): string {
-  const target =
-    url.origin === page.url.origin && !url.pathname.startsWith('//') ? url.pathname + url.search : url.href;
-  return `<${target}>; rel=preload; as=${as}${crossoriginParameter(crossorigin)}`;
+  return `${linkTarget(url, page)}; rel=preload; as=${as}${crossoriginParameter(crossorigin)}`;
 }
 
 export function preconnectHeader({ url, crossorigin }: BlockingResource): string {

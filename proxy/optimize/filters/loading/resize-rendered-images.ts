@@ -1,9 +1,5 @@
-import type { Filter, PageContext } from '../../api/filter.ts';
-import { type CssSize, viewportQuery } from '../../beacon/layout-beacon.ts';
-import type { Image } from '../../resources/assets.ts';
-import { coveringSize } from '../../resources/image-options.ts';
-import { applied } from '../../resources/outcome.ts';
-import type { ElementReference } from '../../resources/reference.ts';
+import type { CssSize, Element, ElementReference, Filter, Image, PageContext } from '../../api/index.ts';
+import { applied, coveringSize, viewportQuery } from '../../api/index.ts';
 import { RESIZED_ATTRIBUTE } from './attributes.ts';
 import { addImageScript } from './image-script.ts';
 
@@ -33,18 +29,24 @@ function isPlain({ element, asset }: ImageReference): boolean {
   return hasNoSources && isListable && element.place.parent?.name !== 'picture' && !asset.payload.variant?.cover;
 }
 
+/** The browser chooses from a `srcset` again later, when `pushState` may have changed what a relative URL means. */
+function fromRoot(written: string, { scope: { base } }: Element): string {
+  const { origin, pathname, href } = new URL(written, base);
+  return origin === base.origin && !pathname.startsWith('//') ? href.slice(origin.length) : href;
+}
+
 /** All uses of one image get the same candidates, or the browser would download it several times. */
 function addSrcset(all: readonly ImageReference[], page: PageContext): boolean {
-  const { instrumentation } = page;
+  const { layout } = page;
   const isMeasured = (use: ImageReference): boolean =>
-    isPlain(use) && instrumentation.measurementsOf(use.element).some((seen) => seen?.drawnWidth);
+    isPlain(use) && layout.measurementsOf(use.element).some((seen) => seen?.drawnWidth);
   const uses = all.filter((use) => isMeasured(use) || use.element.current('loading') !== 'lazy');
-  const natural = uses[0] && instrumentation.measurementsOf(uses[0].element).find(Boolean)?.natural;
+  const natural = uses[0] && layout.measurementsOf(uses[0].element).find(Boolean)?.natural;
   if (!natural || !uses.every(isMeasured)) return false;
 
-  const viewports = instrumentation.beacons.flatMap((beacon, index) => {
+  const viewports = layout.beacons.flatMap((beacon, index) => {
     const width = Math.max(
-      ...uses.map(({ element }) => instrumentation.measurementsOf(element)[index]?.drawnWidth ?? natural.width),
+      ...uses.map(({ element }) => layout.measurementsOf(element)[index]?.drawnWidth ?? natural.width),
     );
     return width <= natural.width * MAX_SHARE_OF_WIDTH ? [{ condition: viewportQuery(beacon), width }] : [];
   });
@@ -54,19 +56,19 @@ function addSrcset(all: readonly ImageReference[], page: PageContext): boolean {
   );
   for (const use of sizes.length > 0 ? uses : []) {
     const { element } = use;
-    const smaller = sizes.map(({ cover, width }) => `${use.variantUrl({ cover })} ${width}w`);
-    element.set('srcset', [...smaller, `${element.current('src')} ${natural.width}w`].join(', '));
+    const smaller = sizes.map(({ cover, width }) => `${fromRoot(use.variantUrl({ cover }), element)} ${width}w`);
+    element.set(
+      'srcset',
+      [...smaller, `${fromRoot(element.current('src') ?? '', element)} ${natural.width}w`].join(', '),
+    );
     // In any other viewport the last entry applies, and the browser loads the full image at its natural size.
     element.set(
       'sizes',
       [...viewports.map(({ condition, width }) => `${condition} ${width}px`), `${natural.width}px`].join(', '),
     );
     // With `max-width`, a smaller image could not grow with its container, so the layout uses the full image's size.
-    const isPinned = instrumentation.measurementsOf(element).every((seen) => seen?.canBePinned);
-    element.set(
-      RESIZED_ATTRIBUTE,
-      `${instrumentation.markOf(element)}${isPinned ? ` ${natural.width}x${natural.height}` : ''}`,
-    );
+    const isPinned = layout.measurementsOf(element).every((seen) => seen?.canBePinned);
+    element.set(RESIZED_ATTRIBUTE, `${layout.markOf(element)}${isPinned ? ` ${natural.width}x${natural.height}` : ''}`);
     use.notes.push({
       filter: NAME,
       outcome: 'done',
@@ -79,34 +81,39 @@ function addSrcset(all: readonly ImageReference[], page: PageContext): boolean {
 export const resizeRenderedImages: Filter = {
   name: NAME,
   summary: 'Offers each image at the size at which it was seen, for each density. Other windows get the whole picture.',
-  risk: 'A script that reads `naturalWidth` or `currentSrc` gets that of the smaller picture, and it is softer under a pinch, a CSS `scale()` or on paper.',
+  risk: 'An image is softer for a moment when it is enlarged, until the full one has loaded.',
   levels: ['max', 'testing'],
-  changesElements: true,
-  learns: true,
+  exposes: ['markup', 'imageAttribute', 'imagePixels'],
   needsScript: true,
   changesImages: true,
   spoilsPrint: true,
-  loads: ['style', 'image'],
+  loads: ['layout', 'style', 'image'],
   example: {
     before: '<img src="a.jpg">',
     after:
-      '<img srcset="a.jpg?wax-srv=HASH 400w, …, a.jpg 1600w" sizes="(1280px<=width<1281px) and (height<801px) 400px, 1600px" src="a.jpg">',
+      '<img srcset="/a.jpg?wax-srv=HASH 400w, …, /a.jpg 1600w" sizes="(1280px<=width<1281px) and (height<801px) 400px, 1600px" src="a.jpg">',
   },
 
   finish(flushWindow, page) {
-    const { beacons, isMeasuring: isUnderWay } = page.instrumentation;
+    const { beacons, isMeasuring } = page.layout;
     const mayApply = beacons.some(({ images }) =>
       Object.values(images).some(
         ({ natural, drawnWidth = natural.width }) => drawnWidth <= natural.width * MAX_SHARE_OF_WIDTH,
       ),
     );
-    if (isUnderWay || !mayApply || !addImageScript(flushWindow, page)) return;
+    if (isMeasuring || !mayApply || !addImageScript(page)) return;
 
     const usesByUrl = new Map<string, ImageReference[]>();
+    // An image that must keep its pixels would be downloaded in full anyway.
+    const kept = flushWindow
+      .allElements('img')
+      .filter((image) => flushWindow.isProtected(image))
+      .flatMap(({ references }) => references.map(({ url }) => url.href));
     for (const { references } of flushWindow.elements('img')) {
       const use = references.find(({ attribute }) => attribute === 'src') as ImageReference | undefined;
       const isWorthIt = use?.allows(resizeRenderedImages) && use.asset.body.length >= MIN_BYTES;
-      if (!use || !isWorthIt || !/^image\/(?:jpeg|png|webp)/.test(use.asset.contentType)) continue;
+      if (!use || !isWorthIt || kept.includes(use.url.href) || !/^image\/(?:jpeg|png|webp)/.test(use.asset.contentType))
+        continue;
       usesByUrl.set(use.url.href, [...(usesByUrl.get(use.url.href) ?? []), use]);
     }
     const count = [...usesByUrl.values()].filter((uses) => addSrcset(uses, page)).length;

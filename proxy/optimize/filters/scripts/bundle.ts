@@ -1,10 +1,10 @@
 // A script bundle contains each member as a string, and each member's element runs it as a separate script.
 // Concatenation or `eval` would change a member's strict mode and top-level bindings, and let its errors stop the
 // others.
-import { digest } from '../../../cache/stores/store.ts';
-import type { OutputResource, ResourceContext } from '../../engine/resources/resource-context.ts';
-import type { Script } from '../../resources/assets.ts';
-import { longUrl } from '../../urls/versioned-urls.ts';
+
+import type { OutputResource, ResourceContext, Script } from '../../api/index.ts';
+import { digest, longUrl } from '../../api/index.ts';
+import { whyUrlMatters } from './script-element.ts';
 
 /** The files of a bundle: a path for each on the page's origin, and a URL for any other. */
 export type BundleMembers = readonly string[];
@@ -67,7 +67,7 @@ export function loadMembers(members: BundleMembers, resources: ResourceContext):
   return Promise.all(
     members.map(async (member) => {
       const script = await resources.script(longUrl(member, resources.origin)).catch(() => undefined);
-      return script && !script.whyUrlMatters ? script : undefined;
+      return script && !whyUrlMatters(script.summary) ? script : undefined;
     }),
   );
 }

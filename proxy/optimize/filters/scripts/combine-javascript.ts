@@ -1,8 +1,5 @@
-import type { Filter, PageContext } from '../../api/filter.ts';
-import type { Script } from '../../resources/assets.ts';
-import { applied, type FilterOutcome, reasonOf, skipped } from '../../resources/outcome.ts';
-import type { ElementReference } from '../../resources/reference.ts';
-import { shortUrl } from '../../urls/versioned-urls.ts';
+import type { ElementReference, Filter, FilterOutcome, PageContext, Script } from '../../api/index.ts';
+import { applied, reasonOf, shortUrl, skipped } from '../../api/index.ts';
 import { combinesAcrossPage, moveToInsertionPoints } from '../combining/insertion.ts';
 import { findResourceSet, type NamedSet } from '../combining/members.ts';
 import {
@@ -22,7 +19,7 @@ import {
   totalBytes,
 } from './grouping.ts';
 import { inlineJavascript, isSmall } from './inline-javascript.ts';
-import { inlineCode, whyScriptStaysExternal } from './script-element.ts';
+import { inlineCode, whyScriptStaysExternal, whyUrlMatters } from './script-element.ts';
 
 /** Up to this size, inlining small scripts costs less than the round trip for their bundle. */
 const BETTER_INLINE_BYTES = 14_000;
@@ -41,8 +38,7 @@ function whyNotCombinable(tag: ScriptReference, page: PageContext): string | und
   }
   return (
     whyScriptStaysExternal(element) ??
-    asset.whyUrlMatters ??
-    page.lookups.whyScriptsStayApart() ??
+    whyUrlMatters(asset.summary) ??
     page.whyNotInline('script', runMemberCode([], 0), element)
   );
 }
@@ -98,19 +94,19 @@ export const combineJavascript: Filter = {
   summary: 'Loads neighbouring scripts as one file. Each still runs in its place, as a script of its own.',
   risk: 'A script can no longer find one of them by its URL, and pages with different sets do not share a cached file.',
   levels: ['core'],
-  changesElements: true,
+  exposes: ['scriptElement', 'scriptUrl'],
   example: {
     before: '<script src="a.js"></script><script src="b.js"></script>',
     after: '<script src="/wax.axd/cache/NAME.js?wax-srv=HASH"></script><script>wax$NAME(1)</script>',
   },
   loads: ['script'],
-  needsWholePage: combinesAcrossPage((features) => [
+  buffering: combinesAcrossPage((features) => [
     scriptPlacementIn(features, 'head'),
     scriptPlacementIn(features, 'body'),
   ]),
 
-  async arrange(flushWindow, page) {
-    const isWhole = page.once('combine_javascript') && flushWindow.isLast;
+  async afterLoad(flushWindow, page) {
+    const isWhole = flushWindow.isWholePage;
     const offered = flushWindow.elements('script').flatMap(({ references }) => references as ScriptReference[]);
     const tags = offered.filter((tag) => {
       if (!tag.allows(combineJavascript)) return false;
@@ -128,7 +124,7 @@ export const combineJavascript: Filter = {
     for (const [tag, outcome] of moveToInsertionPoints(isWhole ? moves : [], flushWindow)) note(tag, outcome);
 
     // A bundle must be loaded by the first of its elements in the current document order.
-    const positions = new Map(flushWindow.elements('script').map((element, index) => [element, index]));
+    const positions = new Map(flushWindow.allElements('script').map((element, index) => [element, index]));
     const inOrder = (some: readonly ScriptReference[]): ScriptReference[] =>
       some.toSorted((a, b) => (positions.get(a.element) ?? 0) - (positions.get(b.element) ?? 0));
     for (const group of groups) {
@@ -142,5 +138,5 @@ export const combineJavascript: Filter = {
     return undefined;
   },
 
-  make: buildScriptBundle,
+  generate: buildScriptBundle,
 };

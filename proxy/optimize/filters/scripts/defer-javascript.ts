@@ -1,7 +1,6 @@
 import { readPageScript } from '../../../base/page-scripts.ts';
-import type { Filter } from '../../api/filter.ts';
-import { type Element, serializeTag } from '../../html/element.ts';
-import { applied, skipped } from '../../resources/outcome.ts';
+import type { Element, Filter } from '../../api/index.ts';
+import { applied, serializeTag, skipped } from '../../api/index.ts';
 import { DEFERRED_MODULE, DEFERRED_ONLOAD, DEFERRED_SCRIPT } from './deferred-markup.ts';
 import { isExecutable } from './script-element.ts';
 
@@ -16,15 +15,16 @@ export const deferJavascript: Filter = {
   summary: 'Runs every script after the page has loaded, in order, and then replays the events of loading for them.',
   risk: 'Nothing scripted works until then, scripts find the whole page where they expect a part, and it is not streamed.',
   levels: ['testing'],
+  exposes: ['scriptTiming'],
   example: {
     before: '<script src="a.js"></script>',
     after: `<script>/* the runner */</script><script type="${DEFERRED_SCRIPT}" src="a.js"></script>`,
   },
   needsScript: true,
-  needsWholePage: true,
+  buffering: 'wholePage',
 
   finish(flushWindow, page) {
-    const isWhole = page.once('defer_javascript') && flushWindow.isLast;
+    const isWhole = flushWindow.isWholePage;
     const scripts = flushWindow.elements('script').filter((script) => isExecutable(script) && mayDefer(script));
     if (scripts.length === 0) return;
     if (!isWhole) return skipped('the page is too large to be held');

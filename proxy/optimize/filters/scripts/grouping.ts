@@ -1,12 +1,9 @@
 // Decides which scripts are bundled together.
 import type { FilterOptions } from '../../../../shared/filters/options.ts';
 import type { FeatureSettings } from '../../../settings/adjustments.ts';
-import { adjacentRuns } from '../../engine/page/reference-hooks.ts';
-import type { FlushWindow } from '../../html/flush-window.ts';
-import type { TreePosition } from '../../html/token.ts';
-import type { Script } from '../../resources/assets.ts';
-import { featuresOf } from '../../resources/features.ts';
-import type { ElementReference } from '../../resources/reference.ts';
+import type { ElementReference, FlushWindow, Script, TreePosition } from '../../api/index.ts';
+import { featuresOf } from '../../api/index.ts';
+import { adjacentRuns } from '../combining/adjacent.ts';
 import type { CombinePlacement } from '../combining/insertion.ts';
 import { fitInBundleUrl } from '../combining/members.ts';
 

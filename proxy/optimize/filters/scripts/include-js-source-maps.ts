@@ -1,10 +1,6 @@
 import { mediaTypeOf } from '../../../base/http/media-type.ts';
-import type { Filter } from '../../api/filter.ts';
-import type { JsMinifyOptions } from '../../codecs/js-minify.ts';
-import type { ResourceContext } from '../../engine/resources/resource-context.ts';
-import { decodeResource } from '../../resources/encodings.ts';
-import { applied, skipped } from '../../resources/outcome.ts';
-import { longUrl, shortUrl } from '../../urls/versioned-urls.ts';
+import type { Filter, JsMinifyOptions, ResourceContext } from '../../api/index.ts';
+import { applied, decodeResource, longUrl, shortUrl, skipped } from '../../api/index.ts';
 import { mangleJavascript } from './mangle-javascript.ts';
 
 interface Spec {
@@ -24,6 +20,7 @@ export const includeJsSourceMaps: Filter = {
   summary: "Links each script file that Wax has minified to a source map, which leads back to the origin's text.",
   risk: 'Each file grows by the URL of its map.',
   levels: ['testing'],
+  exposes: [],
   example: {
     before: 'greet( "you" );',
     after: 'greet("you");\n//# sourceMappingURL=/wax.axd/cache/NAME.map?wax-srv=HASH',
@@ -44,7 +41,7 @@ export const includeJsSourceMaps: Filter = {
     return applied('linked to a source map');
   },
 
-  async make(spec: Spec, resources) {
+  async generate(spec: Spec, resources) {
     const { url, source, text, codecs, fingerprint } = await originalOf(spec, resources);
     const { body } = await codecs.run('mapJs', text, { ...spec.style, source: url.href });
     return { contentType: 'application/json', body, fingerprint, isPrivate: source.isPrivate };

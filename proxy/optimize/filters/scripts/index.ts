@@ -1,4 +1,4 @@
-import type { FilterFamily } from '../../api/filter.ts';
+import type { FilterFamily } from '../../api/index.ts';
 import { combineJavascript } from './combine-javascript.ts';
 import { deferJavascript } from './defer-javascript.ts';
 import { includeJsSourceMaps } from './include-js-source-maps.ts';

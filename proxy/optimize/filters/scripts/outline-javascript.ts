@@ -1,15 +1,15 @@
-import { whyUrlMatters } from '../../analysis/own-url.ts';
-import type { Filter } from '../../api/filter.ts';
-import { isClassicScript } from '../../html/references.ts';
-import { applied, skipped } from '../../resources/outcome.ts';
+import type { Filter } from '../../api/index.ts';
+import { applied, isClassicScript, skipped } from '../../api/index.ts';
 import { whyInlineTextStays } from '../minifying.ts';
 import { outlineBlock, readOutlinedBlock } from '../outlining.ts';
+import { whyUrlMatters } from './script-element.ts';
 
 export const outlineJavascript: Filter = {
   name: 'outline_javascript',
   summary: 'Moves large inline scripts into files that browsers may keep.',
   risk: 'A first view waits for one more file, and a copy of the page that outlives the cache loses that script.',
   levels: [],
+  exposes: ['scriptElement', 'scriptText'],
   example: {
     before: '<script>/* 3,000 bytes or more */</script>',
     after: '<script src="/wax.axd/cache/NAME.js?wax-srv=HASH"></script>',
@@ -23,8 +23,9 @@ export const outlineJavascript: Filter = {
     if (!scope.policy.allowsUrl('script', page.bundleFolder, script.attribute('nonce'))) {
       return skipped("the page's policy does not allow its URL");
     }
-    if (/\bcurrentScript\b/.test(text)) return skipped('it reads its own element');
-    const obstacle = whyInlineTextStays(script, page) ?? whyUrlMatters(text);
+    const summary = page.summaryOf(script);
+    if (summary?.readsOwnElement) return skipped('it reads its own element');
+    const obstacle = whyInlineTextStays(script, page) ?? whyUrlMatters(summary);
     if (obstacle) return skipped(obstacle);
 
     script.set('src', await outlineBlock(text, 'script', outlineJavascript, page));
@@ -32,5 +33,5 @@ export const outlineJavascript: Filter = {
     return applied('moved into a file');
   },
 
-  make: (key: string, resources) => readOutlinedBlock('script', key, resources),
+  generate: (key: string, resources) => readOutlinedBlock('script', key, resources),
 };

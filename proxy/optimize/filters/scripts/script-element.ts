@@ -1,7 +1,5 @@
-import type { Element } from '../../html/element.ts';
-import { isClassicScript } from '../../html/references.ts';
-import type { Script } from '../../resources/assets.ts';
-import type { ElementReference } from '../../resources/reference.ts';
+import type { Element, ElementReference, Script, ScriptSummary } from '../../api/index.ts';
+import { isClassicScript } from '../../api/index.ts';
 
 /** Whether browsers run the script, as opposed to a data block. */
 export function isExecutable(script: Element): boolean {
@@ -20,4 +18,9 @@ export function inlineCode(tag: ElementReference<Script>, code: string): void {
   tag.element.text = code;
   for (const name of ['src', 'type', 'charset', 'language']) tag.element.set(name, undefined);
   tag.isInlined = true;
+}
+
+/** Why a script's code would behave differently under another URL, or inline. */
+export function whyUrlMatters(summary: ScriptSummary | undefined): string | undefined {
+  return summary?.usesOwnUrl === false ? undefined : 'it may depend on its own URL';
 }

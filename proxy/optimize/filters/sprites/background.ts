@@ -1,9 +1,7 @@
 // Parses the background of a CSS rule, to decide whether a sprite can replace its image.
 
-import type { CssBlock } from '../../codecs/css/blocks.ts';
-import { declaredValue } from '../../resources/css-rule-edits.ts';
-import type { ImageSize } from '../../resources/image-options.ts';
-import { Skip } from '../../resources/outcome.ts';
+import type { CssBlock, ImageSize } from '../../api/index.ts';
+import { declaredValue, Skip } from '../../api/index.ts';
 
 /** The part of an image that a rule shows. */
 export interface Background extends ImageSize {

@@ -1,9 +1,6 @@
-import type { Filter, PageContext } from '../../api/filter.ts';
-import type { Image } from '../../resources/assets.ts';
-import { featuresOf } from '../../resources/features.ts';
-import { applied, type FilterOutcome, reasonOf, skipped } from '../../resources/outcome.ts';
-import type { ElementReference } from '../../resources/reference.ts';
-import { TRANSPARENT_PIXEL } from './expressions.ts';
+import type { ElementReference, Filter, FilterOutcome, Image, PageContext } from '../../api/index.ts';
+import { applied, featuresOf, reasonOf, skipped } from '../../api/index.ts';
+import { expandImageSets, TRANSPARENT_PIXEL } from './expressions.ts';
 import { COMBINE_IMAGES, findImageSet, placeSet } from './image-sets.ts';
 import { blankImageUrl, spriteBackgroundCss } from './img-background.ts';
 import {
@@ -72,6 +69,7 @@ export const combineImages: Filter = {
   summary: 'Joins the small images of `<img>` elements into sprites, one for each format, `groupName` and image set.',
   risk: 'A script that reads or changes `src`, "Save image", and CSS that sets `object-fit` all meet a blank image.',
   levels: [],
+  exposes: ['imageUrl', 'imageAttribute', 'imageSource', 'imagePixels', 'styleAttribute'],
   changesImages: true,
   spoilsPrint: true,
   loads: ['image'],
@@ -80,7 +78,7 @@ export const combineImages: Filter = {
     after: '<img style="background-image:url(/wax.axd/cache/HASH.png?…),none;…" src="data:image/svg+xml,…">…',
   },
 
-  async arrange(flushWindow, page) {
+  async afterLoad(flushWindow, page) {
     const note = (image: Img, outcome: FilterOutcome): unknown =>
       outcome && image.notes.push({ filter: COMBINE_IMAGES, ...outcome });
     const images: Img[] = [];
@@ -99,5 +97,6 @@ export const combineImages: Filter = {
     return undefined;
   },
 
-  make: async (spec: SpriteSpec | null, resources) => (spec ? generateSprite(spec, resources) : TRANSPARENT_PIXEL),
+  expand: expandImageSets,
+  generate: async (spec: SpriteSpec | null, resources) => (spec ? generateSprite(spec, resources) : TRANSPARENT_PIXEL),
 };

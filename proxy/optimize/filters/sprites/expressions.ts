@@ -1,9 +1,8 @@
 // Expands the sprite expressions in a transformation's content: `${imageset(SET,IMAGE,QUOTE)}` and `${1x1}`.
 import { didYouMean } from '../../../../shared/did-you-mean.ts';
 import type { ImageSet } from '../../../settings/groups/sprites.ts';
-import type { OutputResource, ResourceContext } from '../../engine/resources/resource-context.ts';
-import { Skip } from '../../resources/outcome.ts';
-import { shortUrl } from '../../urls/versioned-urls.ts';
+import type { OutputResource, ResourceContext } from '../../api/index.ts';
+import { Skip, shortUrl } from '../../api/index.ts';
 import { COMBINE_IMAGES, placeSet, urlOfMember } from './image-sets.ts';
 import { spriteBackgroundCss } from './img-background.ts';
 import type { SpritePublisher } from './sprite.ts';
@@ -33,7 +32,7 @@ export async function expandImageSets(content: string, resources: ResourceContex
   const placed = new Map<ImageSet, Awaited<ReturnType<typeof placeSet>>>();
   const styleOf = async (list: string): Promise<string> => {
     const [setName = '', imageName = '', quote] = list.split(',').map((part) => part.trim());
-    const set = findByName(resources.engine.settings.imageSets, setName, 'image set');
+    const set = findByName(resources.settings.imageSets, setName, 'image set');
     const member = findByName(set.images, imageName, `image in the set ${setName}`);
     const placements = placed.get(set) ?? (await placeSet(set, publisher));
     placed.set(set, placements);

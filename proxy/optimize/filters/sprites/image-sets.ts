@@ -1,7 +1,7 @@
 // The sets of `imageSets`, whose sprites are the same on every page.
 import type { ImageSet } from '../../../settings/groups/sprites.ts';
-import type { ResourceContext } from '../../engine/resources/resource-context.ts';
-import { reasonOf } from '../../resources/outcome.ts';
+import type { ResourceContext } from '../../api/index.ts';
+import { reasonOf } from '../../api/index.ts';
 import {
   parseSize,
   placeTogether,
@@ -19,7 +19,7 @@ export function urlOfMember({ path }: ImageSet['images'][number], { origin }: Re
 }
 
 export function findImageSet(url: URL, resources: ResourceContext): ImageSet | undefined {
-  const { imageSets } = resources.engine.settings;
+  const { imageSets } = resources.settings;
   return imageSets.find(({ images }) => images.some((member) => urlOfMember(member, resources).href === url.href));
 }
 

@@ -1,5 +1,5 @@
 // Shows one image of a sprite behind an `<img>` that is itself transparent.
-import type { ImageSize } from '../../resources/image-options.ts';
+import type { ImageSize } from '../../api/index.ts';
 import type { SpritePlacement } from './sprite.ts';
 
 function percent(share: number): string {

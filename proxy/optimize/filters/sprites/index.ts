@@ -1,4 +1,4 @@
-import type { FilterFamily } from '../../api/filter.ts';
+import type { FilterFamily } from '../../api/index.ts';
 import { combineImages } from './combine-images.ts';
 import { spriteImages } from './sprite-images.ts';
 

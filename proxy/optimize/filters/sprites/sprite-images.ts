@@ -1,9 +1,15 @@
-import type { Filter, TextDraft } from '../../api/filter.ts';
-import type { CssBlock } from '../../codecs/css/blocks.ts';
-import { cssUrl, replaceRules, withDeclarations } from '../../resources/css-rule-edits.ts';
-import { applied, reasonOf, Skip, skipped } from '../../resources/outcome.ts';
-import { resolveReference } from '../../resources/reference.ts';
-import { versionIfChanged } from '../minifying.ts';
+import type { CssBlock, Filter, TextDraft } from '../../api/index.ts';
+import {
+  applied,
+  cssUrl,
+  reasonOf,
+  replaceRules,
+  resolveReference,
+  Skip,
+  skipped,
+  withDeclarations,
+} from '../../api/index.ts';
+
 import { type Background, backgroundOf, subjectsChangedBy, targetsAny } from './background.ts';
 import { generateSprite, placeInGroups, type SpritePlacement, type SpriteTile, smallTileOf } from './sprite.ts';
 
@@ -50,6 +56,7 @@ export const spriteImages: Filter = {
   summary: 'Joins the PNG and GIF backgrounds of a stylesheet into one image, where their rules give a size in pixels.',
   risk: 'Another rule that enlarges the box or moves the background brings other images into view.',
   levels: ['testing'],
+  exposes: ['cssUrl'],
   changesImages: true,
   example: {
     before: '.home{width:16px;height:16px;background-image:url(home.png)}',
@@ -106,6 +113,5 @@ export const spriteImages: Filter = {
     return applied([`put ${placements.size} backgrounds into a sprite`, ...left].join('; '));
   },
 
-  stylesheetLink: versionIfChanged,
-  make: generateSprite,
+  generate: generateSprite,
 };

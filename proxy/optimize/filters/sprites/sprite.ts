@@ -1,14 +1,23 @@
 // Assigns images to sprites, and draws a sprite when a browser requests it.
-import type { SourceResource } from '../../../cache/fetch/resource-fetcher.ts';
-import type { SpriteFormat } from '../../codecs/sprites/draw.ts';
-import { layOutSprite, type SpriteSlot } from '../../codecs/sprites/layout.ts';
-import type { OutputResource, OutputSpec, ResourceContext } from '../../engine/resources/resource-context.ts';
-import type { Image } from '../../resources/assets.ts';
-import { featuresOf } from '../../resources/features.ts';
-import { BASELINE_CAPABILITIES, type ImageSize } from '../../resources/image-options.ts';
-import { qualityOf } from '../../resources/image-quality.ts';
-import { Skip } from '../../resources/outcome.ts';
-import { longUrl, shortUrl } from '../../urls/versioned-urls.ts';
+import type {
+  Image,
+  ImageSize,
+  OutputResource,
+  OutputSpec,
+  ResourceContext,
+  SourceResource,
+  SpriteFormat,
+  SpriteSlot,
+} from '../../api/index.ts';
+import {
+  BASELINE_CAPABILITIES,
+  featuresOf,
+  layOutSprite,
+  longUrl,
+  qualityOf,
+  Skip,
+  shortUrl,
+} from '../../api/index.ts';
 
 /** An image that will go into a sprite. */
 export interface SpriteTile extends ImageSize {

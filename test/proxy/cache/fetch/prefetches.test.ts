@@ -16,7 +16,7 @@ async function startSite(headers, { status, before, encode = (text) => text, fil
   const site = await startOrigin({
     '/': html('<script src="a.js"></script>'),
     async '/a.js'(request) {
-      const body = encode(`/* ${++count} for ${request.headers['x-user'] ?? request.headers.cookie} */`);
+      const body = encode(`say("${++count} for ${request.headers['x-user'] ?? request.headers.cookie}")`);
       await before;
       return { status, body, headers };
     },
@@ -40,7 +40,7 @@ describe('a response that Wax fetched ahead and cannot use', () => {
     const first = await site.script(wax, { cookie: 'theme=dark; id=alice' });
     expect([first.status, first.text, first.headers['set-cookie'], site.count()]).toEqual([
       status,
-      `/* 1 for ${alice.cookie} */`,
+      `say("1 for ${alice.cookie}")`,
       ['seen=1'],
       1,
     ]);
@@ -73,14 +73,14 @@ describe('a response that Wax fetched ahead and cannot use', () => {
     const privileged = await startWax({ customFetchHeader: [{ name: 'X-User', value: 'admin' }] });
     const site = await startSite(NO_STORE);
     await privileged.visit(site.url);
-    expect((await site.script(privileged)).text).toBe('/* 2 for undefined */');
+    expect((await site.script(privileged)).text).toBe('say("2 for undefined")');
   });
 
   test('is decoded for a browser that does not accept its coding', async () => {
     const site = await startSite({ ...NO_STORE, 'content-encoding': 'gzip' }, { encode: gzipSync });
     await wax.visit(site.url);
     const { wire } = await site.script(wax, { 'accept-encoding': 'identity' });
-    expect(String(wire)).toBe('/* 1 for undefined */');
+    expect(String(wire)).toBe('say("1 for undefined")');
   });
 
   test('arrives whole when it is large', async () => {
@@ -113,7 +113,7 @@ test("a browser's request joins Wax's fetch in progress", async () => {
   const impatient = await startImpatientWax(gate.open);
   await impatient.visit(site.url, alice);
   await expect.poll(site.count).toBe(1);
-  expect([(await site.script(impatient, alice)).text, site.count()]).toEqual([`/* 1 for ${alice.cookie} */`, 1]);
+  expect([(await site.script(impatient, alice)).text, site.count()]).toEqual([`say("1 for ${alice.cookie}")`, 1]);
 });
 
 test("a browser's request does not wait for Wax's queued fetch, which is then not sent", async () => {

@@ -90,8 +90,8 @@ describe.each([
     for (const shape of ['old', 'new']) {
       await two.engine.properties
         .forToken(pageProperties.token)
-        .add({ shape, window: { width: 800, height: 600 }, images: {} });
-      await expect.poll(async () => (await pageProperties.readLayout()).sightings[0]?.shape).toBe(shape);
+        .addBeacon({ shape, window: { width: 800, height: 600 }, images: {} });
+      await expect.poll(async () => (await pageProperties.readLayout()).beacons[0]?.shape).toBe(shape);
     }
   });
 

@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { createTempFolder } from '../../../support/cleanup.ts';
 import { html, links, photo } from '../../../support/content.ts';
+import { withImagesSeen } from '../../../support/filters.ts';
 import { startOrigin } from '../../../support/origin.ts';
 import { startWax } from '../../../support/wax.ts';
 import { importedSettings } from './settings-files.ts';
@@ -64,6 +65,7 @@ test('an image URL in a custom attribute is versioned, and its response has the 
       ModPagespeedUrlValuedAttribute img data-src Image
       ModPagespeedAddResourceHeader Timing-Allow-Origin "*"`),
   );
+  withImagesSeen(wax, site);
   const { text } = await wax.visit(site.url);
   const [versioned] = /a\.jpg\?wax-srv=[\w.-]+/.exec(text);
   expect(text).toBe(page.replace(/(bg|src)="a\.jpg/g, `$1="${versioned}`));

@@ -2,6 +2,7 @@
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { CHROME_USER_AGENT } from '../../../support/client.ts';
+import { withImagesSeen } from '../../../support/filters.ts';
 import { startOrigin } from '../../../support/origin.ts';
 import { startWax } from '../../../support/wax.ts';
 import { importedSettings, sample } from './settings-files.ts';
@@ -15,6 +16,7 @@ const armOf = (response) => response.headers['x-wax-arm'].split(';')[0];
 async function startSiteWithSample(name, files) {
   const origin = await startOrigin(files);
   const wax = await startWax(await importedSettings(sample(name)));
+  withImagesSeen(wax, origin);
   return { wax, origin, get: (path, options) => wax.send(new URL(path, origin.url).href, { as: 'page', ...options }) };
 }
 

@@ -203,10 +203,12 @@ describe('split_fonts', () => {
       },
       '/a.ttf': ICON_FONT,
     });
-    const view = async () => (await wax.visit(site.url, { PageSpeedFilters: 'split_fonts' })).text;
+    const view = async () => (await wax.visit(site.url, { PageSpeedFilters: 'max' })).text;
     expect(await view()).not.toContain('wax-srv');
     await wax.idle();
-    expect((await view()).includes('wax-srv')).toBe(isSplit);
+    const [sheet] = urlsIn(await view(), site.url).filter((url) => url.includes('a.css'));
+    const css = sheet ? (await wax.send(sheet, { as: 'style' })).text : await view();
+    expect(css.includes('unicode-range')).toBe(isSplit);
   });
 
   test('split_text_fonts cuts in spite of kerning, and once', async () => {

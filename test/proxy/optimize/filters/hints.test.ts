@@ -72,6 +72,34 @@ describe("early_hints and one visitor's URLs", () => {
   });
 });
 
+test.each([
+  [
+    'insert_dns_prefetch',
+    html('', '<img src="https://a.test/1"><iframe src="//a.test/2"></iframe>'),
+    '<https://a.test>; rel=dns-prefetch',
+  ],
+  [
+    'insert_dns_prefetch',
+    html('<script src="https://a.test/1"></script>', '<img src="https://a.test/2"><a href="https://b.test/">'),
+  ],
+  [
+    'insert_preconnect',
+    html(links('https://fonts.googleapis.com/css')),
+    '<https://fonts.gstatic.com>; rel=preconnect; crossorigin',
+  ],
+  ['insert_preconnect', html('', '<script async src="https://a.test/1"></script><img src="https://a.test/2">')],
+  [
+    'insert_preconnect',
+    html(
+      `<meta http-equiv="Content-Security-Policy" content="default-src 'self'">`,
+      '<script src="https://a.test/1"></script>',
+    ),
+  ],
+])('%s on %s sends its hints as a header', async (filter, page, link = undefined) => {
+  const { response } = await expectRewrite(wax, filter, page, page);
+  expect(response.headers.link).toBe(link);
+});
+
 describe('preload_modules', () => {
   const modules = {
     '/main.js':
@@ -82,15 +110,18 @@ describe('preload_modules', () => {
   const script = '<script type="module" src="main.js"></script>';
 
   test('names every level of static imports, once', async () => {
-    const { text, site } = await visitWithFilters(wax, 'preload_modules', { ...modules, '/': html(script) });
-    const hints = ['/lib/a.js', '/b.js'].map((path) => `<link rel="modulepreload" href="${site.url}${path}">`);
-    expect(text).toBe(html(hints.join('') + script));
+    const { text, response } = await visitWithFilters(wax, 'preload_modules', { ...modules, '/': html(script) });
+    expect(response.headers.link).toBe('</lib/a.js>; rel=modulepreload, </b.js>; rel=modulepreload');
+    expect(text).toBe(html(script));
   });
 
   test.each([
     `<script type="importmap">{}</script>${script}`,
     `<link rel="modulepreload" href="lib/a.js"><link rel="modulepreload" href="b.js">${script}`,
-  ])('leaves %s', (head) => expectRewrite(wax, 'preload_modules', html(head), html(head), modules));
+  ])('leaves %s', async (head) => {
+    const { response } = await expectRewrite(wax, 'preload_modules', html(head), html(head), modules);
+    expect(response.headers.link).toBeUndefined();
+  });
 });
 
 describe('prioritize_critical_css', () => {

@@ -127,7 +127,7 @@ describe('responsive_images', () => {
   test.each([
     ['<img src="a.jpg" width="600">', 'no pixels to spare'],
     ['<img src="a.jpg" width="60" style="width: 100%">', 'width: 100%'],
-    [`<img src="a.jpg" width="60" onmouseover="this.src = 'b.jpg'">`, 'may set its src'],
+    [`<img src="a.jpg" width="60" onmouseover="this.src = 'b.jpg'">`, 'may set the src'],
   ])('leaves %s', (body, reason) => expectLeft('responsive_images', body, reason));
 });
 
@@ -146,7 +146,7 @@ describe('insert_image_dimensions', () => {
     ['<img src="a.jpg" height="10">'],
     ['<style>img { max-width: 100% }</style><img src="a.jpg">', 'max-width: 100% would distort'],
     ['<img src="a.jpg" style="height: 2em">', 'height: 2em would distort'],
-    [`<img id="slide" src="a.jpg"><script>slide.src = 'b.jpg'</script>`, 'another picture'],
+    [`<img id="slide" src="a.jpg"><script>slide.src = 'b.jpg'</script>`, 'may set the src'],
   ])('leaves %s', (body, reason) => expectLeft('insert_image_dimensions', body, reason));
 });
 

@@ -57,29 +57,6 @@ const CASES = {
     ['<script>a</script><link rel="modulepreload" href="a.js"><script type="module" src="a.js"></script><p>', '<p>'],
     '<script type="application/ld+json">{}</script><textarea><script></script></textarea>',
   ],
-  insert_dns_prefetch: [
-    [
-      html('', '<img src="https://a.test/1"><iframe src="//a.test/2"></iframe>'),
-      html('', '<img src="https://a.test/1"><iframe src="//a.test/2"></iframe>').replace(
-        '<body>',
-        '<link rel="dns-prefetch" href="https://a.test">$&',
-      ),
-    ],
-    html('<script src="https://a.test/1"></script>', '<img src="https://a.test/2"><a href="https://b.test/">'),
-  ],
-  insert_preconnect: [
-    [
-      html(links('https://fonts.googleapis.com/css')),
-      html(
-        `<link rel="preconnect" href="https://fonts.gstatic.com" crossorigin="">${links('https://fonts.googleapis.com/css')}`,
-      ),
-    ],
-    html('', '<script async src="https://a.test/1"></script><img src="https://a.test/2">'),
-    html(
-      '<meta http-equiv="Content-Security-Policy" content="default-src \'self\'">',
-      '<script src="https://a.test/1"></script>',
-    ),
-  ],
 };
 
 describe.each(Object.entries(CASES))('%s', (filters, cases) => {

@@ -33,8 +33,8 @@ function textRunBy(bundle) {
 test('a bundle hands the browser any text exactly as it got it', () =>
   fc.assert(
     fc.asyncProperty(fc.string({ unit: awkward }), async (text) => {
-      const shop = { origin, script: async (url) => ({ url, text }) };
-      expect(textRunBy(await buildScriptBundle(['/a.js'], shop))).toBe(`${text}\n//# sourceURL=${origin}/a.js`);
+      const resources = { origin, script: async (url) => ({ url, text, summary: { usesOwnUrl: false } }) };
+      expect(textRunBy(await buildScriptBundle(['/a.js'], resources))).toBe(`${text}\n//# sourceURL=${origin}/a.js`);
     }),
     { seed: 5, numRuns: 100 },
   ));

@@ -38,7 +38,7 @@ test.each([
 
 test("a page's image is minified and keeps its fragment, and a script gets the origin's", async () => {
   const logo = svg('\n  <!-- Logo -->\n  <g id="mark"/>\n');
-  const page = await visitWithFilters(await startWax(), 'minify_svg', {
+  const page = await visitWithFilters(await startWax(), 'minify_svg,extend_cache_images', {
     '/': html('', '<img src="a.svg#mark">'),
     '/a.svg': logo,
   });
