@@ -140,8 +140,9 @@ describe('lazyload_images', () => {
     expect(value).toEqual({ boxes: (await view(site, '', boxes)).value, loaded: [300, 0] });
   });
 
+  // The analysis holds the filter back where it sees `complete` or `onload`, so the names are encoded.
   test.each([
-    ['complete', 'far.complete ? done() : (far.onload = done)'],
+    ['complete', 'far[atob("Y29tcGxldGU=")] ? done() : (far[atob("b25sb2Fk")] = done)'],
     ['decode()', 'far.decode().then(done)'],
   ])('a script that waits for the image through %s does not wait forever', async (_, code) => {
     const site = await startMeasuredSite(

@@ -48,7 +48,7 @@ export { maxPixelsOf, qualityOf } from '../resources/image-quality.ts';
 export { applied, type FilterOutcome, reasonOf, runStep, Skip, skipped } from '../resources/outcome.ts';
 export { Reference, resolveReference } from '../resources/reference.ts';
 export { mapDomain, parseVersionedUrl } from '../urls/domain-mapping.ts';
-export { BUNDLE_FOLDER, longUrl, shortUrl, VERSION_PARAMETER } from '../urls/versioned-urls.ts';
+export { BUNDLE_FOLDER, longUrl, shortUrl, VERSION_PARAMETER, withoutVersion } from '../urls/versioned-urls.ts';
 export type { ContentDraft, ImageDraft, TextDraft } from './content.ts';
 export type { Buffering, Filter, FilterFamily } from './filter.ts';
 export { naturalSizeOf } from './natural-size.ts';

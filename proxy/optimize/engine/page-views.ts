@@ -55,6 +55,8 @@ export class PageView {
   readonly optedOut = new Set<string>();
   /** The resources that the markup names, and whose exact bytes no script is known to depend on. */
   readonly named = new Set<string>();
+  /** Those of them that an element requests with CORS. */
+  readonly namedWithCors = new Set<string>();
   /** A stylesheet or script that declares no encoding is read in the page's. */
   isUtf8 = false;
   readonly #entries = new Map<string, ResourceEntry>();

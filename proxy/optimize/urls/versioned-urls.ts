@@ -86,6 +86,10 @@ export function withVersionInQuery(url: string): string {
   return token ? withVersion(`${folder}${name}`, token) : url;
 }
 
+export function withoutVersion(url: URL): string {
+  return withVersionInQuery(url.href).replace(new RegExp(`[?&]${VERSION_PARAMETER}=[^&#]*`), '');
+}
+
 function isGenerated({ members, made }: UrlPayload): boolean {
   return members !== undefined || made !== undefined;
 }

@@ -64,18 +64,19 @@ export async function whyTextStays(plan: Plan, services: Services): Promise<stri
   } = plan;
   const { engine, views } = services;
   if (await engine.urlFacts.isPinned(url)) return 'a page has an integrity value for it';
-  if (views.referringView(url, referrer)?.optedOut.has(url.href))
-    return 'its element opts out with data-pagespeed-no-transform';
+  const view = views.referringView(url, referrer);
+  if (view?.optedOut.has(url.href)) return 'its element opts out with data-pagespeed-no-transform';
 
   const takesUnnamed = filterEnabling('unnamedTextInPlace', engine, rewriteOptions.filterConfig) !== undefined;
   // Over plain HTTP, a browser's request does not say whether it is for an element or for a script's `fetch`.
   const mayBeFetched =
     kind === 'style' ? !headers.get('accept')?.startsWith('text/css') : !takesUnnamed && isFromBrowser(headers);
   if (!headers.has('sec-fetch-dest') && mayBeFetched) return 'a script may be fetching it';
-  if (await isNamedByPage(plan, services)) return undefined;
-  if (!takesUnnamed) return "the page's markup does not name it, so a script may check its integrity";
+  if (!takesUnnamed && !(await isNamedByPage(plan, services)))
+    return "the page's markup does not name it, so a script may check its integrity";
   const isCors = headers.has('origin') || headers.get('sec-fetch-mode') === 'cors';
-  return isCors ? 'it is asked for with CORS, as modules are, and files whose integrity a script checks' : undefined;
+  if (!isCors || (view?.named.has(url.href) && view.namedWithCors.has(url.href))) return undefined;
+  return 'a script asks for it with CORS, as it does to import a module or to check integrity';
 }
 
 async function build(

@@ -9,12 +9,12 @@ const tabs = {};
 let wax;
 
 /** Each file calls this once, before its tests. */
-export function useBothArms() {
-  beforeAll(openArms);
+export function useBothArms(settings) {
+  beforeAll(() => openArms(settings));
 }
 
-async function openArms() {
-  wax = await startWax();
+async function openArms(settings) {
+  wax = await startWax(settings);
   const browser = await launchChromium(wax);
   for (const arm of ['off', 'on']) {
     const viewport = { width: 600, height: 400 };
@@ -58,7 +58,9 @@ export async function expectSamePage({ files, probe = outcome, gives, notes, fil
   expect(Object.keys(notes)).not.toHaveLength(0);
   for (const [path, note] of Object.entries(notes)) {
     const written = resources.find(({ url }) => url === new URL(path, origin.url).href)?.notes ?? [];
-    expect(written, `${path}: ${JSON.stringify(written)}`).toContainEqual(expect.objectContaining(note));
+    expect(written, `${path}: ${JSON.stringify(resources.map(({ url, notes }) => [url, notes]))}`).toContainEqual(
+      expect.objectContaining(note),
+    );
   }
 }
 

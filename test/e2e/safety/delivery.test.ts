@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
 import { launchChromium } from '../../support/chromium.ts';
 import { bigCss, bigJs, html, links, photo } from '../../support/content.ts';
+import { withImagesSeen } from '../../support/filters.ts';
 import { startOrigin } from '../../support/origin.ts';
 import { startWax } from '../../support/wax.ts';
 
@@ -18,7 +19,7 @@ const jpeg = await photo();
 
 /** Opens a page, and gives it with the status of each response by URL, and the errors in its console. */
 async function open(files, path) {
-  const site = await startOrigin(files);
+  const site = withImagesSeen(wax, await startOrigin(files));
   const tab = await browser.newPage();
   const statuses = {};
   const errors = [];

@@ -103,7 +103,7 @@ describe('fonts', () => {
       ),
       probe: outcome,
       gives: 15,
-      notes: { '/': left('loads fonts by itself') },
+      notes: { '/': left('draws text on a canvas') },
     }));
 
   test('a policy that names the font by its path allows its pieces', () => {

@@ -196,6 +196,6 @@ describe('URLs', () => {
       },
       probe: shownName('img'),
       gives: 'mint',
-      notes: { '/star-off.png': left('takes URLs apart') },
+      notes: { '/star-off.png': left('reads the src of elements') },
     }));
 });

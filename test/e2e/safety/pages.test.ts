@@ -21,7 +21,7 @@ test.each([
       '/app.js': short(code + list),
     },
     gives: ['link', 'link', ...(marker ? ['script'] : []), 'script with a file'],
-    notes: { '/': left('hydrates the whole document'), '/a.css': did('rewrite_css') },
+    notes: { '/': left('hydrates the page'), '/a.css': did('rewrite_css') },
   });
 });
 
@@ -34,7 +34,7 @@ describe('markup', () => {
       files: { '/': html(`${link('a.css')}<body>${body}`), '/a.css': short('form[method=get] { color: teal }') },
       probe: each((tab) => tab.innerHTML('body'), computed('form', 'color')),
       gives: [body, TEAL],
-      notes: { '/a.css': did('inline_css') },
+      notes: { '/a.css': did('rewrite_css') },
     });
   });
 

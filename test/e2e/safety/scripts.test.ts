@@ -40,6 +40,7 @@ describe('order and scope', () => {
         '/garbled.js': longJs(`${record('garbled')} if (`),
         '/last.js': short(record('last')),
       },
+      filters: 'core,+combine_javascript',
       gives: ['before', 'last'],
       notes: { '/throws.js': did('combine_javascript'), '/garbled.js': left('does not parse') },
     }));
@@ -64,6 +65,7 @@ describe('order and scope', () => {
         '/idle.js': short(record('idle')),
         '/run.js': short(record('run')),
       },
+      filters: 'core,+inline_javascript',
       gives: ['run'],
       notes: { '/run.js': INLINED },
     }));
@@ -78,10 +80,10 @@ describe('order and scope', () => {
 
 describe("a script's own URL", () => {
   test.each([
-    ['currentScript', 'document.currentScript', 'its own element'],
-    ['the last script so far', `[...document.getElementsByTagName('script')].pop()`, 'its own element'],
-    ['its id', `document.getElementById('boot')`, 'by its id'],
-  ])('it finds the files beside it through %s', (_, ownElement, reason) =>
+    ['currentScript', 'document.currentScript'],
+    ['the last script so far', `[...document.getElementsByTagName('script')].pop()`],
+    ['its id', `document.getElementById('boot')`],
+  ])('it finds the files beside it through %s', (_, ownElement) =>
     expectSamePage({
       files: {
         '/': html(script('lib/boot.js', 'id="boot"')),
@@ -91,7 +93,8 @@ describe("a script's own URL", () => {
         '/lib/part.js': record('part'),
       },
       gives: ['part'],
-      notes: { '/lib/boot.js': left(reason) },
+      filters: 'max',
+      notes: { '/lib/boot.js': left('/lib/boot.js reads') },
     }),
   );
 
@@ -174,8 +177,9 @@ describe("a script's text", () => {
     expectSamePage({
       files: {
         '/': html(`<script type="application/json">{ "a" :  1 }</script><script type="text/x-row"> a  /* b */ </script>
-          <script>  window.outcome  =  [...document.scripts].slice(0, 2).map((block) => block.text);  </script>`),
+          <script>  window.outcome  =  1;  </script>`),
       },
+      probe: (tab) => tab.$$eval('script[type]', (blocks) => blocks.map((block) => block.text)),
       gives: ['{ "a" :  1 }', ' a  /* b */ '],
       notes: { '/#script-3': did('rewrite_javascript_inline') },
     }));

@@ -126,7 +126,7 @@ describe('combining', () => {
       },
       probe: colour,
       gives: TEAL,
-      notes: { '/a.css': left('position') },
+      notes: { '/a.css': left('reads document.styleSheets') },
     }));
 });
 

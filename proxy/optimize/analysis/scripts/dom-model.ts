@@ -123,7 +123,8 @@ function modelQuery(node: Call, name: string, flow: ValueFlow): void {
   const mayBeQuery =
     node.callee.type === 'Identifier' && node.arguments.length <= 2 && literalText(first) !== undefined;
   if (!isQuery && !mayBeQuery) return;
-  if (isQuery && literalText(first) === undefined) flow.add(set, { kind: 'elements', query: node });
+  const wrapsGlobal = first?.type === 'Identifier' && (first.name === 'window' || first.name === 'document');
+  if (isQuery && !wrapsGlobal && literalText(first) === undefined) flow.add(set, { kind: 'elements', query: node });
   flow.eachText(first, (text) => {
     const tag = /^\s*<(\w+)/.exec(text)?.[1]?.toLowerCase();
     const selector = (prefix ?? '') + text;

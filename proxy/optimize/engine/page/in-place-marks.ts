@@ -12,6 +12,10 @@ import type { PageDeps } from './page-deps.ts';
 const IMAGE_BYTES = ['imageBytes'] as const;
 const TEXT_BYTES = ['textBytes'] as const;
 
+function isModule(element: Element): boolean {
+  return element.keyword('type') === 'module' || element.keyword('rel') === 'modulepreload';
+}
+
 export class InPlaceMarks {
   readonly #deps: PageDeps;
   readonly #analysis: PageAnalysis;
@@ -32,6 +36,7 @@ export class InPlaceMarks {
       const { url, kind } = found;
       if (optsOut(element)) view.optedOut.add(url.href);
       if (element.keyword('integrity') || element.has('charset')) continue;
+      if (element.has('crossorigin') || isModule(element)) view.namedWithCors.add(url.href);
       const answer = this.#analysis.answer(kind === 'image' ? IMAGE_BYTES : TEXT_BYTES, element);
       if (answer?.kind !== 'noticed') view.named.add(url.href);
       else if (kind !== 'image') {

@@ -20,7 +20,7 @@ export const blankFavicon: Filter = {
   risk: "The tab shows nothing in place of the browser's own icon.",
   levels: [],
   exposes: [],
-  example: { before: 'GET /favicon.ico: 404', after: 'GET /favicon.ico: 200, one transparent pixel' },
+  example: { before: 'GET /favicon.ico: 404', after: 'GET /favicon.ico: 200, image/x-icon' },
   response({ url, status }) {
     if (status !== 404 || url.pathname !== '/favicon.ico') return undefined;
     const headers = HeaderList.of({ 'Content-Type': 'image/x-icon', 'Cache-Control': 'public, max-age=86400' });

@@ -7,5 +7,5 @@ export const inPlaceText: Filter = {
   levels: ['bandwidth'],
   exposes: [],
   enables: 'unnamedTextInPlace',
-  example: { before: '/* app.css */\np { top: 0 }', after: 'p{top:0}' },
+  example: { before: 'p { top: 0 }', after: 'p{top:0}' },
 };

@@ -102,10 +102,7 @@ export const mapDomains: Filter = {
   enables: 'domainMapping',
   isNotForSpeed: true,
   loads: ['style', 'script', 'image'],
-  example: {
-    before: '<img src="vase.jpg?wax-srv=HASH">',
-    after: '<img src="https://cdn.example/vase.jpg?wax-srv=HASH">',
-  },
+  example: { before: '<img src="vase.jpg">', after: '<img src="https://cdn.example/vase.jpg?wax-srv=HASH">' },
 
   finish(flushWindow, page) {
     const references = flushWindow.tokens.flatMap((token) => (token instanceof Element ? token.references : []));

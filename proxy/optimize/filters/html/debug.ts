@@ -15,7 +15,7 @@ export const debug: Filter = {
   example: {
     before: '<link rel="stylesheet" href="a.css">',
     after:
-      '<!-- Wax: /a.css: inline_css left it: it is larger than cssInlineMaxBytes -->\n<link rel="stylesheet" href="a.css?wax-srv=HASH">',
+      '<!-- Wax: /a.css: inline_css left it: it is larger than cssInlineMaxBytes --><link rel="stylesheet" href="a.css"><!-- Wax ran these filters: inline_css, debug -->',
   },
 
   finish(flushWindow, page) {

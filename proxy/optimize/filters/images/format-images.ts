@@ -12,7 +12,7 @@ export const formatImages: Filter = {
   exposes: [],
   enables: 'imageFormatSettings',
   changesImages: true,
-  example: { before: 'avatar.png: 400x400, under a rule with "size": "20x20"', after: 'avatar.png: 20x20' },
+  example: { before: 'chart.png: 256x192', after: 'chart.png: 20x20' },
 
   imageBytes({ filterConfig, options, capabilities, content, configure: ask }) {
     const { imageFormat, size } = featuresOf(filterConfig);

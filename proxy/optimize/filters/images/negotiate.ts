@@ -68,7 +68,7 @@ export const convertToWebpAnimated: Filter = {
   levels: ['max'],
   exposes: [],
   changesImages: true,
-  example: { before: 'spinner.gif: image/gif, 12 frames', after: 'spinner.gif: image/webp, 12 frames' },
+  example: { before: 'spinner.gif: image/gif, animated', after: 'spinner.gif: image/webp, animated' },
 
   imageBytes({ format, options, capabilities, allowFormat: offer }) {
     if (format !== 'gif' || !capabilities.webp) return;

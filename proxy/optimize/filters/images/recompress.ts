@@ -9,7 +9,7 @@ export const recompressJpeg: Filter = {
   levels: ['core', 'bandwidth'],
   exposes: [],
   changesImages: true,
-  example: { before: 'photo.jpg: JPEG at quality 98', after: 'photo.jpg: JPEG at quality 85' },
+  example: { before: 'photo.jpg: image/jpeg', after: 'photo.jpg: image/jpeg, smaller' },
 
   imageBytes({ format, options, capabilities, allowFormat: offer }) {
     if (format !== 'jpeg') return;
@@ -24,7 +24,7 @@ export const recompressPng: Filter = {
   levels: ['core', 'bandwidth'],
   exposes: [],
   changesImages: true,
-  example: { before: 'chart.png: loosely packed', after: 'chart.png: tightly packed' },
+  example: { before: 'chart.png: image/png', after: 'chart.png: image/png, smaller, the same pixels' },
 
   imageBytes: ({ format, allowFormat: offer }) => (format === 'png' ? offer({ for: 'graphic', format }) : undefined),
 };
@@ -36,7 +36,7 @@ export const recompressWebp: Filter = {
   levels: ['core', 'bandwidth'],
   exposes: [],
   changesImages: true,
-  example: { before: 'photo.webp: WebP at quality 95', after: 'photo.webp: WebP at quality 80' },
+  example: { before: 'photo.webp: image/webp', after: 'photo.webp: image/webp, smaller' },
 
   imageBytes({ format, options, capabilities, allowFormat: offer }) {
     if (format !== 'webp') return;

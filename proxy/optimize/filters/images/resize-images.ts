@@ -10,10 +10,7 @@ export const resizeImages: Filter = {
   levels: ['testing'],
   exposes: ['imageUrl', 'imagePixels'],
   changesImages: true,
-  example: {
-    before: '<img src="a.jpg" width="100"> <!-- 1200 pixels across -->',
-    after: '<img src="a.jpg?wax-srv=HASH" width="100"> <!-- 300 pixels across -->',
-  },
+  example: { before: '<img src="a.jpg" width="100">', after: '<img src="a.jpg?wax-srv=HASH" width="100">' },
 
   ...onPlainImages(async (plainImage) => {
     if (plainImage.element.current('srcset')) return undefined;

@@ -10,7 +10,7 @@ export const stripImageMetaData: Filter = {
   levels: ['core', 'bandwidth'],
   exposes: [],
   changesImages: true,
-  example: { before: 'photo.jpg: pixels, camera, place', after: 'photo.jpg: pixels' },
+  example: { before: 'camera.jpg: with EXIF', after: 'camera.jpg: without EXIF, the same pixels' },
 
   imageBytes({ format, configure: ask }) {
     if (!format) return;
@@ -27,7 +27,7 @@ export const stripImageColorProfile: Filter = {
   levels: ['core', 'bandwidth'],
   exposes: [],
   changesImages: true,
-  example: { before: 'photo.jpg: pixels, sRGB profile', after: 'photo.jpg: pixels' },
+  example: { before: 'camera.jpg: with a colour profile', after: 'camera.jpg: without a colour profile' },
 
   imageBytes({ format, configure: ask }) {
     if (!format) return;

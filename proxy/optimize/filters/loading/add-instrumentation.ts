@@ -13,7 +13,7 @@ export const addInstrumentation: Filter = {
   enables: 'realUserMeasurement',
   needsScript: true,
   isNotForSpeed: true,
-  example: { before: '<body>', after: '<script async="" src="/wax.axd/rum.js?v=HASH" data-view="…"></script><body>' },
+  example: { before: '<body>', after: '<script async="" src="/wax.axd/rum.js?v=HASH" …></script><body>' },
 
   beforeLoad(flushWindow, page) {
     const element = flushWindow.elements().find(({ name }) => !PREAMBLE.includes(name));

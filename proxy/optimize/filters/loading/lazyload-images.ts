@@ -32,8 +32,8 @@ export const lazyloadImages: Filter = {
   spoilsPrint: true,
   loads: ['layout', 'style', 'script', 'image'],
   example: {
-    before: '<img src="footer.jpg">',
-    after: `<img loading="lazy" ${LAZY_ATTRIBUTE}="650x350" src="footer.jpg">`,
+    before: '<img src="a.jpg">',
+    after: '<script …>…</script><img loading="lazy" data-wax-waiting="640x480" src="a.jpg">',
   },
 
   finish(flushWindow, page) {

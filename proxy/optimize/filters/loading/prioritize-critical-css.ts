@@ -120,10 +120,9 @@ export const prioritizeCriticalCss: Filter = {
   needsScript: true,
   loads: ['layout', 'style', 'script', 'image'],
   example: {
-    before: '<link rel="stylesheet" href="a.css">\n<h1>Top</h1>\n<footer>End</footer>',
+    before: '<link rel="stylesheet" href="a.css"><h1>Top</h1><footer>End</footer>',
     after:
-      '<style>h1{color:teal}</style><link rel="stylesheet" href="a.css" media="not all">\n<h1>Top</h1>\n' +
-      '<link rel="stylesheet" href="a.css"><script>…</script><footer>End</footer>',
+      '<style …>h1{color:teal}</style><link … rel="stylesheet" href="a.css">…<h1>Top</h1><link rel="stylesheet" href="a.css" …><script …>…</script><footer>End</footer>',
   },
 
   async finish(flushWindow, page) {

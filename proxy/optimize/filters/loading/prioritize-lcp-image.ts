@@ -1,37 +1,49 @@
 import type { Element, Filter, FilterOutcome, FlushWindow, PageContext } from '../../api/index.ts';
-import { applied, optsOut, resolveReference } from '../../api/index.ts';
-import { linkTarget } from './render-blocking.ts';
+import { applied, optsOut, resolveReference, serializeTag, withoutVersion } from '../../api/index.ts';
 
-/** Any visitor can send any URL in a beacon, so only a URL that appears in the page's own styles is preloaded. */
-function isNamedByStyles(url: URL, flushWindow: FlushWindow, page: PageContext): boolean {
-  const isSame = (written: string, base: URL): boolean => resolveReference(written, base)?.href === url.href;
-  const namedIn = (css: string, { scope }: Element): boolean =>
-    [...css.matchAll(/url\(\s*["']?([^"')]+)/gi)].some(([, written = '']) => isSame(written.trim(), scope.base));
-  return flushWindow.allElements().some((element) => {
-    const parts = page.sheetOf(element)?.css.urls ?? [];
-    if (parts.some(({ written, base }) => isSame(written, base))) return true;
-    if (element.name === 'link') return element.isReplaced && namedIn(element.toString(), element);
-    return namedIn(element.name === 'style' ? element.text : (element.current('style') ?? ''), element);
+/** The URLs in the page's styles, as the browser will get them. */
+function urlsInStyles(flushWindow: FlushWindow, page: PageContext): URL[] {
+  const urlsIn = (css: string, { scope }: Element): URL[] =>
+    [...css.matchAll(/url\(\s*["']?([^"')]+)/gi)].flatMap(
+      ([, written = '']) => resolveReference(written.trim(), scope.base) ?? [],
+    );
+  return flushWindow.allElements().flatMap((element) => {
+    if (element.name === 'link' && element.isReplaced) return urlsIn(element.toString(), element);
+    const parts = page.sheetOf(element)?.css.urls;
+    if (parts) return parts.flatMap(({ written, base }) => resolveReference(written, base) ?? []);
+    return urlsIn(element.name === 'style' ? element.text : (element.current('style') ?? ''), element);
   });
+}
+
+/** The image may have had another version, or none, in the view that was measured. */
+function isSameImage(url: URL, reported: string | undefined): boolean {
+  const other = URL.parse(reported ?? '');
+  return other !== null && withoutVersion(other) === withoutVersion(url);
 }
 
 function preloadBackground(flushWindow: FlushWindow, page: PageContext): FilterOutcome {
   const [newest] = page.layout.beacons;
-  const url = URL.parse(newest?.largest?.url ?? '');
-  const policy = flushWindow.tokens.at(-1)?.scope.policy;
-  if (!url || !policy?.allowsUrl('image', url) || !isNamedByStyles(url, flushWindow, page)) return undefined;
+  if (!newest?.largest?.url) return undefined;
+  // Any visitor can send any URL in a beacon, so only one of the page's own styles is preloaded.
+  const url = urlsInStyles(flushWindow, page).find((one) => isSameImage(one, newest.largest?.url));
+  const anchor = page.headAnchor();
+  if (!url || !anchor?.scope.policy.allowsUrl('image', url)) return undefined;
   const isPreloaded = flushWindow
     .elements('link')
     .some((link) => resolveReference(link.attribute('href') ?? '', link.scope.base)?.href === url.href);
-  if (isPreloaded) return undefined;
+  if (isPreloaded || !page.once('largest background')) return undefined;
 
   // At another viewport width the styles may choose another image.
   const widths = page.layout.beacons
-    .filter(({ largest }) => largest?.url === url.href)
+    .filter(({ largest }) => isSameImage(url, largest?.url))
     .map(({ window }) => window.width);
   const media = `(min-width:${Math.min(...widths)}px) and (max-width:${Math.max(...widths)}.99px)`;
-  const link = `${linkTarget(url, page)}; rel=preload; as=image; fetchpriority=high; media="${media}"`;
-  return page.addLinkHeader(link) ? applied(`preloads ${url.pathname}, the largest paint`) : undefined;
+  // Nothing is painted before the head's styles and scripts have loaded, so they are requested first.
+  const headEnd = flushWindow.spans('end').find(({ name }) => name === 'head');
+  (headEnd?.scope === anchor.scope ? headEnd : anchor).insertBefore(
+    serializeTag('link', { rel: 'preload', as: 'image', href: url.href, fetchpriority: 'high', media }),
+  );
+  return applied(`preloads ${url.pathname}, the largest paint`);
 }
 
 /** A script may select the image by `loading` to set its source, and `sizes="auto"` only works on lazy images. */
@@ -52,7 +64,7 @@ export const prioritizeLcpImage: Filter = {
   exposes: ['markup', 'imageAttribute'],
   needsScript: true,
   loads: ['layout', 'style', 'script', 'image'],
-  example: { before: '<img src="hero.jpg" loading="lazy">', after: '<img fetchpriority="high" src="hero.jpg">' },
+  example: { before: '<img src="a.jpg" loading="lazy">', after: '<img fetchpriority="high" src="a.jpg">' },
 
   finish(flushWindow, page) {
     const images = flushWindow.elements('img').filter((image) => isLargestImage(image, page) && !optsOut(image));

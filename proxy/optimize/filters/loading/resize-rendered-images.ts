@@ -91,7 +91,7 @@ export const resizeRenderedImages: Filter = {
   example: {
     before: '<img src="a.jpg">',
     after:
-      '<img srcset="/a.jpg?wax-srv=HASH 400w, …, /a.jpg 1600w" sizes="(1280px<=width<1281px) and (height<801px) 400px, 1600px" src="a.jpg">',
+      '<script …>…</script><img srcset="/a.jpg?wax-srv=HASH 200w, …, /a.jpg 640w" sizes="(1280px<=width<1281px) and (height<801px) 200px, 640px" … src="a.jpg">',
   },
 
   finish(flushWindow, page) {

@@ -18,7 +18,7 @@ export const deferJavascript: Filter = {
   exposes: ['scriptTiming'],
   example: {
     before: '<script src="a.js"></script>',
-    after: `<script>/* the runner */</script><script type="${DEFERRED_SCRIPT}" src="a.js"></script>`,
+    after: '<script data-pagespeed-no-defer="">…</script><script type="text/wax-script" src="a.js"></script>',
   },
   needsScript: true,
   buffering: 'wholePage',

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { photo } from '../../support/content.ts';
-import { visitWithFilters } from '../../support/filters.ts';
-import { startWax } from '../../support/wax.ts';
+import { photo } from '../../../support/content.ts';
+import { visitWithFilters } from '../../../support/filters.ts';
+import { startWax } from '../../../support/wax.ts';
 
 test('a script at the end of a page in parts keeps the URLs at its start, for as long as it is there', async () => {
   const wax = await startWax();
