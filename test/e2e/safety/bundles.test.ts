@@ -128,7 +128,7 @@ describe('a script in a bundle', () => {
     let asked = 0;
     const flaky = () =>
       ++asked === 3
-        ? { status: 404, body: '', headers: { 'cache-control': 'no-store' } }
+        ? { body: longJs(record('"b"')), headers: { 'cache-control': 'no-store' } }
         : { body: longJs(record('"b"')), headers: { 'cache-control': 'public, max-age=0', etag: '"b"' } };
     return expectSamePage({
       files: { ...files, '/': html(script('a.js') + script('b.js') + script('c.js')), '/b.js': flaky },

@@ -80,10 +80,10 @@ describe('order and scope', () => {
 
 describe("a script's own URL", () => {
   test.each([
-    ['currentScript', 'document.currentScript'],
-    ['the last script so far', `[...document.getElementsByTagName('script')].pop()`],
-    ['its id', `document.getElementById('boot')`],
-  ])('it finds the files beside it through %s', (_, ownElement) =>
+    ['currentScript', 'document.currentScript', 'its own element'],
+    ['the last script so far', `[...document.getElementsByTagName('script')].pop()`, '/lib/boot.js reads'],
+    ['its id', `document.getElementById('boot')`, '/lib/boot.js reads'],
+  ])('it finds the files beside it through %s', (_, ownElement, reason) =>
     expectSamePage({
       files: {
         '/': html(script('lib/boot.js', 'id="boot"')),
@@ -94,7 +94,7 @@ describe("a script's own URL", () => {
       },
       gives: ['part'],
       filters: 'max',
-      notes: { '/lib/boot.js': left('/lib/boot.js reads') },
+      notes: { '/lib/boot.js': left(reason) },
     }),
   );
 

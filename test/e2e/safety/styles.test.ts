@@ -269,6 +269,6 @@ describe('URLs', () => {
       },
       probe: shownName('p'),
       gives: 'violet',
-      notes: { '/theme/b.css': left('custom properties') },
+      notes: { '/': left('in a custom property') },
     }));
 });

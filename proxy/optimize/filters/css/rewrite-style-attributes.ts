@@ -55,7 +55,7 @@ export const rewriteStyleAttributesWithUrl: Filter = {
   exposes: ['styleAttribute'],
   example: {
     before: '<p style="background: url(a.png)">',
-    after: '<p style="background:url(a.png?wax-srv=HASH)">',
+    after: '<p style="background:url(&#34;a.png?wax-srv=HASH&#34;)">',
   },
 
   afterLoad: (flushWindow, page) => rewriteUrls(flushWindow, rewriteStyleAttributesWithUrl, page),

@@ -128,7 +128,7 @@ export const splitFonts: Filter = {
   example: {
     before: '@font-face{font-family:Icons;src:url(icons.woff2)}',
     after:
-      '@font-face{font-family:Icons;src:url("/icons.woff2?wax-srv=HASH") format("woff2"),url(icons.woff2);unicode-range:U+e000-f02a}\n…',
+      '@font-face{font-family:Icons;src:url("/icons.woff2?wax-srv=HASH") format("woff2"),url(icons.woff2);unicode-range:…}\n…',
   },
 };
 
@@ -140,6 +140,6 @@ export const splitTextFonts: Filter = {
   example: {
     before: '@font-face{font-family:Text;src:url(text.woff2)}',
     after:
-      '@font-face{font-family:Text;src:url("/text.woff2?wax-srv=HASH") format("woff2"),url(text.woff2);unicode-range:U+370-3ff,U+1f00-1fff}\n…',
+      '…@font-face{font-family:Text;src:url("/text.woff2?wax-srv=HASH") format("woff2"),url(text.woff2);unicode-range:U+370-3ff,U+1f00-1fff}\n…',
   },
 };

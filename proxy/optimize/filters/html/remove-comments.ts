@@ -21,7 +21,7 @@ export const removeComments: Filter = {
   levels: [],
   exposes: ['markup'],
   shrinksPage: true,
-  example: { before: '<!-- the menu --><p><!--[-->a<!--]--></p>', after: '<p><!--[-->a<!--]--></p>' },
+  example: { before: '<!-- the menu --><p><!-- @license MIT --></p>', after: '<p><!-- @license MIT --></p>' },
 
   finish({ tokens }, page) {
     const { retainComment = [] } = featuresOf(page.filterConfig);

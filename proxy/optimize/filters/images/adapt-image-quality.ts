@@ -14,7 +14,7 @@ export const adaptImageQuality: Filter = {
   levels: ['max'],
   exposes: [],
   changesImages: true,
-  example: { before: 'photo.jpg: image/jpeg', after: 'photo.jpg: image/webp, smaller than without this filter' },
+  example: { before: 'photo.jpg: image/jpeg', after: 'photo.jpg: image/avif, smaller than without this filter' },
 
   imageBytes({ encodeOptions: rewriteOptions, options, mayBeData, configure: ask }) {
     if (rewriteOptions.routes.length === 0) return;

@@ -59,9 +59,10 @@ export const spriteImages: Filter = {
   exposes: ['cssUrl'],
   changesImages: true,
   example: {
-    before: '.home{width:16px;height:16px;background-image:url(home.png)}',
+    before:
+      '.a{width:16px;height:16px;background-image:url(home.png)}.b{width:16px;height:16px;background-image:url(cart.png)}',
     after:
-      '.home{width:16px;height:16px;background-image:url("/wax.axd/cache/HASH.png?…");background-position:-2px -26px}',
+      '.a{width:16px;height:16px;background-image:url("/wax.axd/cache/NAME.png?wax-srv=HASH");background-position:…}.b{…}',
   },
 
   async cssText(draft) {

@@ -78,7 +78,7 @@ export const EXAMPLE_SETUPS = {
   format_images: { folder: 'avatars/' },
   convert_jpeg_to_progressive: { needs: ['recompress_jpeg'] },
   jpeg_subsampling: { needs: ['recompress_jpeg'] },
-  adapt_image_quality: { needs: ['convert_jpeg_to_webp'] },
+  adapt_image_quality: { needs: ['convert_to_avif'], headers: { PageSpeedImageQualityTarget: '40' } },
   map_domains: { needs: ['extend_cache_images'] },
   rewrite_domains: { needs: ['map_domains'] },
   early_hints: { needs: ['extend_cache_css'] },

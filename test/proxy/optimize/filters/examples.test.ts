@@ -108,6 +108,7 @@ test.each(FILTERS.map((filter) => [filter.name, filter]))('%s does what its exam
   const setup = { ...kindOf(filter), needs: [], ...EXAMPLE_SETUPS[name] };
   // The rule for the CDN would turn `map_domains` on at any level.
   const headersFor = (names) => ({
+    ...setup.headers,
     PageSpeedFilters: ['passthrough', ...names, ...(names.includes('map_domains') ? [] : ['-map_domains'])].join(','),
   });
   const [withFilter, withoutFilter] = [headersFor([name, ...setup.needs]), headersFor(setup.needs)];
