@@ -5,7 +5,8 @@ import { createServer } from 'node:net';
 import { createGunzip, gzipSync } from 'node:zlib';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
-import { FetchDroppedError, FetchRateLimiter } from '../../../proxy/cache/fetch/rate-limiter.ts';
+import { FetchDroppedError } from '../../../proxy/cache/fetch/origin-queue.ts';
+import { FetchRateLimiter } from '../../../proxy/cache/fetch/rate-limiter.ts';
 import { parseSettings } from '../../../proxy/config/load.ts';
 import { connectTlsViaProxy } from '../../support/client.ts';
 import { bigCss, bigJs, html, links, photo, urlsIn } from '../../support/content.ts';
@@ -114,21 +115,17 @@ describe('a page', () => {
   });
 
   test.each([
-    ['different files', (n) => `${n}.js`],
-    ['one file', () => '0.js'],
+    ['different files', (n) => `${n}.css`],
+    ['one file', () => '0.css'],
   ])('has at most 128 MiB loaded, of %s', async (_, nameOf) => {
     const names = times(30, nameOf);
-    const page = html(names.map((name) => `${TAGS.script(name)}<hr>`).join(''));
+    const page = html(names.map((name) => `${TAGS.style(name)}<hr>`).join(''));
     const bulk = gzippedSpaces(15);
-    const files = names.map((name) => [
-      `/${name}`,
-      zipped(Buffer.concat([bulk, gzipSync(`//${name}`)]), 'text/javascript'),
-    ]);
+    const files = names.map((name) => [`/${name}`, zipped(Buffer.concat([bulk, gzipSync(`/*${name}*/`)]), 'text/css')]);
     const site = await startHttpOrigin({ '/': page, ...Object.fromEntries(files) });
-    const filters = { PageSpeedFilters: 'core,+extend_cache_scripts' };
-    await wax.visit(site.url, filters);
+    await wax.visit(site.url);
     // Now they are cached, so they all arrive at once.
-    const response = await wax.visit(site.url, filters);
+    const response = await wax.visit(site.url);
     expect(urlsIn(response.text, site.url).filter((url) => url.includes('wax-srv'))).toHaveLength(8);
     expect(await wax.recordOf(response)).toContain('128 MiB');
   });
@@ -150,7 +147,7 @@ describe('a resource', () => {
     ['a script of over 16 MiB', 'script', 'larger than 16777216', () => padded(bigJs(), 16 * MIB)],
     ['an image of over 16 MiB', 'image', 'larger than 16777216', async () => padded(await photo(), 16 * MIB)],
     ['a stylesheet of over 8 MiB', 'style', 'larger than 8388608', () => padded(bigCss(), 8 * MIB)],
-    ['a script of over 8 MiB', 'script', 'larger than 8388608', () => padded(bigJs(), 8 * MIB)],
+    ['a script of over 8 MiB', 'script', 'too large to analyze', () => padded(bigJs(), 8 * MIB)],
     ['an image of over 50 million pixels', 'image', 'imageResolutionLimitBytes', () => blank(7100).png().toBuffer()],
     ['an image that claims 4,000 million', 'image', 'imageResolutionLimitBytes', () => jpegClaimingSize(65_000)],
     ['a stylesheet that unpacks to 2 GiB', 'style', 'unpacks to more', () => gzippedSpaces(2048), 'gzip'],
@@ -164,7 +161,7 @@ describe('a resource', () => {
     });
     // Wax fetches an image for a page only after a browser has.
     if (as === 'image') await wax.receive(`${site.url}/file`, as, { 'accept-encoding': coding ?? '' });
-    const page = await wax.visit(site.url, { PageSpeedFilters: 'core,+rewrite_javascript' });
+    const page = await wax.visit(site.url);
     const { bytes } = await wax.receive(urlsIn(page.text, site.url)[0], as, { 'accept-encoding': coding ?? '' });
     expect(bytes.equals(body)).toBe(true);
     expect(await wax.recordOf(page)).toContain(reason);

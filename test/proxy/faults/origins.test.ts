@@ -91,7 +91,7 @@ describe('an origin that lies', () => {
       const site = await startOrigin({ '/': html('', TAGS[as]), '/file': file });
       const [named] = urlsIn((await wax.visit(site.url)).text, site.url);
       for (const url of [named, `${site.url}/file`, `${site.url}/file`]) {
-        const { headers, bytes } = await wax.receive(url, as);
+        const { headers, bytes } = await wax.receive(url, as, { 'accept-encoding': coding ?? '' });
         expect([name, headers['content-type'], headers['content-encoding']]).toEqual([name, type, coding]);
         expect(bytes.equals(Buffer.from(body)), `${name} at ${url}`).toBe(true);
       }

@@ -39,6 +39,6 @@ test('no flag of wax config is silently ignored by init or import', async () => 
     runWax(['config', 'init', '--level', 'max']),
   ]);
   expect(JSON.parse(init.stdout)).toEqual({ file: join(home, 'wax.config.json') });
-  expect(JSON.parse(json.stdout)).toEqual({ version: 1, disabled: true });
+  expect(JSON.parse(json.stdout)).toEqual({ version: 1, disabled: true, implicitCacheTtlMs: 300_000 });
   expect([refused.status, refused.stderr]).toEqual([2, expect.stringContaining('does not take --level')]);
 });

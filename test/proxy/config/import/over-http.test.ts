@@ -125,6 +125,7 @@ test('Safe mode applies its filters, and does not move scripts', async () => {
     '/favicon.ico': { status: 404, body: '' },
   });
   const wax = await startWax(await importedSettings('<wax:configuration enabled="True" mode="Safe"/>'));
+  withImagesSeen(wax, origin);
   const get = (path, as) => wax.send(new URL(path, origin.url).href, { as });
 
   const [styles, ...scripts] = [...(await get('/', 'page')).text.matchAll(/(?:href|src)="(.*?)"/g)].map(
