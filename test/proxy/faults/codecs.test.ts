@@ -47,11 +47,14 @@ test('a job times out after a minute, and the next job gets a new process', asyn
   pool.close();
 });
 
-test('jobs are rejected while their inputs exceed 256 MiB in total', async () => {
-  const { shared } = (await startWax()).engine.codecs;
-  const input = Buffer.alloc(130 * MIB);
-  const reasonFor = (maxPixels) => shared.run('measureImage', input, maxPixels).catch(({ message }) => message);
+test('jobs are rejected while their inputs exceed maxInFlightBytes', async () => {
+  const { shared } = (await startWax({ maxInFlightBytes: 4 * MIB })).engine.codecs;
+  const reasonFor = (maxPixels) =>
+    shared.run('measureImage', Buffer.alloc(2 * MIB), maxPixels).catch(({ message }) => message);
   const unreadable = 'it is not a JPEG, PNG, GIF, WebP or BMP';
-  expect(await Promise.all([reasonFor(1), reasonFor(2)])).toEqual([unreadable, 'too many rewrites are waiting']);
+  expect(await Promise.all([reasonFor(1), reasonFor(2)])).toEqual([
+    unreadable,
+    'the bodies in flight have reached maxInFlightBytes',
+  ]);
   expect(await reasonFor(1)).toBe(unreadable);
 });
