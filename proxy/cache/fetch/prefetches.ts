@@ -2,7 +2,7 @@
 // the browser's own request for it, that request gets the response that Wax received.
 import { LRUCache } from 'lru-cache';
 import { discardBody } from '../../base/http/body.ts';
-import { contentCodingOf, decodeStream } from '../../base/http/content-coding.ts';
+import { canDecode, contentCodingOf, decodeStream } from '../../base/http/content-coding.ts';
 import type { OriginRequest, Reply } from '../../base/http/message.ts';
 import { deleteByteHeaders } from '../../base/http/representation.ts';
 import type { CacheResult } from '../http/cache-lookup.ts';
@@ -56,7 +56,7 @@ function fits({ request: sent, reply, isRepeatable }: HeldResponse, { headers }:
 
 function replyFor(reply: Reply, request: OriginRequest): Reply {
   const { headers, body } = reply;
-  if (acceptsContentCoding(request.headers, headers))
+  if (acceptsContentCoding(request.headers, headers) || !canDecode(contentCodingOf(headers)))
     return Buffer.isBuffer(body) && reply.status === 200 ? replyFromBuffered({ ...reply, body }, request) : reply;
   const decoded = decodeStream(body, contentCodingOf(headers));
   return { ...reply, headers: deleteByteHeaders(headers), body: decoded };

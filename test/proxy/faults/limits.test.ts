@@ -115,18 +115,22 @@ describe('a page', () => {
   });
 
   test.each([
-    ['different files', (n) => `${n}.css`],
-    ['one file', () => '0.css'],
+    ['different files', (n) => `${n}.js`],
+    ['one file', () => '0.js'],
   ])('has at most 128 MiB loaded, of %s', async (_, nameOf) => {
-    const names = times(30, nameOf);
-    const page = html(names.map((name) => `${TAGS.style(name)}<hr>`).join(''));
-    const bulk = gzippedSpaces(15);
-    const files = names.map((name) => [`/${name}`, zipped(Buffer.concat([bulk, gzipSync(`/*${name}*/`)]), 'text/css')]);
+    const names = times(70, nameOf);
+    const page = html(names.map((name) => `${TAGS.script(name)}<hr>`).join(''));
+    const bulk = gzippedSpaces(2);
+    const files = names.map((name) => [
+      `/${name}`,
+      zipped(Buffer.concat([bulk, gzipSync(`//${name}`)]), 'text/javascript'),
+    ]);
     const site = await startHttpOrigin({ '/': page, ...Object.fromEntries(files) });
-    await wax.visit(site.url);
+    const filters = { PageSpeedFilters: 'extend_cache_scripts' };
+    await wax.visit(site.url, filters);
     // Now they are cached, so they all arrive at once.
-    const response = await wax.visit(site.url);
-    expect(urlsIn(response.text, site.url).filter((url) => url.includes('wax-srv'))).toHaveLength(8);
+    const response = await wax.visit(site.url, filters);
+    expect(urlsIn(response.text, site.url).filter((url) => url.includes('wax-srv'))).toHaveLength(63);
     expect(await wax.recordOf(response)).toContain('128 MiB');
   });
 });
@@ -224,11 +228,11 @@ test('when the codec queue is full, the remaining text is left unchanged', async
 });
 
 test('when more than 2,000 fetches are queued for one origin, the rest are dropped', async () => {
-  const settings = parseSettings({ maxFetchesPerSecond: 100_000, fetchTimeoutMs: 300_000 });
+  const settings = parseSettings({ maxFetchesPerOrigin: 5, maxFetchesPerSecond: 100_000, fetchTimeoutMs: 300_000 });
   const rateLimiter = new FetchRateLimiter({ settings, now: Date.now });
   const site = { origin: 'http://127.0.0.1', upstream: 'http://127.0.0.1' };
   const outcomes = await Promise.allSettled(
-    times(2005, (n) => rateLimiter.run({ site, target: `/${n}` }, async () => {})),
+    times(5 + 2005, (n) => rateLimiter.run({ site, target: `/${n}` }, async () => {})),
   );
   expect(outcomes.filter(({ reason }) => reason instanceof FetchDroppedError)).toHaveLength(5);
 });
