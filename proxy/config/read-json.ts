@@ -26,7 +26,18 @@ function parseTree(text: string, file: string, errors: ParseError[]): jsonc.Node
   }
 }
 
+/** A file without content has no format to detect, so its name decides. */
+function emptySettingsFor(file: string): string {
+  if (/\.(?:conf|load|htaccess)$/i.test(file)) return '"ModPagespeed on", or for nginx "pagespeed on;"';
+  return /\.(?:xml|config)$/i.test(file) ? '<configuration />' : '{}';
+}
+
 export function parseJsonSettings(source: string, file: string): ParsedSettings {
+  // An empty file is an error: a failed copy can leave one, and the defaults would turn stealth mode off.
+  const createEmptyProblem = (): Problem =>
+    new Problem(`${file} holds no settings. For the defaults, write ${emptySettingsFor(file)}.`);
+  if (!source.replace(/^[^\S\r\n]*#.*/gm, '').trim()) throw createEmptyProblem();
+
   const text = repairJson(source);
   const lineAt = createLineFinder(text);
   const errors: ParseError[] = [];
@@ -45,9 +56,7 @@ export function parseJsonSettings(source: string, file: string): ParsedSettings 
       `this is not JSON: ${description} at ${excerpt}.${formatHint}`,
     );
   }
-
-  // An empty file is an error: a failed copy can leave one, and the defaults would turn stealth mode off.
-  if (!tree) throw new Problem(`${file} holds no settings. For the defaults, write {}.`);
+  if (!tree) throw createEmptyProblem();
 
   const seen = new Set<string>();
   jsonc.visit(text, {

@@ -53,10 +53,13 @@ export function appendTo(
   };
 }
 
-/** Settings that have the same name in Wax, apart from a lower-case first letter. */
+/** Pairs each name with Wax's setting of the same name, apart from a lower-case first letter. */
+export function sameNames(names: string): [name: string, setting: keyof Settings][] {
+  return splitNames(names).map((name) => [name, (name.charAt(0).toLowerCase() + name.slice(1)) as keyof Settings]);
+}
+
 export function mapToSameName(names: string, convert?: ValueConverter): MappingTable {
-  const toCamelCase = (name: string) => (name.charAt(0).toLowerCase() + name.slice(1)) as keyof Settings;
-  return Object.fromEntries(splitNames(names).map((name) => [name, mapTo(toCamelCase(name), convert)]));
+  return Object.fromEntries(sameNames(names).map(([name, setting]) => [name, mapTo(setting, convert)]));
 }
 
 /** A boolean setting that enables or disables filters. */

@@ -16,7 +16,13 @@ const MEGABYTE = 1024 * 1024;
 const MINUTE_MS = 60_000;
 
 const count = (value: number) => z.int().min(1).default(value);
-const seconds = z.int().min(0).max(2_000_000);
+/** These durations are compared with a clock, so the 24-day limit of a timer does not apply. */
+const MAX_SECONDS = 10 * 365 * 24 * 60 * 60;
+const seconds = z.int().min(0).max(MAX_SECONDS);
+const lifetimeMs = z
+  .int()
+  .min(0)
+  .max(MAX_SECONDS * 1000);
 const fragment = z.string().regex(/^[\w-]+$/, 'may contain only letters, digits, _ and -');
 const selector = nonEmptyString.superRefine(toRefinement(selectorProblem));
 const blockSelector = selector.refine(
@@ -87,7 +93,7 @@ const httpCacheSettings = {
     .describe(
       'More request headers that count as `Authorization` does. Wax knows those of the common sign-in gateways, and any that is named like a credential.',
     ),
-  implicitCacheTtlMs: millisecondsField
+  implicitCacheTtlMs: lifetimeMs
     .optional()
     .describe(
       'The cache lifetime of a stylesheet, script, image or font whose response specifies none. By default it is what a browser assumes, a tenth of the time since `Last-Modified`, and at most five minutes.',
@@ -97,7 +103,7 @@ const httpCacheSettings = {
     .describe(
       "How long a request waits for another's fetch of the same URL, while the response is not known to be shared.",
     ),
-  forceCachingTtlMs: millisecondsField
+  forceCachingTtlMs: lifetimeMs
     .default(0)
     .describe('Cache every 200 response for at least this long, whatever its caching headers say. 0 disables this.'),
   resourceRecheckInterval: seconds
@@ -176,8 +182,8 @@ export const cachingSettings = { ...storeSettings, ...httpCacheSettings, ...fetc
 /** The cache settings that a rule can override. */
 export const cachingRuleSettings = {
   httpCache: z.literal(false).optional(),
-  implicitCacheTtlMs: millisecondsField.optional(),
-  forceCachingTtlMs: millisecondsField.optional(),
+  implicitCacheTtlMs: lifetimeMs.optional(),
+  forceCachingTtlMs: lifetimeMs.optional(),
   resourceRecheckInterval: seconds.optional(),
   cacheFragment: fragment.optional(),
 };

@@ -1,15 +1,7 @@
 // Maps PageSpeed's directives for running several servers: Redis and the central controller.
-import { UnsupportedSettingError } from '../draft.ts';
 import { type MappingTable, mapTo, type ValueConverter } from '../mapping.ts';
+import { mapNumber } from '../ranges.ts';
 import { parseNumberText } from '../values.ts';
-
-/** For a directive in which -1 asks for something that Wax does not support. */
-function unlessNegative(reason: string): ValueConverter {
-  return (text) => {
-    if (parseNumberText(text) < 0) throw new UnsupportedSettingError(reason);
-    return parseNumberText(text);
-  };
-}
 
 const MAX_COUNT = 10_000;
 
@@ -28,10 +20,10 @@ const controllerAddress: ValueConverter = (text, { notice }) => {
 
 export const CLUSTER_DIRECTIVES: MappingTable = {
   RedisServer: mapTo('redisServer'),
-  RedisTimeoutUs: mapTo('redisTimeoutMs', (text) => Math.ceil(parseNumberText(text) / 1000)),
-  RedisReconnectionDelayMs: mapTo('redisReconnectionDelayMs', (text) => parseNumberText(text) || 1),
-  RedisDatabaseIndex: mapTo('redisDatabaseIndex', unlessNegative('without an index, Redis uses database 0')),
-  RedisTTLSec: mapTo('redisTtlSec', unlessNegative('every entry has a lifetime, so that Redis can evict it')),
+  RedisTimeoutUs: mapNumber('redisTimeoutMs', { scale: 1 / 1000 }),
+  RedisReconnectionDelayMs: mapNumber('redisReconnectionDelayMs'),
+  RedisDatabaseIndex: mapNumber('redisDatabaseIndex', { whyNotNegative: 'without an index, Redis uses database 0' }),
+  RedisTTLSec: mapNumber('redisTtlSec', { whyNotNegative: 'every entry has a lifetime, so that Redis can evict it' }),
   ExperimentalCentralControllerPort: mapTo('controllerServer', controllerAddress),
   ExperimentalPopularityContestMaxInFlight: mapTo('maxRewritesAtOnce', clampedCount),
   ExperimentalPopularityContestMaxQueueSize: mapTo('maxWaitingRewrites', clampedCount),

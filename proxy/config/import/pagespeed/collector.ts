@@ -16,6 +16,10 @@ export interface DirectiveContext {
 export type PageSpeedState = 'on' | 'off' | 'standby';
 const STATES: Readonly<Record<string, PageSpeedState>> = { on: 'on', off: 'off', standby: 'standby', unplugged: 'off' };
 
+function parseState(text: string): PageSpeedState {
+  return parseChoice(text.replace(/^true$/i, 'on').replace(/^false$/i, 'off'), STATES);
+}
+
 function formatLineRanges(lines: readonly number[]): string {
   const runs: [number, number][] = [];
   for (const line of new Set(lines)) {
@@ -52,7 +56,7 @@ export class DirectiveCollector {
       const before = new Map(layer.values);
       const notice = (message: string): void => this.draft.notice(position, message);
       if (name) applyDirective({ layer, position, notice }, name, args, prefix);
-      else if (args.length === 1) layer.set(STATE_KEY, parseChoice(args[0] ?? '', STATES), position);
+      else if (args.length === 1) layer.set(STATE_KEY, parseState(args[0] ?? ''), position);
       else throw new InvalidSettingError('takes on, off, standby or unplugged.');
       if (context.skipReason) throw new UnsupportedSettingError(context.skipReason);
 

@@ -1,5 +1,5 @@
 // Maps each PageSpeed directive to Wax's settings. The names omit the `ModPagespeed` or `pagespeed` prefix.
-import { OPTION_NAMES, OPTION_SPECS, type OptionName } from '../../../../shared/filters/options.ts';
+import { OPTION_NAMES } from '../../../../shared/filters/options.ts';
 import { InvalidSettingError, UnsupportedSettingError } from '../draft.ts';
 import {
   alwaysSet,
@@ -11,6 +11,7 @@ import {
   type SettingMapping,
   writableFolder,
 } from '../mapping.ts';
+import { appendAccepted, fitNumber, mapNumber, mapSameNumbers } from '../ranges.ts';
 import {
   equalsIgnoreCase,
   lookUpIgnoreCase,
@@ -33,39 +34,30 @@ export const RUN_EXPERIMENT_KEY = 'runExperiment';
 export const FORBID_DISABLED_KEY = 'forbidAllDisabledFilters';
 export const STATISTICS_KEY = 'statistics';
 
-const MEGABYTE = 1024 * 1024;
+const GIGABYTE = 1024 ** 3;
+const KILOBYTES = { scale: 1024 };
+const NEGATIVE_IS_UNLIMITED = { isUnlimited: (value: number) => value < 0 };
+const DENSITIES = { min: 1, max: 8, count: 8 };
 
 function deferredFlag(name: string, becomes: string): SettingMapping {
   return { becomes, apply: ({ layer, position }, text) => layer.set(name, parseBooleanText(text), position) };
 }
 
-function kilobytes(text: string, { notice }: MappingTarget): number {
-  const bytes = parseNumberText(text) * 1024;
-  if (bytes < MEGABYTE) notice("Wax's minimum cache size is 1 MB, which is used instead.");
-  return Math.max(bytes, MEGABYTE);
-}
-
-/** For directives in which -1 means no limit. */
-const unlimitedAs = (maximum: number) => (text: string) =>
-  parseNumberText(text) < 0 ? maximum : parseNumberText(text);
-
 const capitalized = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
 
-/** PageSpeed accepts any size, and users write a huge one to mean no limit, so sizes are clamped. */
-function mapOption(name: OptionName): SettingMapping {
-  const { unit, max } = OPTION_SPECS[name];
-  return mapTo(name, (text, { notice }) => {
-    if (unit !== 'bytes' || parseNumberText(text) <= max) return parseNumberText(text);
-    notice(`Wax's maximum is ${max}, which is used instead.`);
-    return max;
-  });
+function densities(text: string, { notice }: MappingTarget): number[] {
+  const { min, max, count } = DENSITIES;
+  const written = parseListText(text).map(parseNumberText);
+  const kept = written.filter((density) => density >= min && density <= max).slice(0, count);
+  const limit = `Wax takes up to ${count} densities from ${min} to ${max}`;
+  if (kept.length === 0) throw new UnsupportedSettingError(limit);
+  if (kept.length < written.length) notice(`${limit}, and uses ${kept.join(', ')}.`);
+  return kept;
 }
 
-function generalQuality(text: string): number {
-  if (parseNumberText(text) < 0)
-    throw new UnsupportedSettingError('Wax has no quality that means lossless. Disable recompress_jpeg for that');
-  return parseNumberText(text);
-}
+/** PageSpeed takes a path with or without its first slash. */
+const statisticsPath = (suffix = ''): SettingMapping =>
+  appendAccepted('statisticsPaths', [1, 1], (path) => [path.replace(/^\/?/, '/').replace(/\/$/, '') + suffix]);
 
 const preserveUrls: SettingMapping = {
   becomes: '`preserve_urls` and `in_place_text` in `filters`',
@@ -84,8 +76,8 @@ const FILTER_DIRECTIVES: MappingTable = {
   ForbidAllDisabledFilters: deferredFlag(FORBID_DISABLED_KEY, '`forbidFilters`'),
   Allow: appendTo('allowDisallow', [1, 1], (allow) => [{ allow }]),
   Disallow: appendTo('allowDisallow', [1, 1], (disallow) => [{ disallow }]),
-  AddResourceHeader: appendTo('addResourceHeader', [2, 2], (name, value) => [{ name, value }]),
-  UrlValuedAttribute: appendTo('urlValuedAttribute', [3, 3], (element, attribute = '', category = '') => {
+  AddResourceHeader: appendAccepted('addResourceHeader', [2, 2], (name, value) => [{ name, value }]),
+  UrlValuedAttribute: appendAccepted('urlValuedAttribute', [3, 3], (element, attribute = '', category = '') => {
     if (!equalsIgnoreCase(category, 'Image'))
       throw new UnsupportedSettingError('outside the standard attributes, Wax optimizes only images');
     return [{ element: element.toLowerCase(), attribute: attribute.toLowerCase() }];
@@ -94,31 +86,35 @@ const FILTER_DIRECTIVES: MappingTable = {
   CssPreserveURLs: preserveUrls,
   JsPreserveURLs: preserveUrls,
   ImagePreserveURLs: preserveUrls,
-  RewriteDeadlinePerFlushMs: mapTo('rewriteDeadlineMs', unlimitedAs(2 ** 31 - 1)),
+  RewriteDeadlinePerFlushMs: mapNumber('rewriteDeadlineMs', NEGATIVE_IS_UNLIMITED),
   ...mapToSameName('InPlaceResourceOptimization', parseBooleanText),
-  ...Object.fromEntries(OPTION_NAMES.map((name) => [capitalized(name), mapOption(name)])),
-  ImageRecompressionQuality: mapTo('imageRecompressionQuality', generalQuality),
-  ImgInlineMaxBytes: mapOption('imageInlineMaxBytes'),
-  ImageWebpRecompressionQuality: mapTo('webpRecompressionQuality', parseNumberText),
-  ImageWebpRecompressionQualityForSmallScreens: mapTo('webpRecompressionQualityForSmallScreens', parseNumberText),
-  ResponsiveImageDensities: mapTo('responsiveImageDensities', (text) => parseListText(text).map(parseNumberText)),
+  ...Object.fromEntries(OPTION_NAMES.map((name) => [capitalized(name), mapNumber(name)])),
+  ImageRecompressionQuality: mapNumber('imageRecompressionQuality', {
+    whyNotNegative: 'Wax has no quality that means lossless. Disable recompress_jpeg for that',
+  }),
+  ImgInlineMaxBytes: mapNumber('imageInlineMaxBytes'),
+  ImageWebpRecompressionQuality: mapNumber('webpRecompressionQuality'),
+  ImageWebpRecompressionQualityForSmallScreens: mapNumber('webpRecompressionQualityForSmallScreens'),
+  ResponsiveImageDensities: mapTo('responsiveImageDensities', densities),
   OutlineThreshold: {
     becomes: '`cssOutlineMinBytes` and `jsOutlineMinBytes`',
-    apply({ layer, position }, text) {
-      for (const name of ['cssOutlineMinBytes', 'jsOutlineMinBytes']) layer.set(name, parseNumberText(text), position);
+    apply(target, text) {
+      for (const name of ['cssOutlineMinBytes', 'jsOutlineMinBytes'] as const) mapNumber(name).apply(target, text);
     },
   },
 };
 
 const CACHE_DIRECTIVES: MappingTable = {
   FileCachePath: mapTo('cachePath', writableFolder),
-  FileCacheSizeKb: mapTo('maxDiskCacheBytes', kilobytes),
-  FileCacheCleanIntervalMs: mapTo('diskCacheCleanupInterval', (text) => Math.ceil(unlimitedAs(2e9)(text) / 1000) || 1),
-  LRUCacheKbPerProcess: mapTo('maxMemoryCacheBytes', kilobytes),
-  MaxCacheableContentLength: mapTo('maxCacheableContentLength', unlimitedAs(1024 * MEGABYTE)),
-  IproMaxConcurrentRecordings: mapTo('maxConcurrentRecordings', (text) => parseNumberText(text) || 1_000_000),
+  FileCacheSizeKb: mapNumber('maxDiskCacheBytes', KILOBYTES),
+  FileCacheCleanIntervalMs: mapNumber('diskCacheCleanupInterval', { scale: 1 / 1000, ...NEGATIVE_IS_UNLIMITED }),
+  LRUCacheKbPerProcess: mapNumber('maxMemoryCacheBytes', KILOBYTES),
+  MaxCacheableContentLength: mapTo('maxCacheableContentLength', (text, target) =>
+    parseNumberText(text) < 0 ? GIGABYTE : fitNumber('maxCacheableContentLength', text, target),
+  ),
+  IproMaxConcurrentRecordings: mapNumber('maxConcurrentRecordings', { isUnlimited: (count) => count <= 0 }),
   ForceCaching: mapTo('forceCachingTtlMs', (text) => (parseBooleanText(text) ? 300_000 : 0), ', five minutes'),
-  ...mapToSameName('ImplicitCacheTtlMs', parseNumberText),
+  ...mapSameNumbers('ImplicitCacheTtlMs'),
   ...mapToSameName('CacheFragment'),
   ...mapToSameName('EnableCachePurge ServeStaleIfFetchError', parseBooleanText),
   PurgeMethod: {
@@ -131,16 +127,16 @@ const CACHE_DIRECTIVES: MappingTable = {
 
 const REQUEST_DIRECTIVES: MappingTable = {
   ...mapToSameName('StickyQueryParameters RequestOptionOverride BlockingRewriteKey'),
-  ...mapToSameName('OptionCookiesDurationMs', parseNumberText),
+  ...mapSameNumbers('OptionCookiesDurationMs'),
   ...mapToSameName('AllowOptionsToBeSetByCookies', parseBooleanText),
   RunExperiment: deferredFlag(RUN_EXPERIMENT_KEY, 'Whether `experiments` are imported'),
   ExperimentSpec: experimentSpecMapping(applyDirective),
   LogDir: mapTo('logPath', writableFolder),
   Statistics: deferredFlag(STATISTICS_KEY, 'Off empties `statisticsPaths`'),
-  StatisticsPath: appendTo('statisticsPaths', [1, 1], (path) => [path]),
-  GlobalStatisticsPath: appendTo('statisticsPaths', [1, 1], (path) => [path]),
-  AdminPath: appendTo('statisticsPaths', [1, 1], (path) => [`${path.replace(/\/$/, '')}/statistics`]),
-  GlobalAdminPath: appendTo('statisticsPaths', [1, 1], (path) => [`${path.replace(/\/$/, '')}/statistics`]),
+  StatisticsPath: statisticsPath(),
+  GlobalStatisticsPath: statisticsPath(),
+  AdminPath: statisticsPath('/statistics'),
+  GlobalAdminPath: statisticsPath('/statistics'),
 };
 
 const FIXED_DIRECTIVES: MappingTable = {

@@ -39,6 +39,7 @@ const EXPERIMENT_KEYS: Readonly<Record<string, SettingMapping['apply']>> = {
   disabled: filterListMapping(false).apply,
   disable: filterListMapping(false).apply,
   ga_id: unsupportedKey('ga_id', NO_ANALYTICS),
+  ga: unsupportedKey('ga', NO_ANALYTICS),
   slot: unsupportedKey('slot', NO_ANALYTICS),
   matches_device_type: ({ layer, position }, text) =>
     layer.set(
@@ -58,14 +59,17 @@ export const experimentSpecMapping = (applyDirective: ApplyDirective): SettingMa
     const layer = new SettingsLayer();
     // A group that has neither `default` nor a level runs only the filters that it lists.
     layer.set('level', 'passthrough', target.position);
+    const unknownKeys: string[] = [];
     for (const part of args.join(' ').split(';')) {
       const [, key = '', value = ''] = /^\s*([^=]*?)\s*(?:=(.*))?$/s.exec(part) ?? [];
       const apply = lookUpIgnoreCase(keys, key);
-      if (key && !apply) throw new InvalidSettingError(`has no key "${key}".${didYouMean(key, Object.keys(keys))}`);
+      if (key && !apply) unknownKeys.push(`has no key "${key}".${didYouMean(key, Object.keys(keys))}`);
       apply?.({ ...target, layer }, value.trim());
     }
     const missing = ['id', 'percent'].find((key) => layer.get(key) === undefined);
-    if (missing) throw new InvalidSettingError(`needs ${missing}=NUMBER.`);
+    if (missing) throw new InvalidSettingError(unknownKeys[0] ?? `needs ${missing}=NUMBER.`);
+    // PageSpeed skips an unknown key with a warning.
+    for (const message of unknownKeys) target.notice(message);
     target.layer.add('experiments', layer, target.position);
   },
 });

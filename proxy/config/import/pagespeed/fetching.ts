@@ -1,8 +1,9 @@
 // Maps PageSpeed's directives for domains, and for where and how resources are fetched.
 import { splitAtCapture } from '../../../origin/mapping/load-from-file.ts';
 import { appendTo, existingPath, type MappingTable, mapTo, mapToSameName, type SettingMapping } from '../mapping.ts';
+import { appendAccepted, mapNumber } from '../ranges.ts';
 import { translateRegex } from '../regex.ts';
-import { parseBooleanText, parseKeyword, parseListText, parseNumberText } from '../values.ts';
+import { parseBooleanText, parseKeyword, parseListText } from '../values.ts';
 
 const withScheme = (text: string): string => (text.includes('://') ? text : `http://${text}`);
 
@@ -36,20 +37,29 @@ function fileRuleMapping(toPattern: (text: string) => unknown): SettingMapping {
   ]);
 }
 
+/** Of `enable` and `disable` the last one counts, and `disable` makes the other keywords irrelevant. */
+function parseFetchHttps(text: string): string {
+  const keywords = parseListText(text.toLowerCase());
+  const state = keywords.findLast((keyword) => keyword === 'enable' || keyword === 'disable');
+  return state === 'disable' ? state : keywords.filter((keyword) => keyword !== 'disable').join();
+}
+
 export const FETCH_DIRECTIVES: MappingTable = {
-  Domain: appendTo('domain', [1, 1], (pattern) => [pattern]),
-  MapOriginDomain: appendTo('mapOriginDomain', [2, 3], (origin, publicDomains, hostHeader) =>
+  Domain: appendAccepted('domain', [1, 1], (pattern) => [pattern]),
+  MapOriginDomain: appendAccepted('mapOriginDomain', [2, 3], (origin, publicDomains, hostHeader) =>
     parseListText(publicDomains)
       .flatMap(expandSchemes)
       .map((from) => ({ from, to: withScheme(origin), hostHeader })),
   ),
-  MapRewriteDomain: appendTo('mapRewriteDomain', [2, 2], (to, publicDomains) =>
+  MapRewriteDomain: appendAccepted('mapRewriteDomain', [2, 2], (to, publicDomains) =>
     parseListText(publicDomains).map((from) => ({ from, to })),
   ),
-  MapProxyDomain: appendTo('mapProxyDomain', [2, 3], (local, remote, cdn) => [
+  MapProxyDomain: appendAccepted('mapProxyDomain', [2, 3], (local, remote, cdn) => [
     { from: withScheme(remote), to: withScheme(local), cdn },
   ]),
-  ShardDomain: appendTo('shardDomain', [2, 2], (from, shards) => (shards ? [{ from, to: parseListText(shards) }] : [])),
+  ShardDomain: appendAccepted('shardDomain', [2, 2], (from, shards) =>
+    shards ? [{ from, to: parseListText(shards) }] : [],
+  ),
   LoadFromFile: loadFromFileMapping((prefix, directory) => ({ url: withScheme(prefix), directory })),
   LoadFromFileMatch: loadFromFileMapping((source, directory) => ({
     url: { regex: translateRegex(source) },
@@ -57,9 +67,9 @@ export const FETCH_DIRECTIVES: MappingTable = {
   })),
   LoadFromFileRule: fileRuleMapping((prefix) => `${prefix}*`),
   LoadFromFileRuleMatch: fileRuleMapping((source) => ({ regex: translateRegex(source) })),
-  CustomFetchHeader: appendTo('customFetchHeader', [2, 2], (name, value) => [{ name, value }]),
-  FetchHttps: mapTo('fetchHttps', (text) => parseListText(text.toLowerCase()).join()),
+  CustomFetchHeader: appendAccepted('customFetchHeader', [2, 2], (name, value) => [{ name, value }]),
+  FetchHttps: mapTo('fetchHttps', parseFetchHttps),
   ...mapToSameName('SslCertFile SslCertDirectory', existingPath),
   ...mapToSameName('RespectXForwardedProto', parseBooleanText),
-  FetcherTimeOutMs: mapTo('fetchTimeoutMs', parseNumberText),
+  FetcherTimeOutMs: mapNumber('fetchTimeoutMs'),
 };

@@ -12,6 +12,7 @@ import {
   unsupported,
   writableFolder,
 } from '../mapping.ts';
+import { mapNumber, mapSameNumbers } from '../ranges.ts';
 import { translateRegex } from '../regex.ts';
 import {
   parseBooleanText,
@@ -26,11 +27,10 @@ const oneOf =
   (...words: readonly string[]) =>
   (text: string) =>
     parseKeyword(text, words);
-const multiplyBy = (factor: number) => (text: string) => parseNumberText(text) * factor;
 const addresses = (text: string): string[] => parseListText(text).map(toAddressRange);
 /** The lists in WAX's guide have a line break inside `application/x-javascript`. */
 const mediaTypes = (text: string): string[] => parseListText(text.replace(/-\s+/g, '-'));
-const megabytes = multiplyBy(1024 * 1024);
+const MEGABYTES = { scale: 1024 * 1024 };
 const parseCombineMode = (text: string): string =>
   parseChoice(text, { None: 'None', All: 'All', Consecutive: 'Consecutive', True: 'All', False: 'None' });
 
@@ -75,18 +75,16 @@ export const GLOBAL_ATTRIBUTES: MappingTable = {
   profile,
   action: mapTo('action', oneOf('Include', 'Exclude')),
   ...LOG_FOLDER,
-  pageExecutionTimeout: mapTo('originTimeoutMs', multiplyBy(1000)),
+  pageExecutionTimeout: mapNumber('originTimeoutMs', { scale: 1000 }),
   httpCompressionScheme: mapTo('httpCompressionScheme', oneOf('Gzip', 'Deflate', 'Brotli')),
   loopbackPort: storeAs(LOOPBACK_PORT_KEY, '`mapOriginDomain`, from every host', parseNumberText),
   loopbackHostHeader: storeAs(LOOPBACK_HOST_KEY, '`hostHeader` in `mapOriginDomain`', String),
   cachePath: mapTo('cachePath', writableFolder),
-  diskCacheMaxSize: mapTo('maxDiskCacheBytes', megabytes),
-  cacheMaxMemory: mapTo('maxMemoryCacheBytes', megabytes),
-  ...mapToSameName(
-    'diskCacheCleanupInterval resourceSetCacheMaxAge pageSpriteCacheMaxAge siteVersion',
-    parseNumberText,
-  ),
-  ...mapToSameName('maxOptimizationsPerSecond', parseNumberText),
+  diskCacheMaxSize: mapNumber('maxDiskCacheBytes', MEGABYTES),
+  cacheMaxMemory: mapNumber('maxMemoryCacheBytes', MEGABYTES),
+  ...mapSameNumbers('diskCacheCleanupInterval resourceSetCacheMaxAge pageSpriteCacheMaxAge'),
+  ...mapToSameName('siteVersion', parseNumberText),
+  ...mapSameNumbers('maxOptimizationsPerSecond'),
   ...mapToSameName('virtualRoot defaultCharset'),
   ...mapToSameName(
     `stealthMode httpCompressionForced useAlternateAutoVersionUrlFormat forwardClientAddress includeOriginalImageUrl
@@ -114,8 +112,8 @@ export const ACCELERATION_ATTRIBUTES: MappingTable = {
     },
   },
   inlineCssImages: togglesFilters('inline_images'),
-  maxInlineImageSize: mapTo('cssImageInlineMaxBytes', parseNumberText, ", counted in the image's own bytes"),
-  maxCssInlineSize: mapTo('cssImageInlineMaxBytes', parseNumberText, ", counted in the image's own bytes"),
+  maxInlineImageSize: mapNumber('cssImageInlineMaxBytes', {}, ", counted in the image's own bytes"),
+  maxCssInlineSize: mapNumber('cssImageInlineMaxBytes', {}, ", counted in the image's own bytes"),
   shrinkScripts: togglesFilters('rewrite_javascript'),
   ...mapToSameName('combineStyleSheets combineHeadScripts combineBodyScripts', parseCombineMode),
   ...mapToSameName('headScriptInsertionPoint bodyScriptInsertionPoint', oneOf(...INSERTION_POINTS)),
@@ -142,10 +140,10 @@ export const FEATURE_ATTRIBUTES: MappingTable = {
   canonicalization: mapTo('canonicalization', (text) => translateRegex(text, true)),
   contentType: mapTo('contentType', undefined, ', in a rule'),
   ...mapToSameName('groupName rewriteToCdn'),
-  httpFetchTimeout: mapTo('fetchTimeoutMs', parseNumberText, ', for the whole proxy'),
+  httpFetchTimeout: mapNumber('fetchTimeoutMs', {}, ', for the whole proxy'),
   ...mapToSameName('cacheableMimeTypes compressableMimeTypes', mediaTypes),
   compressibleMimeTypes: mapTo('compressableMimeTypes', mediaTypes),
-  ...mapToSameName('resourceClientCacheDuration resourceRecheckInterval', parseNumberText),
+  ...mapSameNumbers('resourceClientCacheDuration resourceRecheckInterval'),
   ...mapToSameName('proxyCacheable', parseBooleanText),
   httpCompression: mapTo('httpCompression', oneOf('Off', 'Smallest', 'Fastest')),
   suppressedErrorCodes: mapTo('suppressedErrorCodes', (text) =>
@@ -167,14 +165,13 @@ export const RULE_ATTRIBUTES: MappingTable = {
 
 export const LOGGING_ATTRIBUTES: MappingTable = {
   logInfoLevel: mapTo('logInfoLevel', oneOf('Error', 'Warning', 'Info', 'Trace')),
-  ...mapToSameName('retainPerformanceLogDuration retainErrorLogDuration retainDebugLogDuration', parseNumberText),
+  ...mapSameNumbers('retainPerformanceLogDuration retainErrorLogDuration retainDebugLogDuration'),
 };
 
 export const MONITORING_ATTRIBUTES: MappingTable = {
   enabled: mapTo('monitoring', parseBooleanText),
   trustedClients: mapTo('trustedClients', addresses, ', with `10.10.0.0` as `10.10.0.0/16`'),
-  ...mapToSameName(
+  ...mapSameNumbers(
     'probeMaxDelay probeCpuFunction probeCpuThreshold probeCpuOffset probeLowMemThreshold probeLowMemOffset',
-    parseNumberText,
   ),
 };

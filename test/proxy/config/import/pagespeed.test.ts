@@ -66,6 +66,12 @@ describe.each([
       'ExperimentalPopularityContestMaxInFlight 3\nExperimentalPopularityContestMaxQueueSize 4\nImageMaxRewritesAtOnce 5',
       { maxRewritesAtOnce: 3, maxWaitingRewrites: 4, maxExpensiveOperationsAtOnce: 5 },
     ],
+    ['ImplicitCacheTtlMs 2592000000', { implicitCacheTtlMs: 2_592_000_000 }],
+    ['FileCacheCleanIntervalMs 2592000000', { diskCacheCleanupInterval: 2_592_000 }],
+    ['FetchHttps disable,allow_self_signed,enable', { fetchHttps: 'allow_self_signed,enable' }],
+    ['FetchHttps enable,allow_self_signed,disable', { fetchHttps: 'disable' }],
+    ['StatisticsPath stats', { statisticsPaths: ['/stats'] }],
+    [' false', { disabled: true }],
   ])('%j is applied', async (lines, expected) => {
     const { written, warnings } = await importText(file(lines));
     expect([written, warnings]).toEqual([{ implicitCacheTtlMs: 300_000, ...expected }, []]);
@@ -73,6 +79,14 @@ describe.each([
 
   test.each([
     ['ImageInlineMaxBytes 999999999999', "Wax's maximum is"],
+    ['JpegRecompressionQuality 101', "Wax's maximum is 100,"],
+    ['FileCacheSizeKb 10', "Wax's minimum is 1024,"],
+    ['FileCacheCleanIntervalMs 999999999999', "Wax's maximum is 315360000000,"],
+    ['ResponsiveImageDensities 0.5,2,12', 'and uses 2.'],
+    ['CustomFetchHeader X-Key: 1', 'no colon'],
+    ['CustomFetchHeader Host a', 'not applied: in Wax, it is a header that only Wax may set'],
+    ['MapOriginDomain localhost a?.test', 'not applied: in Wax, it must be an http:// or https:// URL'],
+    ['ExperimentSpec "id=1;percent=5;colour=red"\nRunExperiment on', 'has no key "colour"'],
     ['MemcachedServers a:1', 'not applied: Wax shares its cache only through Redis'],
     ['ExperimentalCentralControllerPort 9299', 'Run "wax controller"'],
     ['ImageMaxRewritesAtOnce -1', "Wax's maximum is 10000"],
@@ -98,13 +112,10 @@ describe.each([
     ['EnableFilters inline_cs', /f:2: .*there is no filter "inline_cs". Did you mean "inline_css"\?/],
     ['RewriteLevel CoreFilter', /f:2: .*Did you mean "CoreFilters"\?/],
     ['CssInlineMaxBytes 2,048', /f:2: .*must be a plain number/],
-    ['JpegRecompressionQuality 101', /f:2: .*JpegRecompressionQuality: expected number to be <=100/],
     ['FetchHttps enable,allow_selfsigned', /f:2: .*Did you mean "allow_self_signed"\?/],
     ['LoadFromFileMatch http://a/ .', /f:2: .*starts with \^/],
     ['LoadFromFileMatch ^http://a/(.)/ ./\\2', /f:2: .*names group 2/],
     ['LoadFromFileRule Disalow /www/', /f:2: .*Did you mean "Disallow"\?/],
-    ['CustomFetchHeader X-Key: 1', /f:2: .*no colon/],
-    ['CustomFetchHeader Host a', /f:2: .*only Wax may set/],
     ['MapOriginDomain localhost', /f:2: .*takes 2 or 3 values, and has 1/],
     ['ExperimentSpec "id=1;precent=5"', /f:2: .*Did you mean "percent"\?/],
     ['Disallow "*a', /f:2: the quotation mark in "\*a;? is not closed/],
@@ -258,7 +269,7 @@ test('included files are read, and their errors are reported with their own file
   const part = saveFile('pagespeed CssInlineMaxBytes 5;', 'a.conf', folder);
   expect(await loadSettings(main, '')).toMatchObject({ settings: { cssInlineMaxBytes: 5 }, files: [main, part] });
 
-  saveFile('\npagespeed CssInlineMaxBytes -5;', 'a.conf', folder);
+  saveFile('\npagespeed CssInlineMaxBytes big;', 'a.conf', folder);
   await expect(loadSettings(main, '')).rejects.toThrow(`${part}:2: pagespeed CssInlineMaxBytes`);
   saveFile('include conf.d/a.conf;', 'a.conf', folder);
   await expect(loadSettings(main, '')).rejects.toThrow('includes itself');
