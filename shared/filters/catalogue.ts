@@ -15,7 +15,6 @@ export type EngineFeature =
   | 'imageFormatSettings'
   | 'imageVersions'
   | 'realUserMeasurement'
-  | 'unchangedUrls'
   | 'unnamedTextInPlace';
 
 export interface FilterInfo {
@@ -33,6 +32,10 @@ export interface FilterInfo {
   /** It changes images, so it is disabled for a client that requests unchanged images. */
   readonly changesImages?: boolean;
   readonly enables?: EngineFeature;
+  /** What a page can notice of it. */
+  readonly exposes?: readonly string[];
+  /** It keeps the URLs of one kind of resource: filters with one of `exposures` run only if enabled by name. */
+  readonly preserves?: { readonly kind: 'style' | 'script' | 'image'; readonly exposures: readonly string[] };
 }
 
 /** The filters that a proxy has, in the order in which they run. */

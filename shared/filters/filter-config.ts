@@ -106,7 +106,12 @@ export function resolveFilterConfig(catalogue: FilterCatalogue, sources: Adjustm
   }
   const disabled = findDisabledFilters(sources);
   const enabled = new Set([...(level ? filtersOfLevel(catalogue, level) : []), ...named]);
-  const filters = catalogue.filters.map(({ name }) => name).filter((name) => enabled.has(name) && !disabled.has(name));
+  const candidates = catalogue.filters.filter(({ name }) => enabled.has(name) && !disabled.has(name));
+  // As in PageSpeed, preserved URLs outrank the level, and a filter that is enabled by name outranks both.
+  const preserved = candidates.flatMap(({ preserves }) => preserves?.exposures ?? []);
+  const filters = candidates
+    .filter(({ name, exposes = [] }) => named.includes(name) || !exposes.some((each) => preserved.includes(each)))
+    .map(({ name }) => name);
   const forced = filters.filter((name) => sources.forced?.includes(name));
   return { filters, options, features, level, named: filters.filter((name) => named.includes(name)), forced };
 }

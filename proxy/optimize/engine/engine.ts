@@ -9,7 +9,7 @@ import type { Settings } from '../../settings/schema.ts';
 import type { Filter } from '../api/filter.ts';
 import type { PagePropertyCache } from '../beacon/property-cache.ts';
 import type { CodecService } from '../codecs/codecs.ts';
-import type { Image, OriginalResource } from '../resources/assets.ts';
+import type { Asset, Image, OriginalResource } from '../resources/assets.ts';
 import { isAsciiText } from '../resources/encodings.ts';
 import { type FilterOutcome, runStep, Skip } from '../resources/outcome.ts';
 import type { VersionedUrls } from '../urls/versioned-urls.ts';
@@ -70,9 +70,18 @@ export function textBody(
   return { body: Buffer.from(after), contentType: isAsciiText(after) ? `${essence}` : `${essence}; charset=utf-8` };
 }
 
-export function assertUrlsMayChange(engine: Engine, filterConfig: FilterConfig): void {
-  const filter = filterEnabling('unchangedUrls', engine, filterConfig);
-  if (filter) throw new Skip(`${filter.name} keeps its URL`);
+export function filterPreserving(kind: Asset['kind'], filters: readonly Filter[]): Filter | undefined {
+  return filters.find(({ preserves }) => preserves?.kind === kind);
+}
+
+/** A resource whose URL is preserved is loaded only for a filter that was enabled by name. */
+export function assertUrlsMayChange(engine: Engine, filterConfig: FilterConfig, kind: Asset['kind']): void {
+  const filters = enabledFilters(engine, filterConfig);
+  const preserving = filterPreserving(kind, filters);
+  // Domain mapping is enabled by its settings, not by the user's choice of filters.
+  const overrides = ({ name, loads, enables }: Filter): boolean | undefined =>
+    filterConfig.named?.includes(name) && enables !== 'domainMapping' && loads?.includes(kind);
+  if (preserving && !filters.some(overrides)) throw new Skip(`${preserving.name} keeps its URL`);
 }
 
 export function changesText(filter: Filter, kind: 'style' | 'script'): boolean {

@@ -59,14 +59,14 @@ function densities(text: string, { notice }: MappingTarget): number[] {
 const statisticsPath = (suffix = ''): SettingMapping =>
   appendAccepted('statisticsPaths', [1, 1], (path) => [path.replace(/^\/?/, '/').replace(/\/$/, '') + suffix]);
 
-const preserveUrls: SettingMapping = {
-  becomes: '`preserve_urls` and `in_place_text` in `filters`',
-  apply({ layer, position, notice }, text) {
-    if (!parseBooleanText(text)) return;
-    notice('Wax preserves the URLs of stylesheets, scripts and images together, not separately.');
-    for (const name of ['preserve_urls', 'in_place_text']) layer.setFilter(name, true, position);
+const preserveUrls = (filter: string): SettingMapping => ({
+  becomes: `\`${filter}\` in \`filters\``,
+  apply({ layer, position }, text) {
+    const isOn = parseBooleanText(text);
+    layer.setFilter(filter, isOn, position);
+    if (isOn && filter !== 'preserve_image_urls') layer.setFilter('in_place_text', true, position);
   },
-};
+});
 
 const FILTER_DIRECTIVES: MappingTable = {
   RewriteLevel: mapTo('level', parsePageSpeedLevel),
@@ -83,9 +83,9 @@ const FILTER_DIRECTIVES: MappingTable = {
     return [{ element: element.toLowerCase(), attribute: attribute.toLowerCase() }];
   }),
   RetainComment: appendTo('retainComment', [1, 1], (wildcard) => [wildcard]),
-  CssPreserveURLs: preserveUrls,
-  JsPreserveURLs: preserveUrls,
-  ImagePreserveURLs: preserveUrls,
+  CssPreserveURLs: preserveUrls('preserve_css_urls'),
+  JsPreserveURLs: preserveUrls('preserve_script_urls'),
+  ImagePreserveURLs: preserveUrls('preserve_image_urls'),
   RewriteDeadlinePerFlushMs: mapNumber('rewriteDeadlineMs', NEGATIVE_IS_UNLIMITED),
   ...mapToSameName('InPlaceResourceOptimization', parseBooleanText),
   ...Object.fromEntries(OPTION_NAMES.map((name) => [capitalized(name), mapNumber(name)])),

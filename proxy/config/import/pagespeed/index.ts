@@ -10,7 +10,7 @@ import { fitScopes } from './fit-scopes.ts';
 import { parseWithIncludes } from './includes.ts';
 import { visitNginx } from './nginx.ts';
 import { parseNginx } from './nginx-syntax.ts';
-import { addSectionRules } from './rules.ts';
+import { addSectionRules, versionUnpreservedImages } from './rules.ts';
 
 /** PageSpeed's default. Wax's own is a browser's. */
 const IMPLICIT_CACHE_TTL_MS = 300_000;
@@ -39,7 +39,8 @@ function applyDeferredDirectives(topLevel: SettingsLayer, draft: ImportDraft): v
     topLevel.lists.delete('experiments');
   }
   for (const [name, { value: isOn }] of topLevel.filters)
-    if (forbidDisabled?.value && !isOn) topLevel.add('forbidFilters', name, forbidDisabled.position);
+    if (forbidDisabled?.value && !isOn && !name.startsWith('preserve_'))
+      topLevel.add('forbidFilters', name, forbidDisabled.position);
   if (statistics?.value === false) {
     topLevel.lists.delete('statisticsPaths');
     topLevel.set('statisticsPaths', [], statistics.position);
@@ -57,6 +58,7 @@ export function importPageSpeed(text: string, file: string, format: keyof typeof
 
   const topLevel = collector.root.layer;
   draft.attempt({ file }, () => addSectionRules(listCombinations(collector.root, combine, draft), topLevel, draft));
+  versionUnpreservedImages(topLevel);
   applyDeferredDirectives(topLevel, draft);
   draft.settings.merge(topLevel);
   return draft.finish();

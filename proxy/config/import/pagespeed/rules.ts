@@ -45,9 +45,22 @@ export function withInheritedFilters(layer: SettingsLayer, topLevel: SettingsLay
   return layer;
 }
 
+/**
+ * With `ImagePreserveURLs off`, PageSpeed gives a recompressed image a new URL. In Wax that takes `extend_cache_images`,
+ * which the level `bandwidth` lacks.
+ */
+export function versionUnpreservedImages(layer: SettingsLayer, topLevel = layer): void {
+  const { values, filters } = mergeLayers([topLevel, layer]);
+  const preserve = filters.get('preserve_image_urls');
+  const isDecided = filters.has('extend_cache_images') || filters.has('extend_cache');
+  if (values.get('level')?.value === 'bandwidth' && preserve?.value === false && !isDecided && !layer.isEmpty)
+    layer.setFilter('extend_cache_images', true, preserve.position);
+}
+
 function toRegion(combination: SectionCombination, topLevel: SettingsLayer, draft: ImportDraft): UrlRegion {
   const { scopes } = combination;
   const layer = withInheritedFilters(mergeLayers(scopes.map((scope) => scope.layer)), topLevel);
+  versionUnpreservedImages(layer, topLevel);
   const state = layer.values.get(STATE_KEY);
   const defaultState = topLevel.get(STATE_KEY);
   layer.values.delete(STATE_KEY);

@@ -9,7 +9,7 @@ import type { FoundReference } from '../../html/references.ts';
 import { referencesIn, tagsWithReferences } from '../../html/references.ts';
 import { isChanged } from '../../resources/assets.ts';
 import { ALL_FILTERS, reasonOf, runStep } from '../../resources/outcome.ts';
-import { changesText, enabledFilters } from '../engine.ts';
+import { changesText, enabledFilters, filterPreserving } from '../engine.ts';
 import type { FilterGate } from './filter-gate.ts';
 import type { RewrittenPage } from './page.ts';
 import type { PageDeps } from './page-deps.ts';
@@ -101,6 +101,8 @@ export class FilterPass {
 
   /** Why a changed stylesheet or script cannot have a versioned URL. It is then optimized under its own. */
   #whyNotVersioned(kind: TextKind, element?: Element): string | undefined {
+    const preserving = filterPreserving(kind, this.#enabled);
+    if (preserving) return `ruled out by ${preserving.name}`;
     const reasons = this.#enabled
       .filter((filter) => changesText(filter, kind))
       .map((filter) => this.#gate.whyHeldBack(filter, element, URL_EXPOSURE[kind]));

@@ -29,7 +29,7 @@ export class PageLoader {
     const { kind, url, written } = found;
     const obstacle = whyUntouchable(element, found);
     if (obstacle) throw new Skip(obstacle);
-    assertUrlsMayChange(engine, rewriteOptions.filterConfig);
+    assertUrlsMayChange(engine, rewriteOptions.filterConfig, kind);
     if (url.origin !== document.url.origin && element.keyword('crossorigin') === 'use-credentials') {
       throw new Skip('it is asked for with the credentials of another origin');
     }

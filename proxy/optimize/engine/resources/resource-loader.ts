@@ -83,7 +83,7 @@ export class ResourceLoader implements ResourceLoading {
   }
 
   async image(url: URL, payload: UrlPayload): Promise<Image> {
-    assertUrlsMayChange(this.engine, this.rewriteOptions.filterConfig);
+    assertUrlsMayChange(this.engine, this.rewriteOptions.filterConfig, 'image');
     const original = await this.original(url, 'image', payload);
     const { body, isPrivate, hash } = original.source;
     return {

@@ -2,7 +2,6 @@ import { mediaTypeOf } from '../../../base/http/media-type.ts';
 import type { Filter } from '../../api/index.ts';
 import { applied, optsOut, resolveReference, runStep, skipped, unchangedAsset } from '../../api/index.ts';
 import { CACHE_EXTENDED, whyNotExtended } from './extend-cache.ts';
-import { preserveUrls } from './preserve-urls.ts';
 
 const ATTRIBUTES = new Map([
   ['a', 'href'],
@@ -30,7 +29,6 @@ export const extendCachePdfs: Filter = {
 
     const { urls } = page.resources;
     const notes = await runStep(this.name, async () => {
-      if (page.filterConfig.filters.includes(preserveUrls.name)) return skipped('preserve_urls keeps its URL');
       const file = unchangedAsset(urls, await page.wait(page.resources.original(url, 'other')), {});
       if (mediaTypeOf(file.source.headers).essence !== 'application/pdf') return skipped('it is not a PDF');
       const obstacle = file.filterConfig.filters.includes(this.name)

@@ -5,7 +5,7 @@ import { extendCacheCss, extendCacheImages, extendCacheScripts } from './extend-
 import { extendCachePdfs } from './extend-cache-pdfs.ts';
 import { inPlaceText } from './in-place-text.ts';
 import { mapDomains, rewriteDomains } from './map-domains.ts';
-import { preserveUrls } from './preserve-urls.ts';
+import { preserveCssUrls, preserveImageUrls, preserveScriptUrls } from './preserve-urls.ts';
 import { stripMissingResources } from './strip-missing-resources.ts';
 
 /** These run before the hint filters, which must use the mapped URLs. */
@@ -21,9 +21,12 @@ export const DELIVERY: FilterFamily = {
     blankFavicon,
     compressText,
     inPlaceText,
-    preserveUrls,
+    preserveCssUrls,
+    preserveScriptUrls,
+    preserveImageUrls,
   ],
   compounds: {
     extend_cache: ['extend_cache_css', 'extend_cache_images', 'extend_cache_scripts'],
+    preserve_urls: ['preserve_css_urls', 'preserve_image_urls', 'preserve_script_urls'],
   },
 };

@@ -2,6 +2,7 @@
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { CHROME_USER_AGENT } from '../../../support/client.ts';
+import { bigCss, bigJs, photo } from '../../../support/content.ts';
 import { withImagesSeen } from '../../../support/filters.ts';
 import { startOrigin } from '../../../support/origin.ts';
 import { startWax } from '../../../support/wax.ts';
@@ -163,5 +164,40 @@ describe('the Speed Kit script', async () => {
     for (const query of ['utm_source=a', 'gclid=b'])
       await get(`/b.css?${query}`, { as: 'style', headers: { 'x-wax': 'on' } });
     expect(origin.requestsFor('/b.css').map(({ url }) => url)).toEqual(['/b.css?utm_source=a']);
+  });
+});
+
+describe('preserved URLs', () => {
+  const files = {
+    '/': page(link('/small.css') + link('/large.css') + script('/large.js'), '<img src="/photo.jpg">'),
+    '/small.css': '.small { top: 0 }',
+    '/large.css': bigCss(),
+    '/large.js': bigJs(),
+  };
+  const BANDWIDTH = 'RewriteLevel OptimizeForBandwidth';
+
+  test.each([
+    [BANDWIDTH, []],
+    [`${BANDWIDTH};EnableFilters inline_css`, ['small.css']],
+    [`${BANDWIDTH};EnableFilters combine_css`, ['small.css', 'large.css']],
+    [
+      `${BANDWIDTH};EnableFilters inline_css,extend_cache,combine_css`,
+      ['small.css', 'large.css', 'large.js', 'photo.jpg'],
+    ],
+    [`${BANDWIDTH};CssPreserveURLs off`, ['small.css', 'large.css']],
+    [`JsPreserveURLs off;${BANDWIDTH}`, ['large.js']],
+    [`${BANDWIDTH};ImagePreserveURLs off`, ['photo.jpg']],
+    [`${BANDWIDTH};location / { pagespeed ImagePreserveURLs off; }`, ['photo.jpg']],
+    ['CssPreserveURLs on', ['large.js', 'photo.jpg']],
+    ['CssPreserveURLs on;ImagePreserveURLs on;EnableFilters inline_css', ['small.css', 'large.js']],
+    ['RewriteLevel PassThrough;CssPreserveURLs off;ImagePreserveURLs off', []],
+  ])('%s changes the references to %j', async (lines, changed) => {
+    const directives = lines.split(/;(?! )/).map((line) => (line.includes('{') ? line : `pagespeed ${line};`));
+    const origin = await startOrigin({ ...files, '/photo.jpg': await photo() });
+    const wax = await startWax(await importedSettings(['pagespeed on;', ...directives].join('\n')));
+    withImagesSeen(wax, origin);
+    const { text } = await wax.visit(origin.url);
+    const names = ['small.css', 'large.css', 'large.js', 'photo.jpg'];
+    expect(names.filter((name) => !text.includes(`"/${name}"`))).toEqual(changed);
   });
 });

@@ -109,7 +109,11 @@ test.each(FILTERS.map((filter) => [filter.name, filter]))('%s does what its exam
   // The rule for the CDN would turn `map_domains` on at any level.
   const headersFor = (names) => ({
     ...setup.headers,
-    PageSpeedFilters: ['passthrough', ...names, ...(names.includes('map_domains') ? [] : ['-map_domains'])].join(','),
+    PageSpeedFilters: [
+      setup.level ?? 'passthrough',
+      ...names,
+      ...(names.includes('map_domains') ? [] : ['-map_domains']),
+    ].join(','),
   });
   const [withFilter, withoutFilter] = [headersFor([name, ...setup.needs]), headersFor(setup.needs)];
   const newSite = async () => withImagesSeen(wax, await startOrigin({ ...EXAMPLE_FILES }));
