@@ -3,6 +3,7 @@ import { discardBody } from '../base/http/body.ts';
 import { acceptedCodings, contentCodingOf, decodeBody, encodeBody } from '../base/http/content-coding.ts';
 import { mediaTypeOf } from '../base/http/media-type.ts';
 import type { Fetch, OriginRequest, Reply } from '../base/http/message.ts';
+import { NO_MEMORY } from '../base/memory-budget.ts';
 import { errorMessageOf } from '../base/problem.ts';
 import { MAX_RESOURCE_BYTES } from '../cache/fetch/resource-fetcher.ts';
 import { hasDirective } from '../cache/http/freshness.ts';
@@ -52,9 +53,13 @@ async function withContentEdited(reply: Reply, plan: Plan, { engine }: Services)
 
   const wire = await bufferReply(reply, plan, MAX_RESOURCE_BYTES, engine.settings.fetchTimeoutMs);
   const whole = { ...reply, body: wire };
-  if (!Buffer.isBuffer(wire)) return withSkipNote(whole, 'it is too large, or takes longer than fetchTimeoutMs');
+  if (!Buffer.isBuffer(wire))
+    return withSkipNote(
+      whole,
+      plan.request.memory?.wasRefused ? NO_MEMORY : 'it is too large, or takes longer than fetchTimeoutMs',
+    );
   const coding = contentCodingOf(reply.headers);
-  const original = await decodeBody(wire, coding, MAX_RESOURCE_BYTES).catch(errorMessageOf);
+  const original = await decodeBody(wire, coding, MAX_RESOURCE_BYTES, plan.request.memory).catch(errorMessageOf);
   if (typeof original === 'string') return withSkipNote(whole, `Wax cannot unpack it: ${original}`);
 
   // Marked private so that the edited content is not stored on disk: it may be one visitor's own.

@@ -117,7 +117,7 @@ export class AnonymousCopies {
 
   markBlocks(reply: Reply): Promise<MarkedPage> {
     const { dynamicBlocks, detectDevice } = this.#deps.settings;
-    return markDynamicBlocks(reply, dynamicBlocks, detectDevice);
+    return this.#deps.stores.budget.run((memory) => markDynamicBlocks(reply, memory, dynamicBlocks, detectDevice));
   }
 
   /** Deletes the copies that an unsafe request may have changed, before the browser can follow a redirect to one. */

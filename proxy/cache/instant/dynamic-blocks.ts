@@ -1,9 +1,11 @@
 // Finds the dynamic blocks of a page. The HTML is decoded as Latin-1 (one character per byte), so its real encoding
 // does not matter.
-import { bufferBody, discardBody } from '../../base/http/body.ts';
+
+import { bufferWithinBudget, discardBody } from '../../base/http/body.ts';
 import { contentCodingOf, decodeBody } from '../../base/http/content-coding.ts';
 import { mediaTypeOf } from '../../base/http/media-type.ts';
 import type { Reply } from '../../base/http/message.ts';
+import { type MemoryLease, NO_MEMORY } from '../../base/memory-budget.ts';
 import type { DeviceDetector } from '../../settings/detect-device.ts';
 import { detectDeviceFromPage } from './devices.ts';
 import { BLOCK_ATTRIBUTE } from './protocol.ts';
@@ -28,18 +30,19 @@ export interface MarkedPage extends PageBlocks {
   readonly markedHtml: string;
 }
 
-async function readHtml({ status, headers, body }: Reply): Promise<string> {
+async function readHtml(reply: Reply, memory: MemoryLease): Promise<string> {
+  const { status, headers, body } = reply;
   const { essence } = mediaTypeOf(headers);
   if (status !== 200 || essence !== 'text/html' || /^\s*attachment/i.test(headers.get('content-disposition') ?? '')) {
     discardBody(body);
     throw new Error(status === 200 ? 'it is not a page' : `the origin answered ${status}`);
   }
-  const encodedBody = await bufferBody(body, MAX_PAGE_BYTES);
+  const encodedBody = await bufferWithinBudget(reply, memory, MAX_PAGE_BYTES, 0);
   if (!Buffer.isBuffer(encodedBody)) {
     discardBody(encodedBody);
-    throw new Error(`it is larger than ${MAX_PAGE_BYTES} bytes`);
+    throw new Error(memory.wasRefused ? NO_MEMORY : `it is larger than ${MAX_PAGE_BYTES} bytes`);
   }
-  const text = (await decodeBody(encodedBody, contentCodingOf(headers), MAX_PAGE_BYTES)).toString('latin1');
+  const text = (await decodeBody(encodedBody, contentCodingOf(headers), MAX_PAGE_BYTES, memory)).toString('latin1');
   if (text.slice(0, 100).includes('\0')) throw new Error('it is in UTF-16');
   return text;
 }
@@ -47,10 +50,11 @@ async function readHtml({ status, headers, body }: Reply): Promise<string> {
 /** Rejects with the reason if the response is not an HTML page that Wax can split into blocks. */
 export async function markDynamicBlocks(
   reply: Reply,
+  memory: MemoryLease,
   selectors: readonly string[],
   detector?: DeviceDetector,
 ): Promise<MarkedPage> {
-  const text = await readHtml(reply);
+  const text = await readHtml(reply, memory);
   const { load } = await import('cheerio');
   const $ = load(text, { sourceCodeLocationInfo: true });
   const matches = selectors.flatMap((selector) =>

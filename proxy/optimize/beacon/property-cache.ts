@@ -1,10 +1,10 @@
 // Stores what Wax knows about each page from earlier views, for each device class.
 
 import type { SingleFlight } from '../../base/concurrency.ts';
+import { credentialsOf } from '../../base/http/credentials.ts';
 import { memoize } from '../../base/memoize.ts';
 import type { Signer } from '../../base/secrets.ts';
 import type { Visitor } from '../../cache/fetch/resource-fetcher.ts';
-import { CREDENTIAL_HEADERS } from '../../cache/http/variant-keys.ts';
 import { detectDeviceFromUserAgent } from '../../cache/instant/devices.ts';
 import { digest, type Store } from '../../cache/stores/store.ts';
 import type { PageFinding } from '../analysis/page-analysis.ts';
@@ -50,8 +50,8 @@ export interface PropertyCacheDeps {
 const shortHash = memoize((url) => digest(url).slice(0, 12));
 
 function identityOf({ headers }: Visitor): string | undefined {
-  const credentials = CREDENTIAL_HEADERS.map((name) => headers.get(name) ?? '');
-  return credentials.some(Boolean) ? digest(...credentials) : undefined;
+  const credentials = credentialsOf(headers);
+  return credentials.length > 0 ? digest(...credentials) : undefined;
 }
 
 /** The stored properties of one page for one device class. */

@@ -16,6 +16,7 @@ import { cookieName, cookiesOf } from '../../base/http/cookies.ts';
 import type { HeaderList } from '../../base/http/headers.ts';
 import { mediaTypeOf } from '../../base/http/media-type.ts';
 import type { Reply, Request } from '../../base/http/message.ts';
+import { NO_MEMORY } from '../../base/memory-budget.ts';
 import { errorMessageOf } from '../../base/problem.ts';
 import { MAX_RESOURCE_BYTES } from '../../cache/fetch/resource-fetcher.ts';
 import { hasDirective } from '../../cache/http/freshness.ts';
@@ -33,6 +34,9 @@ import { withSizeReported } from '../sizes.ts';
 import { sendEarlyHints } from './early-hints.ts';
 
 const CHECKED_BYTES = 1024 * 1024;
+/** What a page is taken to need of the memory budget: it is held as bytes, as text, as tokens and as output. */
+const REWRITE_COPIES = 4;
+const MIN_REWRITE_BYTES = 256 * 1024;
 const FLUSH_MS = 5;
 const WHOLE_PAGE_MS = 200;
 
@@ -148,9 +152,16 @@ async function checkCoding(reply: Reply, plan: Plan): Promise<{ reply: Reply; ob
   const isFlushed = !reply.headers.has('content-length');
   const body = await bufferReply(reply, plan, CHECKED_BYTES, isFlushed ? FLUSH_MS : WHOLE_PAGE_MS);
   const damage = Buffer.isBuffer(body)
-    ? await decodeBody(body, coding, MAX_RESOURCE_BYTES).then(() => '', errorMessageOf)
+    ? await decodeBody(body, coding, MAX_RESOURCE_BYTES, plan.request.memory).then(() => '', errorMessageOf)
     : '';
   return { reply: { ...reply, body }, objection: damage ? `Wax cannot unpack it: ${damage}` : undefined };
+}
+
+function whyOverloaded({ headers }: Reply, { arm, request }: Plan, { pace }: Services): string | undefined {
+  const length = Math.min(Number(headers.get('content-length')) || 0, MAX_RESOURCE_BYTES);
+  if (request.memory?.reserve().growTo(Math.max(MIN_REWRITE_BYTES, length * REWRITE_COPIES)) === false)
+    return NO_MEMORY;
+  return arm === 'on' && !pace.tryAcquire() ? 'more pages came than maxOptimizationsPerSecond allows' : undefined;
 }
 
 async function serveHtml(
@@ -162,8 +173,7 @@ async function serveHtml(
 ): Promise<Reply> {
   const filters = enabledFilters(services.engine, plan.rewriteOptions.filterConfig);
   const { reply, objection: codingError } = filters.length > 0 ? await checkCoding(fetched, plan) : { reply: fetched };
-  const isOverRate = !codingError && filters.length > 0 && plan.arm === 'on' && !services.pace.tryAcquire();
-  const obstacle = isOverRate ? 'more pages came than maxOptimizationsPerSecond allows' : codingError;
+  const obstacle = codingError ?? (filters.length > 0 ? whyOverloaded(reply, plan, services) : undefined);
   const noteSkipped = (detail: string): void =>
     view.note(plan.url.href, 'page', { notes: [{ filter: ALL_FILTERS, outcome: 'left', detail }] });
   if (obstacle) noteSkipped(obstacle);

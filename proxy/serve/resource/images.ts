@@ -14,7 +14,8 @@ export async function encodeWithinDeadline(
   delivery: Delivery,
 ): Promise<(EncodedImage & { notes: Note[] }) | undefined> {
   delivery.pending = true;
-  const recorded = encodeImage(engine, image, plan.rewriteOptions.capabilities, plan.resize).then((encoded) => {
+  const { capabilities, visitor } = plan.rewriteOptions;
+  const recorded = encodeImage(engine, image, capabilities, plan.resize, visitor.referrer).then((encoded) => {
     Object.assign(delivery, { pending: false, notes: encoded.notes, bytesAfter: encoded.body.length });
     return encoded;
   });

@@ -1,9 +1,11 @@
 // Serves a page's resources under the origin's own URLs, with better bytes where no script can depend on them.
 
 import { contentCodingOf, decodeBody } from '../../base/http/content-coding.ts';
+import { hasCredentials, hasLogin } from '../../base/http/credentials.ts';
 import type { HeaderList } from '../../base/http/headers.ts';
 import { isRaster, kindOfType, mediaTypeOf } from '../../base/http/media-type.ts';
 import type { Reply, Request } from '../../base/http/message.ts';
+import { NO_MEMORY } from '../../base/memory-budget.ts';
 import { MAX_RESOURCE_BYTES, type SourceResource } from '../../cache/fetch/resource-fetcher.ts';
 import { whyNotRewritable } from '../../cache/fetch/rewritability.ts';
 import { hasDirective, whyUnshareable } from '../../cache/http/freshness.ts';
@@ -63,10 +65,8 @@ async function fetchWhole(request: Request, plan: Plan, services: Services): Pro
 }
 
 function isPrivateResponse({ headers }: Reply, { request }: Plan): boolean {
-  const hasCredentials = request.headers.has('cookie') || request.headers.has('authorization');
-  const isShareable =
-    hasDirective(headers, 'public') || (!request.headers.has('authorization') && headers.has('last-modified'));
-  return whyUnshareable(headers) !== undefined || (hasCredentials && !isShareable);
+  const isShareable = hasDirective(headers, 'public') || (!hasLogin(request.headers) && headers.has('last-modified'));
+  return whyUnshareable(headers) !== undefined || (hasCredentials(request.headers) && !isShareable);
 }
 
 async function optimizeImageInPlace(
@@ -101,7 +101,9 @@ async function optimize(
 ): Promise<Reply> {
   const { headers } = reply;
   const { url, rewriteOptions } = plan;
-  const body = await decodeBody(wire, contentCodingOf(headers), MAX_RESOURCE_BYTES).catch(() => undefined);
+  const body = await decodeBody(wire, contentCodingOf(headers), MAX_RESOURCE_BYTES, plan.request.memory).catch(
+    () => undefined,
+  );
   if (!body) return reply;
   const isPrivate = isPrivateResponse(reply, plan);
   const source = (): SourceResource => ({ url, headers, body, hash: digest(body), wireBytes: wire.length, isPrivate });
@@ -171,7 +173,8 @@ export async function serveInPlace(plan: Plan, services: Services): Promise<Repl
   if (Buffer.isBuffer(body) && !whyBodyMustStay(fetched))
     return optimize(fetched, body, requester, plan, delivery, services);
 
-  const detail = whyBodyMustStay(fetched) ?? 'no filter applies to it under its own URL';
+  const streamedBecause = plan.request.memory?.wasRefused ? NO_MEMORY : 'no filter applies to it under its own URL';
+  const detail = whyBodyMustStay(fetched) ?? streamedBecause;
   delivery.notes = [...editsOf(fetched), { filter: ALL_FILTERS, outcome: 'left', detail }];
   return withSizeReported(await compressPassThrough(sized, plan, services), (bytes) => {
     delivery.bytesAfter = bytes;

@@ -74,6 +74,15 @@ describe('with maxInFlightBytes', async () => {
     },
   );
 
+  test('a page that does not fit is sent as it is, and its record says why', async () => {
+    const wax = await startWax({ maxInFlightBytes: MEGABYTE });
+    const page = html(links('a.css'), 'text '.repeat(MEGABYTE / 10));
+    const site = await startOrigin({ '/': page, '/a.css': bigCss() });
+    const response = await wax.visit(site.url);
+    expect([String(response.wire) === page, site.requestsFor('/a.css')]).toEqual([true, []]);
+    expect(JSON.stringify(wax.recordOf(response))).toContain('maxInFlightBytes');
+  });
+
   test('optimizing resumes when the bodies that filled the budget are gone', async () => {
     const wax = await startWax({ maxInFlightBytes: 9 * MEGABYTE });
     const site = await startOrigin({

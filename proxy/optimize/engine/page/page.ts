@@ -1,6 +1,7 @@
 import type { Note, ResourceKind } from '../../../../shared/api/control.ts';
 import type { FilterConfig } from '../../../../shared/filters/filter-config.ts';
 import type { FilterOptions } from '../../../../shared/filters/options.ts';
+import { hasLogin } from '../../../base/http/credentials.ts';
 import type { HeaderList } from '../../../base/http/headers.ts';
 import type { ScriptSummary } from '../../analysis/scripts/summarize-script.ts';
 import type { PageContext } from '../../api/page-context.ts';
@@ -98,7 +99,7 @@ export class RewrittenPage implements PageContext {
 
   get isAnonymous(): boolean {
     const { visitor, hadNoCookies = false } = this.#deps.rewriteOptions;
-    return !visitor.headers.has('authorization') && (hadNoCookies || !visitor.headers.has('cookie'));
+    return !hasLogin(visitor.headers) && (hadNoCookies || !visitor.headers.has('cookie'));
   }
 
   get headers(): HeaderList | undefined {
@@ -120,7 +121,10 @@ export class RewrittenPage implements PageContext {
   }
 
   encode(image: Image): Promise<EncodedImage> {
-    return this.#deps.deadline.wait(encodeImage(this.#deps.engine, image, this.#deps.rewriteOptions.capabilities));
+    const { engine, deadline, rewriteOptions } = this.#deps;
+    return deadline.wait(
+      encodeImage(engine, image, rewriteOptions.capabilities, undefined, rewriteOptions.visitor.referrer),
+    );
   }
 
   whyNotInline(kind: 'style' | 'script', text: string, element: Element): string | undefined {

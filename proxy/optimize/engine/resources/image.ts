@@ -52,12 +52,13 @@ async function runCodec(draft: ImageDraft, requests: readonly FilterRequest[]): 
   });
 }
 
-/** `size` is the value of the `waxsize` query parameter. */
+/** `size` is the value of the `waxsize` query parameter. `page` is the URL of the page that shows the image. */
 export async function encodeImage(
   engine: Engine,
   image: ImageInput,
   capabilities: ClientCapabilities,
   size?: ImageSize,
+  page?: string,
 ): Promise<EncodedImage & { notes: Note[] }> {
   const { filterConfig } = image;
   const requests: FilterRequest[] = [];
@@ -67,7 +68,7 @@ export async function encodeImage(
     filterConfig,
     options: filterConfig.options,
     // A client can request any number of sizes, so these results are not stored on disk.
-    codecs: size ? engine.codecs.private : engine.codecs.for(image),
+    codecs: engine.codecs.for(size ? { isPrivate: true } : image, page),
     capabilities,
     variant: image.payload?.variant,
     format: sniffImageFormat(image.body),

@@ -193,7 +193,7 @@ export class ResourceLoader implements ResourceLoading {
     );
   }
 
-  async #fetchUnedited(url: URL, kind: SubresourceKind, payload: UrlPayload) {
+  async #fetchUnedited(url: URL, kind: SubresourceKind, payload: UrlPayload, destination?: SubresourceKind) {
     const { referrers = [] } = this.#options;
     if (referrers.includes(url.href)) throw new Skip('its version would depend on itself');
     if (referrers.length > MAX_REFERRER_DEPTH) throw new Skip('too many transformed files lead to it');
@@ -206,14 +206,14 @@ export class ResourceLoader implements ResourceLoading {
       throw new Skip('Wax has not yet seen a browser request it and get a cacheable response');
     }
 
-    const source = await fetchFromAnyOrigin(this.engine.sources, url, this.rewriteOptions.visitor);
+    const source = await fetchFromAnyOrigin(this.engine.sources, url, { ...this.rewriteOptions.visitor, destination });
     assertSameForAllVisitors(source);
     if (ruleDecision.contentType) source.headers.set('Content-Type', ruleDecision.contentType);
     return { ...ruleDecision, source };
   }
 
   async #fetch(url: URL, kind: SubresourceKind, payload: UrlPayload): Promise<OriginalResource> {
-    const { source: fetched, filterConfig, transformations } = await this.#fetchUnedited(url, kind, payload);
+    const { source: fetched, filterConfig, transformations } = await this.#fetchUnedited(url, kind, payload, kind);
     const { essence } = mediaTypeOf(fetched.headers);
     if (kind !== 'font' && kind !== 'other' && kindOfType(essence) !== kind)
       throw new Skip(`the origin calls it ${essence || 'nothing'}, not ${KIND_NAMES[kind]}`);

@@ -1,6 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { HeaderList } from '../../../../proxy/base/http/headers.ts';
+import { launchChromium } from '../../../support/chromium.ts';
 import { createGate } from '../../../support/cleanup.ts';
 import { html } from '../../../support/content.ts';
 import { startOrigin } from '../../../support/origin.ts';
@@ -60,6 +61,15 @@ describe('a response that Wax fetched ahead and cannot use', () => {
     await wax.visit(site.url, visitor);
     expect((await site.script(wax, other)).text).toContain('2 for');
     expect((await site.script(wax, visitor)).text).toContain('1 for');
+  });
+
+  test("was asked for with the headers of the browser's own request", async () => {
+    const site = await startSite({ ...NO_STORE, vary: 'Sec-Fetch-Dest, Accept' });
+    await wax.visit(site.url, { 'x-tenant': 'one', 'x-original-url': '/' });
+    const { headers } = site.requestsFor('/a.js')[0];
+    expect(headers).toMatchObject({ 'sec-fetch-dest': 'script', referer: `${site.url}/`, 'x-tenant': 'one' });
+    expect(headers['x-original-url']).toBeUndefined();
+    expect((await site.script(wax, { 'x-tenant': 'one' })).text).toContain('1 for');
   });
 
   test('is not given to another address', async () => {
@@ -176,4 +186,29 @@ describe('a file that was fetched with credentials', () => {
       ]);
     },
   );
+});
+
+test('Chromium runs a single-use script and stylesheet that Wax fetched ahead, and gets their cookies', async () => {
+  const once = (body, cookie) => {
+    let isSpent = false;
+    return () => {
+      const status = isSpent ? 410 : 200;
+      isSpent = true;
+      return { status, body, headers: { ...NO_STORE, 'set-cookie': cookie } };
+    };
+  };
+  const site = await startOrigin({
+    '/': {
+      body: html('<link rel="stylesheet" href="a.css"><script src="a.js"></script>'),
+      headers: { 'set-cookie': 'id=1' },
+    },
+    '/a.css': once('body { top: 7px }', 'sheet=1'),
+    '/a.js': once('window.ran = true', 'script=1'),
+  });
+  const tab = await (await launchChromium(wax)).newPage();
+  await tab.goto(site.url);
+  const seen = await tab.evaluate(
+    '[window.ran, getComputedStyle(document.body).top, document.cookie.split("; ").sort()]',
+  );
+  expect(seen).toEqual([true, '7px', ['id=1', 'script=1', 'sheet=1']]);
 });
