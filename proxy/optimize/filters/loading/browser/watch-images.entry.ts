@@ -2,6 +2,7 @@
 import { intrinsicSizeCss } from '../../../beacon/layout-beacon.ts';
 import { LAZY_ATTRIBUTE, RESIZED_ATTRIBUTE } from '../attributes.ts';
 import { loadFullImagesWhenNeeded } from './full-images.ts';
+import { keepLazyUrls } from './lazy-urls.ts';
 
 const script = document.currentScript as HTMLScriptElement;
 const { sizes = '', known = '', ask } = script.dataset;
@@ -32,6 +33,7 @@ script.remove();
 loadOnAccess('complete', 'get');
 loadOnAccess('decode', 'value');
 loadFullImagesWhenNeeded();
+keepLazyUrls();
 if (sizes) reserveSpace();
 if (ask && self === top && !matchMedia(known).matches) navigator.sendBeacon(ask);
 for (const type of ['load', 'error']) {
