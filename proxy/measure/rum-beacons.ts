@@ -64,10 +64,10 @@ export class RumBeacons {
   /**
    * In stealth mode these paths belong to the site, unless the request proves that it comes from an instrumented page.
    */
-  handles({ url, visibility: presence }: Plan): boolean {
+  handles({ url, visibility }: Plan): boolean {
     if (url.pathname.endsWith(SCRIPT_PATH))
-      return presence === 'open' || url.searchParams.get('v') === this.#loadScript().hash;
-    return url.pathname.endsWith(BEACON_PATH) && (presence === 'open' || this.#readToken(url) !== undefined);
+      return visibility === 'open' || url.searchParams.get('v') === this.#loadScript().hash;
+    return url.pathname.endsWith(BEACON_PATH) && (visibility === 'open' || this.#readToken(url) !== undefined);
   }
 
   respond({ url }: Plan): Reply {

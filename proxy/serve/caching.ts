@@ -17,17 +17,17 @@ export function withCacheStatus(reply: Reply, state: string, plan: Plan, { cache
 
 /** Fetches from the origin, through the cache where the Plan allows. */
 export function cachingFetch(plan: Plan, services: Services): Fetch {
-  const { http, anonymousCopies: copies, prefetches } = services.cache;
-  const { isEnabled: isOn, policy } = plan.caching;
+  const { http, anonymousCopies, prefetches } = services.cache;
+  const { isEnabled, policy } = plan.caching;
   return async (request) => {
     const fetch = async (): Promise<Pick<CacheResult, 'reply'> & Partial<CacheResult>> =>
-      isOn ? http.fetch(request, policy, services.fetch) : { reply: await services.fetch(request) };
-    const { reply, cacheStatus: state } = await (plan.arm === 'on'
+      isEnabled ? http.fetch(request, policy, services.fetch) : { reply: await services.fetch(request) };
+    const { reply, cacheStatus } = await (plan.arm === 'on'
       ? prefetches.serve(request, plan.request.client?.address, fetch)
       : fetch());
-    if (!isOn) http.invalidate(request, reply, policy);
-    await copies.invalidate(request, reply, policy);
-    return state ? withCacheStatus(reply, state, plan, services) : reply;
+    if (!isEnabled) http.invalidate(request, reply, policy);
+    await anonymousCopies.invalidate(request, reply, policy);
+    return cacheStatus ? withCacheStatus(reply, cacheStatus, plan, services) : reply;
   };
 }
 

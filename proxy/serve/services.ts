@@ -5,7 +5,7 @@ import type { Engine, PageViews } from '../optimize/index.ts';
 import type { RateLimiter } from './page/rate-limiter.ts';
 import type { Traces } from './page/traces.ts';
 
-/** What serving a request draws on. */
+/** The components that serving a request needs. */
 export interface Services {
   readonly fetch: Fetch;
   readonly cache: Cache;
@@ -13,12 +13,12 @@ export interface Services {
   readonly views: PageViews;
   readonly beacons: RumBeacons;
   readonly traces: Traces;
-  /** Of `maxOptimizationsPerSecond`. */
+  /** Enforces `maxOptimizationsPerSecond`. */
   readonly pace: RateLimiter;
   readonly now: () => number;
   readonly warn: (message: string) => void;
-  /** Hears why the request is answered with an error page. */
+  /** Called with the cause when the request is answered with an error page. */
   readonly failed: (error: unknown) => void;
-  /** Hears the value of `Cache-Status`, where that header is not sent. */
+  /** Called with the value of `Cache-Status` when that header is not sent. */
   readonly cached: (status: string) => void;
 }

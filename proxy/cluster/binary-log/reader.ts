@@ -72,8 +72,8 @@ export class BinaryLogReader {
     const start = this.#offsets.get(file) ?? 0;
     if (start === Number.MAX_SAFE_INTEGER) return [];
     try {
-      const { entries, bytesRead: used } = decodeLogEntries(await buffer(createReadStream(file, { start })));
-      this.#offsets.set(file, start + used);
+      const { entries, bytesRead } = decodeLogEntries(await buffer(createReadStream(file, { start })));
+      this.#offsets.set(file, start + bytesRead);
       return entries.map(toCallEvent);
     } catch (error) {
       if (errorCodeOf(error) === 'ENOENT') return [];

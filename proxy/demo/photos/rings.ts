@@ -53,15 +53,15 @@ function buildWallRings(form: PotShape, spacing: number): SurfaceRing[] {
   const steps = samplePath(smoothPath([...form.wall, ...inside.reverse(), ...floor]), spacing);
   const rim = steps.reduce((highest, { up }) => Math.max(highest, up), 0);
   const rimIndex = steps.findIndex(({ up }) => up === rim);
-  return steps.map(({ out, up, towardsOut, towardsUp }, index) => ({
+  return steps.map(({ out: radius, up: y, towardsOut, towardsUp }, index) => ({
     x: 0,
-    y: up,
-    radius: out,
+    y,
+    radius,
     spokeX: 1,
     spokeY: 0,
     outward: towardsUp,
     upward: -towardsOut,
-    exposure: index > rimIndex ? Math.exp((-1.3 * (rim - up)) / (mouth + 0.1)) : 1,
+    exposure: index > rimIndex ? Math.exp((-1.3 * (rim - y)) / (mouth + 0.1)) : 1,
   }));
 }
 

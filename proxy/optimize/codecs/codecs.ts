@@ -149,8 +149,8 @@ export class CodecService {
     const readStored = () => store.get<JobOutcome['meta']>(key);
     const stored = await readStored();
     if (stored) return stored;
-    const { existing: found, release } = await this.#lockOrRead<JobOutcome['meta']>(store, key);
-    if (found) return found;
+    const { existing, release } = await this.#lockOrRead<JobOutcome['meta']>(store, key);
+    if (existing) return existing;
 
     const lane = laneOf(job.name);
     let storeWrite = Promise.resolve();
@@ -195,8 +195,8 @@ export class CodecService {
           await targetStore.set(key, { meta: null, body: compressed });
           return compressed;
         };
-        const { existing: found, release } = await this.#lockOrRead(targetStore, key);
-        return found?.body ?? compute().finally(release);
+        const { existing, release } = await this.#lockOrRead(targetStore, key);
+        return existing?.body ?? compute().finally(release);
       });
     };
 

@@ -25,7 +25,7 @@ export function createEngine(
   settings: Settings,
   { cache, secrets, filters, scheduler, hasPeers, now }: EngineDeps,
 ): Engine {
-  const { stores, resourceFetcher: sources, singleFlight, optimizedResourceBytes } = cache;
+  const { stores, resourceFetcher, singleFlight, optimizedResourceBytes } = cache;
   const half = Math.ceil(optimizedResourceBytes / 2);
   const versions = new VersionedUrls(new Signer(secrets, 'version'), half, settings);
   const codecs = new CodecService(stores, singleFlight, new CodecJobQueue(settings, scheduler));
@@ -36,7 +36,7 @@ export function createEngine(
     stores,
     settings,
     hasPeers,
-    sources,
+    sources: resourceFetcher,
     properties: new PagePropertyCache({
       storeFor: (page) => stores.forUrl(page).shared,
       signer: new Signer(secrets, 'study'),

@@ -93,19 +93,19 @@ export class PageView {
   }
 
   noteReference(reference: Reference): void {
-    const { url, notes, servedAs, isInlined: absorbed } = reference;
+    const { url, notes, servedAs, isInlined } = reference;
     const asset = reference.isLoaded ? reference.asset : undefined;
-    const isUsed = servedAs !== undefined || absorbed;
+    const isUsed = servedAs !== undefined || isInlined;
     // Changes to the content count only if the page now uses that content.
     const contentNotes = asset?.notes.filter((note) => isUsed || note.outcome === 'left') ?? [];
-    const changes = { servedAs, bytesBefore: asset?.source.wireBytes, bytesAfter: absorbed ? 0 : undefined };
+    const changes = { servedAs, bytesBefore: asset?.source.wireBytes, bytesAfter: isInlined ? 0 : undefined };
     this.note(url.href, asset?.kind ?? 'other', { ...changes, notes: [...contentNotes, ...notes] });
     if (isUsed && asset?.kind === 'style') this.noteSubresources(asset.subresources);
   }
 
   noteSubresources(subresources: readonly Subresource[]): void {
-    for (const { url, kind, notes, servedAs, isInlined: absorbed, wireBytes } of subresources) {
-      this.note(url.href, kind, { notes, servedAs, bytesBefore: wireBytes, bytesAfter: absorbed ? 0 : undefined });
+    for (const { url, kind, notes, servedAs, isInlined, wireBytes } of subresources) {
+      this.note(url.href, kind, { notes, servedAs, bytesBefore: wireBytes, bytesAfter: isInlined ? 0 : undefined });
     }
   }
 

@@ -23,8 +23,8 @@ export class LocalScheduler implements Scheduler {
   constructor(settings: () => SchedulerSettings) {
     const limitedBy = (name: keyof SchedulerSettings): PermitQueue =>
       new PermitQueue(() => {
-        const { [name]: atOnce, maxWaitingRewrites, permitDeadlineMs } = settings();
-        return { maxConcurrent: atOnce, maxWaiting: maxWaitingRewrites, deadlineMs: permitDeadlineMs };
+        const { [name]: maxConcurrent, maxWaitingRewrites, permitDeadlineMs } = settings();
+        return { maxConcurrent, maxWaiting: maxWaitingRewrites, deadlineMs: permitDeadlineMs };
       });
     this.#rewrites = limitedBy('maxRewritesAtOnce');
     this.#operations = limitedBy('maxExpensiveOperationsAtOnce');

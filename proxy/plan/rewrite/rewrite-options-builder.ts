@@ -65,10 +65,10 @@ export class RewriteOptionsBuilder {
     return { configured: configured.filter(hasAdjustments), asked: requested.filter(hasAdjustments) };
   }
 
-  build(info: RequestInfo, armChoice: ArmChoice, carried: UrlPayload, notices: string[]): RewriteOptions {
+  build(info: RequestInfo, armChoice: ArmChoice, payload: UrlPayload, notices: string[]): RewriteOptions {
     const { waxParams, subject, page, verdict } = info;
     const { site, headers, http2 } = waxParams.request;
-    const treatmentOf: RewriteOptions['ruleFor'] = (url, kind, inherited) => {
+    const ruleFor: RewriteOptions['ruleFor'] = (url, kind, inherited) => {
       if (armChoice.arm === 'off') return exclude('the page is in the off arm');
       if (extractParameters(url.href).extracted.length > 0) return exclude('its URL has a parameter for Wax');
       const { action, explanation = '', rule, ruleIndex } = this.#matchRules({ ...subject, url, kind }, page.url);
@@ -85,12 +85,12 @@ export class RewriteOptionsBuilder {
         transformations: this.#transformationsOf(ruleIndex),
       };
     };
-    const filterConfig = this.#resolveFilterConfig(info, armChoice, carried, notices);
+    const filterConfig = this.#resolveFilterConfig(info, armChoice, payload, notices);
     const mayTransform =
       armChoice.arm === 'on' && verdict.action === 'Include' && !hasDirective(headers, 'no-transform');
     return {
       filterConfig,
-      payload: carried,
+      payload,
       visitor: {
         site,
         headers,
@@ -107,7 +107,7 @@ export class RewriteOptionsBuilder {
       page: page.url,
       transformations: mayTransform ? this.#transformationsOf(verdict.ruleIndex) : undefined,
       mayFetch: (url) => this.#isAuthorized(url, site.origin),
-      ruleFor: treatmentOf,
+      ruleFor,
     };
   }
 

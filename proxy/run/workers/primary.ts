@@ -31,10 +31,10 @@ export function createPrimaryRole(
     link: listener.connections.link,
     exclusions: siteHandler.exclusions.list().flatMap(({ url, saved }) => (saved ? [] : url)),
   });
-  const recordServed = ({ passage, requestHeaders, responseHeaders, ...served }: ServedRequestMessage): void =>
+  const recordServed = ({ passage: entry, requestHeaders, responseHeaders, ...served }: ServedRequestMessage): void =>
     siteHandler.traffic.record({
       ...served,
-      entry: passage,
+      entry,
       requestHeaders: HeaderList.fromRaw(requestHeaders),
       responseHeaders: responseHeaders && HeaderList.fromRaw(responseHeaders),
     });

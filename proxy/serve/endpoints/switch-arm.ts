@@ -3,7 +3,7 @@ import { createReply, type Reply } from '../../base/http/message.ts';
 import { escapeHtml } from '../../base/http/notice-page.ts';
 import type { Plan } from '../../plan/plan.ts';
 
-/** Fetches the page past the cache, which replaces the other arm's copy there, and then goes to it. */
+/** Reloads the page into the browser's cache, which replaces the other arm's copy, and then navigates to it. */
 function refreshingPage(address: string): string {
   return `<!doctype html>
 <title>Wax</title>
@@ -16,7 +16,7 @@ fetch(to, { cache: 'reload', redirect: 'manual', headers: { Accept: 'text/html,a
 `;
 }
 
-/** The answer to `wax=on` or `wax=off`: the same URL without it, and without what the browser cached of the other arm. */
+/** The response to `wax=on` or `wax=off`: leads to the same URL without it, and clears the other arm from the browser's cache. */
 export function switchReply({ url, request }: Plan, target: string): Reply {
   // A path that starts with two slashes would name another host.
   const address = /^\/[/\\]/.test(target) ? url.origin + target : target;

@@ -24,7 +24,7 @@ function mayDifferBetweenArms({ status, headers }: Reply, plan: Plan): boolean {
   return kindOfType(mediaTypeOf(headers).essence) !== 'other' || headers.has('content-encoding');
 }
 
-/** Adds what Wax has to say to a response: the arm, cookies, and what keeps the arms apart in caches. */
+/** Adds Wax's headers to a response: the arm, cookies, and those that keep the arms apart in caches. */
 export function addWaxHeaders(reply: Reply, plan: Plan, lateNotices: readonly string[] = []): Reply {
   const { headers } = reply;
   if (plan.visibility === 'hidden') return reply;
@@ -34,7 +34,7 @@ export function addWaxHeaders(reply: Reply, plan: Plan, lateNotices: readonly st
     if (plan.kind === 'page') headers.vary('Cookie');
   }
   for (const cookie of plan.setCookies) headers.add('Set-Cookie', cookie);
-  // A cache further on must not hand one visitor's draw or options to the next.
+  // A downstream cache must not give one visitor's arm assignment or options to the next.
   if (plan.setCookies.length > 0 && !hasDirective(headers, 'private') && !hasDirective(headers, 'no-store')) {
     const others = headers
       .tokens('cache-control')

@@ -71,25 +71,25 @@ function copyReply({ meta, body }: AnonymousCopy, plan: Plan, services: Services
  * A transformation can insert resources into the page. For the copy they must be fetched anonymously, as the page is.
  */
 function editorFor(plan: Plan, services: Services): PageTransformer {
-  const edit: PageTransformer['fetchTransformed'] = (fetch, request) => {
+  const fetchTransformed: PageTransformer['fetchTransformed'] = (fetch, request) => {
     const rewriteOptions = {
       ...plan.rewriteOptions,
       visitor: { ...plan.rewriteOptions.visitor, headers: request.headers },
     };
     return editingFetch({ ...plan, rewriteOptions }, { ...services, fetch })(request);
   };
-  return { name: plan.rule ?? '', fetchTransformed: edit };
+  return { name: plan.rule ?? '', fetchTransformed };
 }
 
 async function race(
   request: OriginRequest,
   plan: Plan,
-  { headStartMs, racesOrigin: races }: InstantPagePlan,
+  { headStartMs, racesOrigin }: InstantPagePlan,
   services: Services,
   baseServices: Services,
 ): Promise<RaceResult> {
-  const { anonymousCopies: copies, pendingResponses: tickets } = services.cache;
-  const found = await copies.find(request, plan.caching.policy, editorFor(plan, baseServices));
+  const { anonymousCopies, pendingResponses } = services.cache;
+  const found = await anonymousCopies.find(request, plan.caching.policy, editorFor(plan, baseServices));
   const fromOrigin = async (reply: Reply | Promise<Reply>, reason: string): Promise<RaceResult> => ({
     reply: withCacheStatus(withNote(await reply, 'left', reason), 'fwd=bypass; detail=instant', plan, services),
   });
@@ -97,7 +97,7 @@ async function race(
 
   const nonce = randomBytes(18).toString('base64');
   const copy = withFreshNonce(found.copy, nonce);
-  if (!races) return { reply: copyReply(copy, plan, services) };
+  if (!racesOrigin) return { reply: copyReply(copy, plan, services) };
   const ticket = createTicket();
   const tail = dynamicBlocksMarkup(copy, ticket, plan.url);
   if (!tail) return fromOrigin(services.fetch(request), "the page's policy does not allow Wax's script");
@@ -110,7 +110,7 @@ async function race(
   const hasAnswered =
     mayWin && (await withDeadline(headStartMs, Promise.allSettled([visitorReply])).catch(() => false));
   if (hasAnswered) return fromOrigin(visitorReply, 'the origin answered first');
-  await tickets.issue(ticket, resolveDynamicBlocks(visitorReply, copy.meta, nonce, plan.url, copies));
+  await pendingResponses.issue(ticket, resolveDynamicBlocks(visitorReply, copy.meta, nonce, plan.url, anonymousCopies));
   return { reply: copyReply(copy, plan, services), tail };
 }
 

@@ -18,7 +18,7 @@ export class Traces {
     this.#keep = keep;
   }
 
-  /** Follows a view from the origin's answer on. Gives the function that writes the file. */
+  /** Traces a view, starting at the origin's response. Returns the function that writes the file. */
   follow(view: PageView, plan: Plan, reply: Reply, startedAt: number): () => Promise<void> {
     const lines = [
       'Wax trace, format 1',

@@ -68,7 +68,7 @@ export async function rebuild(
  * The response when a resource can no longer be optimized: the origin's own, or an `@import` for each member of a
  * bundle.
  */
-export async function fallBack(plan: Plan, { payload, mapping: move }: UrlVersion, services: Services): Promise<Reply> {
+export async function fallBack(plan: Plan, { payload, mapping }: UrlVersion, services: Services): Promise<Reply> {
   if (payload.members) {
     const imports = payload.members.map((path) => `@import ${JSON.stringify(longUrl(path, plan.url.origin).href)};\n`);
     const headers = HeaderList.of({ 'Content-Type': 'text/css', 'Cache-Control': 'private, max-age=0' });
@@ -77,7 +77,7 @@ export async function fallBack(plan: Plan, { payload, mapping: move }: UrlVersio
   if (plan.url.pathname.includes(BUNDLE_FOLDER)) {
     throw new HttpError(404, 'This is not the URL of a bundle that this Wax made.', 'Reload the page that named it.');
   }
-  if (move) {
+  if (mapping) {
     // At its original URL it gets its cookies, and its relative URLs resolve correctly.
     const headers = HeaderList.of({ Location: plan.url.href, 'Cache-Control': 'private, max-age=0' });
     return { status: 307, headers, body: Buffer.alloc(0) };

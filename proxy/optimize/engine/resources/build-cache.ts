@@ -37,8 +37,8 @@ export interface BuildRequest<Built extends TextBuild> {
 }
 
 function stateOf({ source, filterConfig }: OriginalResource): string {
-  const { hash, isPrivate, isCrossOrigin: isForeign, wireBytes, headers } = source as FetchedResource;
-  return [hash, isPrivate, isForeign, wireBytes, headers.toRaw(), filterConfigKey(filterConfig)].join('\n');
+  const { hash, isPrivate, isCrossOrigin, wireBytes, headers } = source as FetchedResource;
+  return [hash, isPrivate, isCrossOrigin, wireBytes, headers.toRaw(), filterConfigKey(filterConfig)].join('\n');
 }
 
 function sizeOf({ result, dependencies }: Build): number {

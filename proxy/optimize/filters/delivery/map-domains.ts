@@ -57,15 +57,16 @@ function mapUrl(written: string, candidate: Candidate): string {
   // An outlined block has no reference, and may be private to one visitor.
   if (!destination || !file) return written;
 
-  const { url: target, setting: by } = destination;
+  const { url: target, setting } = destination;
   const note = (outcome: FilterOutcome): void =>
     outcome && page.note(url, kind, { filter: mapDomains.name, ...outcome });
-  const mapsUnversioned = by === 'mapProxyDomain' || ruleDecision.filterConfig.filters.includes(rewriteDomains.name);
+  const mapsUnversioned =
+    setting === 'mapProxyDomain' || ruleDecision.filterConfig.filters.includes(rewriteDomains.name);
   const obstacle =
     (version || mapsUnversioned ? undefined : 'it has no version, and rewrite_domains is off') ??
     whyNotAllowedAt(target, candidate) ??
     files.map((one) => whyNotMappable(one)).find(Boolean);
-  note(obstacle ? skipped(obstacle) : applied(`moved to ${target.origin} by ${by}`));
+  note(obstacle ? skipped(obstacle) : applied(`moved to ${target.origin} by ${setting}`));
   if (obstacle) return written;
 
   // Only under a versioned URL can Wax rebase a stylesheet's URLs, or add CORS headers.

@@ -16,8 +16,8 @@ export const adaptImageQuality: Filter = {
   changesImages: true,
   example: { before: 'photo.jpg: image/jpeg', after: 'photo.jpg: image/avif, smaller than without this filter' },
 
-  imageBytes({ encodeOptions: rewriteOptions, options, mayBeData, configure: ask }) {
+  imageBytes({ encodeOptions: rewriteOptions, options, mayBeData, configure }) {
     if (rewriteOptions.routes.length === 0) return;
-    return ask({ target: options.imageQualityTarget, dropsHiddenColour: !mayBeData }, report);
+    return configure({ target: options.imageQualityTarget, dropsHiddenColour: !mayBeData }, report);
   },
 };

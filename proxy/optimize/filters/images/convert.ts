@@ -3,9 +3,9 @@
 import type { Filter, ImageDraft } from '../../api/index.ts';
 import { applied, qualityOf, skipped } from '../../api/index.ts';
 
-function allowLossy({ configure: ask, allowFormat: offer, options, capabilities }: ImageDraft): undefined {
-  offer({ for: 'photo', format: 'jpeg', quality: qualityOf('jpeg', options, capabilities) });
-  return ask({ findsPhotos: true }, ({ route }) =>
+function allowLossy({ configure, allowFormat, options, capabilities }: ImageDraft): undefined {
+  allowFormat({ for: 'photo', format: 'jpeg', quality: qualityOf('jpeg', options, capabilities) });
+  return configure({ findsPhotos: true }, ({ route }) =>
     route?.for === 'photo' && route.format !== 'jpeg' ? applied('taken for a photo') : undefined,
   );
 }
@@ -19,8 +19,8 @@ export const convertGifToPng: Filter = {
   changesImages: true,
   example: { before: 'logo.gif: image/gif', after: 'logo.gif: image/png' },
 
-  imageBytes: ({ format, allowFormat: offer }) =>
-    format === 'gif' ? offer({ for: 'graphic', format: 'png' }) : undefined,
+  imageBytes: ({ format, allowFormat }) =>
+    format === 'gif' ? allowFormat({ for: 'graphic', format: 'png' }) : undefined,
 };
 
 export const convertPngToJpeg: Filter = {

@@ -14,17 +14,17 @@ export const formatImages: Filter = {
   changesImages: true,
   example: { before: 'chart.png: 256x192', after: 'chart.png: 20x20' },
 
-  imageBytes({ filterConfig, options, capabilities, content, configure: ask }) {
+  imageBytes({ filterConfig, options, capabilities, content, configure }) {
     const { imageFormat, size } = featuresOf(filterConfig);
     if (!imageFormat && !size) return;
     if (content.type.startsWith('image/svg')) return skipped('it is not made of pixels');
     if (size) {
       const [width = 1, height = 1] = size.split('x').map(Number);
-      ask({ size: { width, height } }, () => applied(`resized to ${size}`));
+      configure({ size: { width, height } }, () => applied(`resized to ${size}`));
     }
     if (!imageFormat) return;
     const format = FORMATS[imageFormat];
     const quality = format === 'jpeg' ? qualityOf(format, options, capabilities) : undefined;
-    return ask({ forced: { format, quality } }, () => applied(`converted to image/${format}`));
+    return configure({ forced: { format, quality } }, () => applied(`converted to image/${format}`));
   },
 };

@@ -4,14 +4,14 @@ import type { Filter, FilterOutcome, ImageDraft, RecompressOptions, RecompressRe
 import { applied, skipped } from '../../api/index.ts';
 
 function setJpegOptions(
-  { format, encodeOptions: rewriteOptions, configure: ask }: ImageDraft,
+  { format, encodeOptions: rewriteOptions, configure }: ImageDraft,
   changes: Partial<RecompressOptions>,
   detail: string,
 ): FilterOutcome {
   const report = ({ route }: RecompressResult): FilterOutcome =>
     route?.format === 'jpeg' ? applied(detail) : undefined;
   if ([rewriteOptions.forced, ...rewriteOptions.routes].some((route) => route?.format === 'jpeg'))
-    return ask(changes, report);
+    return configure(changes, report);
   return format === 'jpeg' ? skipped('it needs recompress_jpeg, which encodes the image again') : undefined;
 }
 

@@ -55,9 +55,9 @@ export const convertToWebpLossless: Filter = {
   changesImages: true,
   example: { before: 'chart.png: image/png', after: 'chart.png: image/webp' },
 
-  imageBytes({ format, capabilities, allowFormat: offer }) {
+  imageBytes({ format, capabilities, allowFormat }) {
     const isGraphic = format === 'png' || format === 'gif' || format === 'bmp';
-    return isGraphic && capabilities.webp ? offer({ for: 'graphic', format: 'webp' }) : undefined;
+    return isGraphic && capabilities.webp ? allowFormat({ for: 'graphic', format: 'webp' }) : undefined;
   },
 };
 
@@ -70,9 +70,9 @@ export const convertToWebpAnimated: Filter = {
   changesImages: true,
   example: { before: 'spinner.gif: image/gif, animated', after: 'spinner.gif: image/webp, animated' },
 
-  imageBytes({ format, options, capabilities, allowFormat: offer }) {
+  imageBytes({ format, options, capabilities, allowFormat }) {
     if (format !== 'gif' || !capabilities.webp) return;
     const quality = qualityOf('webp', options, capabilities, 'webpAnimatedRecompressionQuality');
-    return offer({ for: 'animation', format: 'webp', quality });
+    return allowFormat({ for: 'animation', format: 'webp', quality });
   },
 };

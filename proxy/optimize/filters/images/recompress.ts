@@ -11,9 +11,9 @@ export const recompressJpeg: Filter = {
   changesImages: true,
   example: { before: 'photo.jpg: image/jpeg', after: 'photo.jpg: image/jpeg, smaller' },
 
-  imageBytes({ format, options, capabilities, allowFormat: offer }) {
+  imageBytes({ format, options, capabilities, allowFormat }) {
     if (format !== 'jpeg') return;
-    return offer({ for: 'photo', format, quality: qualityOf(format, options, capabilities) });
+    return allowFormat({ for: 'photo', format, quality: qualityOf(format, options, capabilities) });
   },
 };
 
@@ -26,7 +26,7 @@ export const recompressPng: Filter = {
   changesImages: true,
   example: { before: 'chart.png: image/png', after: 'chart.png: image/png, smaller, the same pixels' },
 
-  imageBytes: ({ format, allowFormat: offer }) => (format === 'png' ? offer({ for: 'graphic', format }) : undefined),
+  imageBytes: ({ format, allowFormat }) => (format === 'png' ? allowFormat({ for: 'graphic', format }) : undefined),
 };
 
 export const recompressWebp: Filter = {
@@ -38,8 +38,8 @@ export const recompressWebp: Filter = {
   changesImages: true,
   example: { before: 'photo.webp: image/webp', after: 'photo.webp: image/webp, smaller' },
 
-  imageBytes({ format, options, capabilities, allowFormat: offer }) {
+  imageBytes({ format, options, capabilities, allowFormat }) {
     if (format !== 'webp') return;
-    return offer({ for: 'photo', format, quality: qualityOf(format, options, capabilities) });
+    return allowFormat({ for: 'photo', format, quality: qualityOf(format, options, capabilities) });
   },
 };

@@ -12,9 +12,9 @@ export const stripImageMetaData: Filter = {
   changesImages: true,
   example: { before: 'camera.jpg: with EXIF', after: 'camera.jpg: without EXIF, the same pixels' },
 
-  imageBytes({ format, configure: ask }) {
+  imageBytes({ format, configure }) {
     if (!format) return;
-    return ask({ dropsMetadata: true }, ({ droppedMetadata }) =>
+    return configure({ dropsMetadata: true }, ({ droppedMetadata }) =>
       droppedMetadata ? applied('removed its metadata') : undefined,
     );
   },
@@ -29,9 +29,9 @@ export const stripImageColorProfile: Filter = {
   changesImages: true,
   example: { before: 'camera.jpg: with a colour profile', after: 'camera.jpg: without a colour profile' },
 
-  imageBytes({ format, configure: ask }) {
+  imageBytes({ format, configure }) {
     if (!format) return;
-    return ask({ dropsProfile: true }, ({ droppedProfile }) =>
+    return configure({ dropsProfile: true }, ({ droppedProfile }) =>
       droppedProfile ? applied('removed its sRGB profile') : undefined,
     );
   },

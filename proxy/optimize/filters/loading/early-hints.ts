@@ -34,7 +34,7 @@ export const earlyHints: Filter = {
     // The hints may be sent to every visitor, and the browser's request for a hint lacks the header that selects a
     // tab's arm.
     const files = blockingResources(flushWindow, page);
-    const versioned = files.filter(({ isVersioned, isPrivate: isPersonal }) => isVersioned && !isPersonal);
+    const versioned = files.filter(({ isVersioned, isPrivate }) => isVersioned && !isPrivate);
     const crossOrigin = files.filter(({ url, isVersioned }) => !isVersioned && url.origin !== page.url.origin);
     const connections = [...new Set(crossOrigin.map(preconnectHeader))].slice(0, MAX_CONNECTIONS);
     const links = [...connections, ...versioned.map((file) => preloadHeader(file, page))];
