@@ -1,5 +1,6 @@
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer } from 'vitest/node';
+import { findSkippedFiles } from './test/support/platform.mjs';
 
 /** The longest files start first, so that no worker is left alone with one at the end. */
 const LONGEST_FIRST = ['/test/e2e/compare/', '/test/install/', '/test/e2e/', '/test/'];
@@ -25,7 +26,7 @@ class Sequencer extends BaseSequencer {
 export default defineConfig(({ mode }) => ({
   test: {
     include: ['test/**/*.test.ts'],
-    exclude: mode === 'quick' ? SLOW_FOLDERS.map((folder) => `${folder}/**`) : [],
+    exclude: mode === 'quick' ? SLOW_FOLDERS.map((folder) => `${folder}/**`) : findSkippedFiles(),
     // Tests start real servers and browsers. These limits only end a hang; no test measures speed.
     testTimeout: 360_000,
     hookTimeout: 360_000,

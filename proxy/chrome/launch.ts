@@ -47,6 +47,9 @@ function buildFlags({ profile, spki, extraFlags }: ChromeLaunchOptions): string[
     '--test-type',
     // Chrome would try https:// first for an http:// address, and show Wax's error page if that has a bad certificate.
     '--disable-features=HttpsUpgrades,HttpsFirstBalancedModeAutoEnable',
+    // On Windows, Edge and a Chrome from an elevated shell would restart themselves, and lose the pipe.
+    '--edge-skip-compat-layer-relaunch',
+    '--do-not-de-elevate',
     '--no-first-run',
     '--no-default-browser-check',
     // Chrome does not start as root with its sandbox.

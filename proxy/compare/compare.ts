@@ -1,7 +1,7 @@
 // Compares two variants on a list of pages. Writes the images to the output folder, and returns the report that refers
 // to them.
 import { mkdir, readdir, rm } from 'node:fs/promises';
-import { availableParallelism, loadavg } from 'node:os';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { CONFIDENCE_LEVEL } from '../../shared/statistics/means.ts';
 import { VERSION } from '../base/package.ts';
@@ -10,6 +10,7 @@ import { comparePage } from './compare-page.ts';
 import { listTargets } from './conditions.ts';
 import { DEVICES } from './harness/devices.ts';
 import type { Harness } from './harness/harness.ts';
+import { isOverloaded, measureLoad } from './machine-load.ts';
 import { createImageSaver, REPORT_IMAGE_FOLDER } from './output/images.ts';
 import { listPageTasks, type ProgressListener, ProgressTracker } from './progress.ts';
 import { type PageResult, type PerSide, REPORT_VERSION, type Report, type ReportConditions } from './report.ts';
@@ -19,8 +20,6 @@ import { describeVariant, type Variant } from './variants.ts';
 import { computeReportVerdict } from './verdict.ts';
 
 const REPORT_IMAGE_NAME = /^\d+-(?:desktop|phone)-.*\.(?:png|jpg)$/;
-/** The load average per core above which timings become unreliable. A comparison itself causes a load of about one. */
-const MAX_LOAD_PER_CORE = 2;
 
 export interface ComparisonSpec {
   readonly urls: readonly string[];
@@ -45,12 +44,12 @@ export async function prepareOutputFolder(folder: string): Promise<void> {
   }
 }
 
-function describeConditions({ conditions, browserSession }: Harness, runs: number): ReportConditions {
+async function describeConditions({ conditions, browserSession }: Harness, runs: number): Promise<ReportConditions> {
   const devices = conditions.devices.map((name) => {
     const { width, height, scale } = DEVICES[name];
     return { name, width, height, scale };
   });
-  const load = Number(loadavg()[0]?.toFixed(2));
+  const load = await measureLoad();
   return {
     network: conditions.network,
     runs,
@@ -65,7 +64,7 @@ function describeConditions({ conditions, browserSession }: Harness, runs: numbe
 }
 
 function collectRunWarnings({ replay, runs, machine }: ReportConditions): string[] {
-  const isBusy = runs > 0 && machine.load > MAX_LOAD_PER_CORE * machine.cores;
+  const isBusy = runs > 0 && isOverloaded(machine);
   return [
     !replay &&
       "Live mode: the variants may have received different content, and responses from Wax's cache skip the origin's latency.",
@@ -109,7 +108,7 @@ export async function compareVariants(harness: Harness, spec: ComparisonSpec): P
   await prepareOutputFolder(folder);
   const pages = await comparePages(harness, spec);
 
-  const conditions = describeConditions(harness, runs);
+  const conditions = await describeConditions(harness, runs);
   const checks = baseline ? checkBaseline(baseline, pages) : [];
   const unchecked = pages.filter(
     (page) => baseline && page.first && !checks.some(({ url, device }) => url === page.url && device === page.device),

@@ -35,7 +35,10 @@ const TYPE_DESCRIPTIONS: Readonly<Record<string, string>> = {
 function describeWrongType({ expected, input, message }: z.core.$ZodIssueInvalidType): string {
   if (input === undefined) return 'is missing';
   if (!TYPE_DESCRIPTIONS[expected]) return message;
-  const isQuoted = typeof input === 'string' && !['array', 'object'].includes(expected);
+  const isQuoted =
+    typeof input === 'string' &&
+    (expected === 'boolean' ? /^(?:true|false)$/i : /^-?[\d.]+$/).test(input) &&
+    !['array', 'object'].includes(expected);
   return `must be ${TYPE_DESCRIPTIONS[expected]}${isQuoted ? ', without quotation marks' : ''}`;
 }
 

@@ -20,7 +20,7 @@ import { type ConnectionInfo, handleExchange, type NodeRequest, readRequest } fr
 import type { ForwardedHeaders } from './messages/forwarded-headers.ts';
 import { type NodeResponse, writeRawResponse } from './messages/write-response.ts';
 import { splitAbsoluteUrl } from './proxy-server.ts';
-import { type PriorityScheduler, trackUrgency } from './shaping/priority-scheduler.ts';
+import type { PriorityScheduler } from './shaping/priority-scheduler.ts';
 import { openTunnel, type TunnelHooks } from './tunnels/connect-tunnel.ts';
 import { relayUpgrade } from './tunnels/upgrade.ts';
 
@@ -117,9 +117,9 @@ export class Dispatcher {
       incoming.stream.on('error', () => {}).close(constants.NGHTTP2_HTTP_1_1_REQUIRED);
       return;
     }
-    const urgency = scheduler && trackUrgency(incoming.stream);
+    const streamId = incoming.stream.id;
     const servePrioritized =
-      scheduler && (async (request: Request) => scheduler.schedule(request, await serve(request), urgency));
+      scheduler && (async (request: Request) => scheduler.schedule(request, await serve(request), streamId));
     this.serve(incoming, outgoing, connectionInfo, servePrioritized);
   }
 

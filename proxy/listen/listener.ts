@@ -10,6 +10,7 @@ import { Drainer } from './drainer.ts';
 import type { ConnectionInfo } from './messages/exchange.ts';
 import { writeRawResponse } from './messages/write-response.ts';
 import { createUnboundServer, type ProxyServerHooks, startProxyServer } from './proxy-server.ts';
+import { observePriorities } from './shaping/priority-frames.ts';
 import { PriorityScheduler } from './shaping/priority-scheduler.ts';
 import { stopAccepting } from './stop-accepting.ts';
 import { peekFirstBytes } from './tunnels/sockets.ts';
@@ -174,12 +175,14 @@ export class Listener {
 
   readonly #handleHttp2: SocketHandler = (socket) => {
     const { network } = this.connections.link;
+    const scheduler = network && new PriorityScheduler(network.downKbps);
     this.#http2.once('session', (session) => {
       this.#connectionInfos.set(session, this.#connectionInfoOf(socket));
       this.#drainer.trackSession(session);
-      if (network) this.#schedulers.set(session, new PriorityScheduler(network.downKbps));
+      if (scheduler) this.#schedulers.set(session, scheduler);
     });
-    this.#http2.emit('connection', socket);
+    const observed = scheduler && observePriorities(socket, (id, urgency) => scheduler.updateUrgency(id, urgency));
+    this.#http2.emit('connection', observed ?? socket);
   };
 
   #connectionInfoOf(connection: object | undefined): ConnectionInfo {

@@ -1,5 +1,6 @@
 // `wax compare`: compares two variants, writes the report, and sets the exit status.
 import { join, resolve } from 'node:path';
+import { exitOnCancelMessage } from '../../base/cancellation.ts';
 import type { CompareFlags } from '../../compare/flags.ts';
 import { runComparison } from '../../compare/run-comparison.ts';
 import { loadCommandEnvironment, printJson } from '../environment.ts';
@@ -7,6 +8,7 @@ import type { CommandFlags } from '../flags/compare.ts';
 import { createProgressLine, sanitizeForTerminal } from '../progress-line.ts';
 
 export async function runCompareCommand(args: readonly string[], flags: CompareFlags & CommandFlags): Promise<void> {
+  exitOnCancelMessage();
   const { report, table } = await runComparison(
     args,
     flags,

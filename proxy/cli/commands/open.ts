@@ -12,6 +12,7 @@ import type { SettingsSource } from '../../config/live-settings.ts';
 import { loadCertificateAuthority } from '../../listen/certificates/certificate-authority.ts';
 import type { Settings } from '../../settings/schema.ts';
 import { launchProxy, type ProxyOptions, type RunningProxy } from '../../start.ts';
+import { formatCurlCommand } from '../curl-command.ts';
 import { type CommandEnvironment, loadCommandEnvironment, waitForStopSignal } from '../environment.ts';
 import type { ListeningFlags, SettingsFlags } from '../flags/common.ts';
 
@@ -73,7 +74,7 @@ async function openChrome(
 
 function printNoChromeHelp(problem: unknown, { address, port, authority }: RunningProxy, url: string): undefined {
   if (!(problem instanceof Problem)) throw problem;
-  const curl = `curl --proxy ${address} --noproxy "" --cacert "${authority.path}"`;
+  const curl = formatCurlCommand(address, authority.path);
   console.log(`
 ${problem.message}
 Wax keeps running. To see both arms from a terminal:

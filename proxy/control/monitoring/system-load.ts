@@ -1,5 +1,6 @@
 // Measures the machine's CPU and memory load, and computes how long to delay a load balancer's probe because of it.
-import { cpus, freemem } from 'node:os';
+import { freemem } from 'node:os';
+import { createCpuGauge } from '../../base/cpu-usage.ts';
 import type { Settings } from '../../settings/schema.ts';
 
 const MEGABYTE = 1024 * 1024;
@@ -10,22 +11,15 @@ export interface SystemLoad {
   readonly freeMemoryMb: number;
 }
 
-function readCpuTimes(): { idle: number; all: number } {
-  const times = cpus().map((cpu) => cpu.times);
-  const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
-  return { idle: sum(times.map(({ idle }) => idle)), all: sum(times.flatMap((time) => Object.values(time))) };
-}
-
 /** Returns a function that measures CPU usage since its previous call, or on the first call since its creation. */
 export function createLoadGauge(): () => SystemLoad {
-  let previous = { ...readCpuTimes(), at: performance.now() };
+  const readBusyShare = createCpuGauge();
+  let sampledAt = performance.now();
   let cpuPercent: number | undefined;
   return () => {
-    if (cpuPercent === undefined || performance.now() - previous.at >= MIN_SAMPLE_INTERVAL_MS) {
-      const current = { ...readCpuTimes(), at: performance.now() };
-      const all = current.all - previous.all;
-      cpuPercent = all > 0 ? Math.round(100 * (1 - (current.idle - previous.idle) / all)) : 0;
-      previous = current;
+    if (cpuPercent === undefined || performance.now() - sampledAt >= MIN_SAMPLE_INTERVAL_MS) {
+      cpuPercent = Math.round(100 * readBusyShare());
+      sampledAt = performance.now();
     }
     return { cpuPercent, freeMemoryMb: Math.round(freemem() / MEGABYTE) };
   };

@@ -2,10 +2,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
+import type { Readable } from 'node:stream';
 import { z } from 'zod';
 import type { Exclusion } from '../../../shared/api/control.ts';
 import type { ComparisonProgress, ComparisonRequest } from '../../../shared/api/reports.ts';
 import { NETWORK_PRESETS, type NetworkConditions } from '../../../shared/network.ts';
+import { CANCEL_MESSAGE } from '../../base/cancellation.ts';
 import { builtFilePath } from '../../base/package.ts';
 import type { Settings } from '../../settings/schema.ts';
 
@@ -83,14 +85,18 @@ export async function runCompareProcess(
 ): Promise<string> {
   signal.throwIfAborted();
   const command = [builtFilePath('proxy/cli/main.js'), 'compare', ...args];
-  const child = spawn(process.execPath, command, { env, stdio: ['ignore', 'ignore', 'pipe'], windowsHide: true });
+  const child = spawn(process.execPath, command, {
+    env,
+    stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+    windowsHide: true,
+  });
   signal.addEventListener('abort', () => {
-    child.kill('SIGINT');
+    child.send(CANCEL_MESSAGE, () => {});
     setTimeout(() => child.kill('SIGKILL'), KILL_DELAY_MS).unref();
   });
 
   let errorLines: string[] = [];
-  createInterface(child.stderr).on('line', (line) => {
+  createInterface(child.stderr as Readable).on('line', (line) => {
     const progress = parseProgressLine(line);
     if (progress) onProgress(progress);
     // Lines before the latest progress line were only warnings. Indented lines are stack traces, of no use to the user.

@@ -1,14 +1,12 @@
 // HTTP/2 prioritization for a shaped network. Node's HTTP/2 ignores priorities and writes all available data at once. A
 // stylesheet would then queue behind megabytes of photos, making the heavier arm look slower than it would be on a good
 // server. So bodies are written no faster than the link drains, the most urgent first (RFC 9218).
-import type { EventEmitter } from 'node:events';
 import { pipeline, Transform } from 'node:stream';
+import { LRUCache } from 'lru-cache';
 import { toStream } from '../../base/http/body.ts';
 import type { Reply, Request } from '../../base/http/message.ts';
+import { parseUrgency } from './priority-frames.ts';
 
-const DEFAULT_URGENCY = 3;
-const MAX_WEIGHT = 256;
-const WEIGHT_PER_URGENCY_LEVEL = 36.5;
 /** The transmission time of one slice of a body, and how far ahead to send so that a late timer leaves no gap. */
 const SLICE_MS = 20;
 const SEND_AHEAD_MS = 30;
@@ -21,22 +19,11 @@ interface QueuedSlice {
   readonly resolve: () => void;
 }
 
-/**
- * Tracks a stream's PRIORITY frames, whose weight encodes an urgency. Chrome sends one when an image turns out to be in
- * the viewport.
- */
-export function trackUrgency(stream: EventEmitter): () => number | undefined {
-  let urgency: number | undefined;
-  stream.on('priority', (_id: number, _parent: number, weight: number) => {
-    urgency = Math.round((MAX_WEIGHT - weight) / WEIGHT_PER_URGENCY_LEVEL);
-  });
-  return () => urgency;
-}
-
 /** Schedules the response bodies of one connection. */
 export class PriorityScheduler {
   readonly #bytesPerMs: number;
   readonly #queue: QueuedSlice[] = [];
+  readonly #updatedUrgencies = new LRUCache<number, number>({ max: 1000 });
   #serial = 0;
   #freeAt = 0;
   #isRunning = false;
@@ -45,18 +32,18 @@ export class PriorityScheduler {
     this.#bytesPerMs = downKbps / 8;
   }
 
-  schedule(
-    request: Pick<Request, 'headers'>,
-    reply: Reply,
-    updatedUrgency: () => number | undefined = () => undefined,
-  ): Reply {
+  updateUrgency(streamId: number, urgency: number): void {
+    this.#updatedUrgencies.set(streamId, urgency);
+  }
+
+  schedule(request: Pick<Request, 'headers'>, reply: Reply, streamId = 0): Reply {
     const { body, headers } = reply;
     if (Buffer.isBuffer(body) && body.length === 0) return reply;
     if (Buffer.isBuffer(body)) headers.set('Content-Length', String(body.length));
 
     const priority = request.headers.tokens('priority');
-    const initialUrgency = Number(priority.find((token) => /^u=[0-7]$/.test(token))?.slice(2) ?? DEFAULT_URGENCY);
-    const urgency = (): number => updatedUrgency() ?? initialUrgency;
+    const initialUrgency = parseUrgency(request.headers.get('priority'));
+    const urgency = (): number => this.#updatedUrgencies.get(streamId) ?? initialUrgency;
     const responseSerial = this.#serial++;
     const sliceBytes = Math.ceil(this.#bytesPerMs * SLICE_MS);
     const feed = async (chunk: Buffer): Promise<void> => {

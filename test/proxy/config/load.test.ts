@@ -131,3 +131,8 @@ test.each([
     expect.stringContaining(message),
   ]);
 });
+
+test('quotation marks are blamed only if the value would be right without them', () => {
+  expect(() => parseSettings({ split: '0.5' })).toThrow(/must be a number, without quotation marks$/);
+  expect(() => parseSettings({ split: 'N/A' })).toThrow(/must be a number$/);
+});

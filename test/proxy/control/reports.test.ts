@@ -134,7 +134,8 @@ describe('a comparison', () => {
   test('runs one at a time, reports its progress, and leaves no files when cancelled', async () => {
     const asked = createGate();
     const site = await startOrigin(() => asked.open(), { tls: false });
-    const wax = await startWax({}, { env: process.env });
+    const temp = createTempFolder();
+    const wax = await startWax({}, { env: { ...process.env, TMPDIR: temp, TEMP: temp } });
     const request = { ...QUICK_RUN, url: site.url, cookies: [COOKIE] };
     await wax.api('POST comparison', request);
     await asked.opened;
@@ -145,6 +146,7 @@ describe('a comparison', () => {
       json: { error: expect.stringContaining('Another') },
     });
     expect((await wax.api('DELETE comparison')).json.state).toBe('cancelled');
+    expect(readdirSync(temp).filter((name) => /^(?:wax|playwright)/.test(name))).toEqual([]);
     expect(readdirSync(reportsFolderOf(wax))).toEqual([]);
   });
 

@@ -15,6 +15,7 @@ import { createCertificate, testAuthority } from '../../../support/certificates.
 import { createTempFolder, onCleanup } from '../../../support/cleanup.ts';
 import { photo } from '../../../support/content.ts';
 import { startOrigin } from '../../../support/origin.ts';
+import { IS_POSIX } from '../../../support/platform.mjs';
 import { createHome, startServerProcess } from '../../../support/processes.ts';
 import { runWax, startWax } from '../../../support/wax.ts';
 
@@ -106,20 +107,23 @@ test('a full queue rejects, and a node with a wrong token falls back to its own 
   expect(stranger.reports).toEqual([expect.stringContaining('the token is missing or wrong')]);
 });
 
-test('the controller takes over the Unix socket of a dead controller, but not of a running one', async () => {
-  const path = join(createTempFolder(), 'controller.sock');
-  spawnSync(process.execPath, [
-    '-e',
-    'net.createServer().listen(process.argv[1], () => process.kill(process.pid, 9))',
-    path,
-  ]);
-  expect(existsSync(path)).toBe(true);
-  const controller = await startTestController({}, `unix:${path}`);
-  await expect(startTestController({}, `unix:${path}`)).rejects.toThrow('The controller cannot listen');
-  const node = await connectNode(controller);
-  await roundTrip(node);
-  expect(node.reports).toEqual([]);
-});
+test.runIf(IS_POSIX)(
+  'the controller takes over the Unix socket of a dead controller, but not of a running one',
+  async () => {
+    const path = join(createTempFolder(), 'controller.sock');
+    spawnSync(process.execPath, [
+      '-e',
+      'net.createServer().listen(process.argv[1], () => process.kill(process.pid, 9))',
+      path,
+    ]);
+    expect(existsSync(path)).toBe(true);
+    const controller = await startTestController({}, `unix:${path}`);
+    await expect(startTestController({}, `unix:${path}`)).rejects.toThrow('The controller cannot listen');
+    const node = await connectNode(controller);
+    await roundTrip(node);
+    expect(node.reports).toEqual([]);
+  },
+);
 
 test('the controller supports TLS', async () => {
   const { cert, key } = createCertificate({ hosts: ['localhost'], issuer: testAuthority });
@@ -176,38 +180,41 @@ test('every image is still rewritten when the controller is killed under load, a
     .toMatch(/1\.1 +CLIENT_HEADER +\/wax\.Controller\/ScheduleRewrite +127\.0\.0\.1:\d+\n.*Expensive/);
 });
 
-test('the binary log contains the calls that its filter selects, truncated and without the token', async () => {
-  const controllerBinaryLog = 'wax.Controller/*{h:12;m:8},-wax.Controller/ScheduleExpensiveOperation';
-  const home = createHome({ controllerToken, controllerBinaryLog });
-  const controller = await startServerProcess(['controller'], home);
-  await roundTrip(await connectNode(controller));
-  const call = openRawCall(controller, { zone: 'north', rack: 'too-long' });
-  call.write({ key: 'a-key-that-is-cut' });
-  await once(call, 'data');
-  call.end({ requests: 7 });
-  await once(call, 'status');
-  controller.run.child.kill();
-  await controller.run.ended;
+test.runIf(IS_POSIX)(
+  'the binary log contains the calls that its filter selects, truncated and without the token',
+  async () => {
+    const controllerBinaryLog = 'wax.Controller/*{h:12;m:8},-wax.Controller/ScheduleExpensiveOperation';
+    const home = createHome({ controllerToken, controllerBinaryLog });
+    const controller = await startServerProcess(['controller'], home);
+    await roundTrip(await connectNode(controller));
+    const call = openRawCall(controller, { zone: 'north', rack: 'too-long' });
+    call.write({ key: 'a-key-that-is-cut' });
+    await once(call, 'data');
+    call.end({ requests: 7 });
+    await once(call, 'status');
+    controller.run.child.kill();
+    await controller.run.ended;
 
-  const [file] = await listBinaryLogFiles(join(home, 'logs'));
-  const bytes = readFileSync(file);
-  expect(bytes.includes(controllerToken)).toBe(false);
-  // Fields 2 to 5 of the first record: call 1, entry 1, a client header, logged by the server.
-  expect(bytes.subarray(4, 4 + bytes.readUInt32BE(0)).toString('hex')).toContain('1001180120012802');
-  appendFileSync(file, bytes.subarray(0, 9));
-  const { stdout } = await runWax(['logs', 'controller', '--json', '--home', home]);
-  expect(
-    stdout
-      .trim()
-      .split('\n')
-      .map((line) => JSON.parse(line)),
-  ).toMatchObject([
-    { event: 'CLIENT_HEADER', sequence: 1, metadata: ['zone: north'], truncated: true },
-    { event: 'CLIENT_MESSAGE', bytes: 19, message: btoa('\n\x11a-key-'), truncated: true },
-    { event: 'SERVER_HEADER' },
-    { event: 'SERVER_MESSAGE', bytes: 0 },
-    { event: 'CLIENT_MESSAGE', message: { requests: 7 } },
-    { event: 'CLIENT_HALF_CLOSE' },
-    { event: 'SERVER_TRAILER', sequence: 7, status: 'OK' },
-  ]);
-});
+    const [file] = await listBinaryLogFiles(join(home, 'logs'));
+    const bytes = readFileSync(file);
+    expect(bytes.includes(controllerToken)).toBe(false);
+    // Fields 2 to 5 of the first record: call 1, entry 1, a client header, logged by the server.
+    expect(bytes.subarray(4, 4 + bytes.readUInt32BE(0)).toString('hex')).toContain('1001180120012802');
+    appendFileSync(file, bytes.subarray(0, 9));
+    const { stdout } = await runWax(['logs', 'controller', '--json', '--home', home]);
+    expect(
+      stdout
+        .trim()
+        .split('\n')
+        .map((line) => JSON.parse(line)),
+    ).toMatchObject([
+      { event: 'CLIENT_HEADER', sequence: 1, metadata: ['zone: north'], truncated: true },
+      { event: 'CLIENT_MESSAGE', bytes: 19, message: btoa('\n\x11a-key-'), truncated: true },
+      { event: 'SERVER_HEADER' },
+      { event: 'SERVER_MESSAGE', bytes: 0 },
+      { event: 'CLIENT_MESSAGE', message: { requests: 7 } },
+      { event: 'CLIENT_HALF_CLOSE' },
+      { event: 'SERVER_TRAILER', sequence: 7, status: 'OK' },
+    ]);
+  },
+);

@@ -1,7 +1,9 @@
 // These tests check only lower bounds: a busy machine can make a transfer slower, never faster.
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
+import http2 from 'node:http2';
 import { expect, test } from 'vitest';
+import { createPriorityReader, observePriorities } from '../../../../proxy/listen/shaping/priority-frames.ts';
 import { testAuthority } from '../../../support/certificates.ts';
 import { connectHttp2ViaProxy, connectTlsViaProxy } from '../../../support/client.ts';
 import { startOrigin } from '../../../support/origin.ts';
@@ -57,16 +59,41 @@ test('over HTTP/2 an urgent response overtakes one in progress', async () => {
   expect(finished).not.toContain('u=6');
 });
 
-test('a response whose priority the browser raises later also overtakes', async () => {
-  const { site, wax } = await startShapedWax({ downKbps: 400 });
-  const session = await connectHttp2ViaProxy(wax, site.url);
-  const [first, second, raised] = ['u=3', 'u=4', 'u=5'].map((priority) =>
-    session.request({ ':path': '/', priority }).resume(),
-  );
-  await once(first, 'data');
-  raised.priority({ weight: 220 });
-  await once(raised, 'end');
-  expect(second.readableEnded).toBe(false);
+/** Frames that give stream 5 the urgency 1. Node 24 can send neither. */
+const RAISING_FRAMES = {
+  PRIORITY: Buffer.from('00000502000000000500000000db', 'hex'),
+  PRIORITY_UPDATE: Buffer.from('00000710000000000000000005753d31', 'hex'),
+};
+
+test.each(Object.entries(RAISING_FRAMES))(
+  'a response that a later %s frame raises also overtakes',
+  async (_, frame) => {
+    const { site, wax } = await startShapedWax({ downKbps: 400 });
+    const secured = await connectTlsViaProxy(wax, site.url, { ALPNProtocols: ['h2'] });
+    const connection = observePriorities(secured, () => {});
+    const session = http2.connect(site.url, { createConnection: () => connection }).on('error', () => {});
+    const [first, second, raised] = ['u=3', 'u=4', 'u=5'].map((priority) =>
+      session
+        .request({ ':path': '/', priority })
+        .on('error', () => {})
+        .resume(),
+    );
+    await once(first, 'data');
+    secured.write(frame);
+    await once(raised, 'end');
+    expect(second.readableEnded).toBe(false);
+  },
+);
+
+test('priority frames are found wherever the bytes are split, and not inside other frames', () => {
+  const data = Buffer.concat([Buffer.from('000200000000000001', 'hex'), Buffer.alloc(512, RAISING_FRAMES.PRIORITY)]);
+  const bytes = Buffer.concat([Buffer.alloc(24), RAISING_FRAMES.PRIORITY, data, RAISING_FRAMES.PRIORITY_UPDATE]);
+  for (let size = 1; size <= bytes.length; size++) {
+    const found = [];
+    const read = createPriorityReader((id, urgency) => found.push(`${id}: ${urgency}`));
+    for (let start = 0; start < bytes.length; start += size) read(bytes.subarray(start, start + size));
+    expect(found).toEqual(['5: 1', '5: 1']);
+  }
 });
 
 test('changing the link closes existing connections, and setting the same link again does not', async () => {

@@ -7,6 +7,7 @@ import { createGate } from '../../../support/cleanup.ts';
 import { send } from '../../../support/client.ts';
 import { bigCss, html, links, photo, urlsIn } from '../../../support/content.ts';
 import { startOrigin } from '../../../support/origin.ts';
+import { IS_POSIX } from '../../../support/platform.mjs';
 import { createHome, startServerProcess } from '../../../support/processes.ts';
 import { runWax } from '../../../support/wax.ts';
 
@@ -87,7 +88,7 @@ test('a POST invalidates its URL in all workers', async () => {
   await expect.poll(texts).toEqual(Array(4).fill('.third{top:0}'));
 });
 
-test('an exclusion reaches all workers, including one that replaces a killed worker', async () => {
+test.runIf(IS_POSIX)('an exclusion reaches all workers, including one that replaces a killed worker', async () => {
   const types = async () => new Set((await fourTimes('/a.jpg', 'image')).map(({ headers }) => headers['content-type']));
   expect(await types()).toEqual(new Set(['image/webp']));
   await wax.api('POST exclusions', { url: `${wax.address}/a.jpg` });
@@ -104,7 +105,7 @@ test('a port that is in use is reported once', async () => {
   expect([status, stderr]).toEqual([2, expect.stringMatching(/^Port \d+ .* is in use.*--port\.\n$/)]);
 });
 
-test('on SIGTERM the port closes, and a response in progress still completes', async () => {
+test.runIf(IS_POSIX)('on SIGTERM the port closes, and a response in progress still completes', async () => {
   const late = get('/held.txt');
   await expect.poll(() => site.requestsFor('/held.txt')).toHaveLength(1);
   wax.run.child.kill('SIGTERM');
@@ -122,7 +123,7 @@ test('on SIGTERM the port closes, and a response in progress still completes', a
   expect((await runWax(['logs', 'controller', '--home', wax.home])).stdout).toContain('CLIENT_HEADER');
 });
 
-test.each(['the primary', 'every process'])(
+test.runIf(IS_POSIX).each(['the primary', 'every process'])(
   'connections made around a SIGTERM to %s are answered or refused',
   async (who) => {
     const stopping = await startServerProcess(['proxy', '--workers', '2', '--origin', site.url], createHome());
