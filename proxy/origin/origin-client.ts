@@ -9,12 +9,11 @@ import type { HeaderList } from '../base/http/headers.ts';
 import type { OriginRequest, Reply } from '../base/http/message.ts';
 import { errorCodeOf } from '../base/problem.ts';
 import { type CompanyProxy, createProxyError, type ProxySelector } from './connections/company-proxy.ts';
-import { type Dialer, protocolOf } from './connections/dialer.ts';
+import { type Dialer, isProtocolRefused, protocolOf } from './connections/dialer.ts';
 import { type ConnectionOwner, type PooledRequestOptions, PoolingAgent } from './connections/pooling-agent.ts';
-import { createLoopError, createOriginError, createTimeoutError } from './errors.ts';
+import { createLoopError, createOriginError } from './errors.ts';
 import { sendHttp2Request } from './http2/exchange.ts';
-import { Http2Connection, Http2Pool } from './http2/pool.ts';
-import { upgradeOverHttp2 } from './http2/websocket.ts';
+import { type Http2Connection, Http2Pool } from './http2/pool.ts';
 import {
   type OriginMapping,
   type OriginRoute,
@@ -22,14 +21,12 @@ import {
   translateRequestHeaders,
   translateResponseHeaders,
 } from './mapping/route.ts';
-import { bufferIfAlreadyReceived, sanitizeHeaders, toReply } from './read-response.ts';
+import { bufferIfAlreadyReceived, PARSER_OPTIONS, sanitizeHeaders, toReply } from './read-response.ts';
 import { sendRequest } from './send-request.ts';
+import { sendUpgrade } from './send-upgrade.ts';
 
-export const MAX_HEADER_BYTES = 256 * 1024;
 /** By default Node silently drops headers after the first thousand. The size limit bounds their number anyway. */
 export const UNLIMITED_HEADER_COUNT = { maxHeadersCount: 0 };
-/** Browsers accept bare line feeds, folded headers and the like. `toReply` turns such a response into valid HTTP. */
-const PARSER_OPTIONS = { maxHeaderSize: MAX_HEADER_BYTES, insecureHTTPParser: true };
 const MAX_EARLY_HINTS = 10;
 const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS']);
 
@@ -75,14 +72,6 @@ function createHintForwarder(request: OriginRequest, route: OriginRoute): (statu
   };
 }
 
-/** Puts a 101 response in front of the bytes that follow it, for the listener to relay. */
-function prependSwitchResponse(stream: Duplex, headers: HeaderList, route: OriginRoute, rest?: Buffer): Duplex {
-  translateResponseHeaders(headers, route);
-  if (rest) stream.unshift(rest);
-  stream.unshift(headers.toMessageHead('HTTP/1.1 101 Switching Protocols'));
-  return stream;
-}
-
 /**
  * The HTTP client for origins. It uses HTTP/1.1, which preserves the case and order of headers and allows connection
  * logins, unless an origin offers only HTTP/2.
@@ -124,47 +113,20 @@ export class OriginClient {
     const headers = this.#buildHeaders(request, route, undefined).add('Connection', 'Upgrade').add('Upgrade', protocol);
     const { dialer, timeoutMs } = this.#options;
     const socket = await (route.secure ? dialer.negotiate(route.endpoint) : dialer.open(route.endpoint, false));
-    if (protocolOf(socket) === 'h2') return this.#upgradeOverHttp2(socket, route, headers, protocol);
-
-    const options = { method: request.method, path: route.target, headers: headers.toRaw(), ...PARSER_OPTIONS };
-    const outgoing = httpRequest({ ...options, createConnection: () => socket });
     const host = authorityOf(route);
-    const timer = setTimeout(() => outgoing.destroy(createTimeoutError(host, timeoutMs)), timeoutMs);
-
-    return new Promise<Duplex | Reply>((resolve, reject) => {
-      outgoing.on('error', (error) => reject(createOriginError(host, error)));
-      outgoing.on('response', (message) => {
-        const reply = toReply(message);
-        translateResponseHeaders(reply.headers, route);
-        resolve(reply);
-      });
-      outgoing.on('upgrade', ({ rawHeaders }, _socket, rest) =>
-        resolve(prependSwitchResponse(socket, sanitizeHeaders(rawHeaders), route, rest)),
-      );
-      outgoing.end();
-    }).finally(() => clearTimeout(timer));
+    const exchange = { target: route.target, headers, host, timeoutMs };
+    const result = await sendUpgrade(socket, request.method, exchange).catch((error) => {
+      throw createOriginError(host, error);
+    });
+    translateResponseHeaders(result.headers, route);
+    if (!('stream' in result)) return result;
+    result.stream.unshift(result.headers.toMessageHead('HTTP/1.1 101 Switching Protocols'));
+    return result.stream;
   }
 
   close(): void {
     this.#agent.destroy();
     this.#http2.destroy();
-  }
-
-  async #upgradeOverHttp2(
-    socket: Socket,
-    route: OriginRoute,
-    headers: HeaderList,
-    protocol: string,
-  ): Promise<Duplex | Reply> {
-    const host = authorityOf(route);
-    const exchange = { target: route.target, headers, host, timeoutMs: this.#options.timeoutMs };
-    // Not pooled: a WebSocket outlives a reload of the settings, which closes the pools.
-    const result = await upgradeOverHttp2(new Http2Connection(socket), protocol, exchange).catch((error) => {
-      throw createOriginError(host, error);
-    });
-    if ('stream' in result) return prependSwitchResponse(result.stream, result.headers, route);
-    translateResponseHeaders(result.headers, route);
-    return result;
   }
 
   /** The protocol is settled before the request is written, because its body can be read only once. */
@@ -187,7 +149,7 @@ export class OriginClient {
       if (reused) return await sendOn(reused);
     } catch (error) {
       // The origin may close a connection just as it is being reused.
-      if (reused?.acceptsStreams || !isRepeatable(request)) throw createOriginError(host, error);
+      if (reused?.isOpen || !isRepeatable(request)) throw createOriginError(host, error);
     }
     const socket = await dialer.negotiate(route.endpoint);
     if (protocolOf(socket) !== 'h2') {
@@ -255,8 +217,9 @@ export class OriginClient {
       // The origin may close an idle connection just as it is being reused.
       const isStale = outgoing.reusedSocket && errorCodeOf(error) === 'ECONNRESET';
       if (isStale && isRepeatable(request)) return this.#send(request, route, proxy, headers);
-      // The origin may have been replaced by one that speaks only HTTP/2.
-      this.#http1Pools.delete(poolOf(route));
+      // The origin has been replaced by one that speaks only HTTP/2.
+      const hasChanged = isProtocolRefused(error) && this.#http1Pools.delete(poolOf(route));
+      if (hasChanged && !request.body) return this.#negotiateAndSend(request, route, headers);
       throw createOriginError(host, error);
     }
     if (!proxy || message.statusCode !== 407) return bufferIfAlreadyReceived(toReply(message), message);

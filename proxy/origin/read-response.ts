@@ -7,6 +7,9 @@ import type { Reply } from '../base/http/message.ts';
 
 /** How many bytes of a connection are buffered before anything reads them. */
 export const READ_AHEAD = { highWaterMark: 64 * 1024 };
+export const MAX_HEADER_BYTES = 256 * 1024;
+/** Browsers accept bare line feeds, folded headers and the like. `toReply` turns such a response into valid HTTP. */
+export const PARSER_OPTIONS = { maxHeaderSize: MAX_HEADER_BYTES, insecureHTTPParser: true };
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 const CONTROL_BYTES = /[^\t -~\x80-\xff]/g;
 

@@ -23,6 +23,11 @@ export function protocolOf(socket: Socket): string | undefined {
   return (socket instanceof TLSSocket && socket.alpnProtocol) || undefined;
 }
 
+/** Whether a handshake failed because the server supports none of the protocols on offer. */
+export function isProtocolRefused(error: unknown): boolean {
+  return error instanceof Error && /NO_APPLICATION_PROTOCOL/.test(errorCodeOf(error.cause) ?? '');
+}
+
 /** Opens connections to origins: directly or through the company proxy, with or without TLS. */
 export class Dialer {
   readonly #options: DialerOptions;
@@ -54,8 +59,7 @@ export class Dialer {
       if (protocolOf(socket)) return socket;
       socket.destroy();
     } catch (error) {
-      const isRefused = error instanceof Error && /NO_APPLICATION_PROTOCOL/.test(errorCodeOf(error.cause) ?? '');
-      if (!isRefused) throw error;
+      if (!isProtocolRefused(error)) throw error;
     }
     return this.open(endpoint, true, ['h2', 'http/1.1']);
   }

@@ -1,6 +1,7 @@
 import { type ClientHttp2Session, type ClientHttp2Stream, connect, type OutgoingHttpHeaders } from 'node:http2';
 import type { Socket } from 'node:net';
 import type { ConnectionOwner } from '../connections/pooling-agent.ts';
+import { MAX_HEADER_BYTES } from '../read-response.ts';
 
 const IDLE_TIMEOUT_MS = 30_000;
 /** The default flow-control window of 64 KiB would limit a distant origin to one such window per round trip. */
@@ -8,9 +9,9 @@ const STREAM_WINDOW_BYTES = 1024 * 1024;
 const CONNECTION_WINDOW_BYTES = 8 * STREAM_WINDOW_BYTES;
 const SESSION_OPTIONS = {
   maxSessionMemory: 256,
-  maxSendHeaderBlockLength: 256 * 1024,
+  maxSendHeaderBlockLength: MAX_HEADER_BYTES,
   maxHeaderListPairs: 1000,
-  settings: { enablePush: false, initialWindowSize: STREAM_WINDOW_BYTES, maxHeaderListSize: 256 * 1024 },
+  settings: { enablePush: false, initialWindowSize: STREAM_WINDOW_BYTES, maxHeaderListSize: MAX_HEADER_BYTES },
 };
 
 /** One HTTP/2 connection to an origin. It closes after some time without a stream. */
@@ -32,10 +33,13 @@ export class Http2Connection {
     this.#closeWhenIdle();
   }
 
+  get isOpen(): boolean {
+    return !this.session.closed && !this.session.destroyed;
+  }
+
   /** Past the origin's limit, a request would wait for another one to end, which may be a long poll. */
   get acceptsStreams(): boolean {
-    const { closed, destroyed, remoteSettings } = this.session;
-    return !closed && !destroyed && this.#openStreams < (remoteSettings.maxConcurrentStreams ?? 1);
+    return this.isOpen && this.#openStreams < (this.session.remoteSettings.maxConcurrentStreams ?? 1);
   }
 
   request(headers: OutgoingHttpHeaders, endStream: boolean): ClientHttp2Stream {

@@ -69,6 +69,20 @@ test('an origin that also offers HTTP/1.1 gets that', async () => {
   expect((await (await startWax()).send(site.url)).text).toBe('1.1');
 });
 
+test('an origin that stops offering HTTP/1.1 is still reached', async () => {
+  let protocol = 'http/1.1';
+  const ALPNCallback = ({ protocols }) => protocols.find((offered) => offered === protocol);
+  const site = await startHttp2Origin(
+    ({ httpVersion }, response) =>
+      response.writeHead(200, httpVersion === '1.1' ? { connection: 'close' } : {}).end(httpVersion),
+    { allowHTTP1: true, ALPNCallback },
+  );
+  const wax = await startWax();
+  expect((await wax.send(site.url)).text).toBe('1.1');
+  protocol = 'h2';
+  expect((await wax.send(site.url)).text).toBe('2.0');
+});
+
 test('an origin that ignores ALPN gets HTTP/1.1', async () => {
   const server = tls.createServer({ key, cert }, (socket) =>
     socket.on('error', () => {}).once('data', () => socket.end('HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok')),
