@@ -12,12 +12,12 @@ const KNOWN_ERRORS: readonly (readonly [pattern: RegExp, explanation: string])[]
     `its key, or its issuer's, is too short for Node ${process.versions.node}. Get one with an RSA key of at least 2048 bits, or an ECDSA key.`,
   ],
   [/md too weak/i, 'it is signed with MD5 or SHA-1, which Node refuses. Get one that is signed with SHA-256.'],
-  [/mac verify failure|bad decrypt/i, 'the passphrase is wrong or missing.'],
 ];
 
 /** Completes "The certificate cannot be used: …". `advice` is for an error that has no specific explanation. */
 export function explainKeyError(error: unknown, advice: string): string {
   const message = errorMessageOf(error);
   const known = KNOWN_ERRORS.find(([pattern]) => pattern.test(`${errorCodeOf(error) ?? ''} ${message}`));
-  return known?.[1] ?? `${message}. ${advice}`;
+  const cause = /mac verify failure|bad decrypt/i.test(message) ? 'the passphrase is wrong or missing' : message;
+  return known?.[1] ?? `${cause}. ${advice}`;
 }
