@@ -11,7 +11,8 @@ export const SOFT_NAVIGATION: CodeFinding = {
   reason: 'swaps in pages that it fetches, which Wax does not rewrite and which must match this one',
 };
 
+/** A worker that precaches a file gets the original, so a minified copy for the page would be a second download. */
 export const SERVICE_WORKER: CodeFinding = {
-  exposures: [...URL_EXPOSURES, 'imageSource', 'imagePixels'],
+  exposures: [...URL_EXPOSURES, 'textBytes', 'imageSource', 'imagePixels'],
   reason: 'uses a service worker, which may cache resources by their URLs',
 };

@@ -82,7 +82,9 @@ async function optimizeImageInPlace(
 }
 
 /** Adds the request headers that select the response to `Vary`. */
-function addVary(headers: HeaderList, plan: Plan): void {
+function addVary(headers: HeaderList, plan: Plan, requester: Requester): void {
+  // The original text suits every requester, so a script's `fetch` can reuse the browser's cached copy.
+  if (requester.whyTextStays) return;
   // A browser must not hand its optimized copy to a script that fetches the same URL.
   const names =
     plan.kind === 'image' || plan.resize
@@ -114,7 +116,7 @@ async function optimize(
     optimized = await optimizeImageInPlace(source(), requester, plan, delivery, services);
   else if (hasTextFilters(plan, services))
     optimized = await optimizeTextInPlace(source(), requester.whyTextStays, plan, services);
-  if (optimized) addVary(headers, plan);
+  if (optimized) addVary(headers, plan, requester);
   // Makes the browser request it again next time, when the optimized version is ready.
   if (optimized?.isLate) headers.delete('etag', 'last-modified', 'expires').set('Cache-Control', 'private, max-age=0');
   const content = optimized?.body ?? body;
@@ -158,7 +160,7 @@ export async function serveInPlace(plan: Plan, services: Services): Promise<Repl
   if (status === 304) {
     // The stored response keeps its ETag and `Vary`, unless the 304 replaces them.
     if (headers.has('etag')) setVariantEtag(headers, variant);
-    if (plan.kind === 'image' || hasTextFilters(plan, services)) addVary(headers, plan);
+    if (plan.kind === 'image' || hasTextFilters(plan, services)) addVary(headers, plan, requester);
     if (plan.kind !== 'image' || /\.svg$/i.test(url.pathname)) headers.vary('Accept-Encoding');
     return fetched;
   }

@@ -65,6 +65,21 @@ describe('a stylesheet or script that the markup names', () => {
     expect((await wax.send(`${site.url}/a.js`, { as: 'script' })).text).toBe(site.files['/a.js']);
   });
 
+  test("is one cached copy for the page and its service worker's precache", async () => {
+    const site = await startOrigin({
+      '/': html(`${links('a.css')}<script>navigator.serviceWorker.register('/sw.js')</script>`),
+      '/a.css': { body: bigCss(), headers: { etag: '"1"' } },
+    });
+    await wax.visit(site.url);
+    const request = (headers) =>
+      wax.send(`${site.url}/a.css`, { as: 'style', headers: { referer: `${site.url}/`, ...headers } });
+    const sheet = await request();
+    expect(sheet.text).toBe(bigCss());
+    const revalidated = await request({ 'if-none-match': sheet.headers.etag });
+    expect(revalidated.status).toBe(304);
+    for (const { headers } of [sheet, revalidated]) expect(headers.vary).not.toContain('Sec-Fetch');
+  });
+
   test("is still accepted from the browser's cache by a page that has an integrity value for it", async () => {
     const checking = html(`<script src="a.js" integrity="${sha(bigJs())}"></script>`);
     const { site, request } = await afterViewOf('<script src="a.js"></script>', {

@@ -83,6 +83,8 @@ describe('noticed', () => {
     ['fontTiming', `document.fonts.load('9px Icons')`],
     ['textBytes', `Object.assign(document.createElement('script'), { src: 'a.js', integrity: 'sha256-x' })`],
     ['moduleTiming', `map.type = 'importmap'`],
+    ['markup', `window.__reactRouterContext = {}`],
+    ['textBytes', `navigator.serviceWorker.register('/sw.js')`],
     ['markup', `import { h as e } from './vendor.js'; e.hydrateRoot(document, app)`],
     ['markup', `for (let n = root.firstChild; n; n = n.nextSibling) if (n.nodeType === 8 && n.data === '[') depth++`],
     [
