@@ -3,12 +3,12 @@ import { BaseSequencer } from 'vitest/node';
 import { findSkippedFiles } from './test/support/platform.mjs';
 
 /** The longest files start first, so that no worker is left alone with one at the end. */
-const LONGEST_FIRST = ['/test/e2e/compare/', '/test/install/', '/test/e2e/', '/test/'];
+const LONGEST_FIRST = ['/test/frameworks/', '/test/e2e/compare/', '/test/install/', '/test/e2e/', '/test/'];
 
 /** The folders that `npm run test:quick` leaves out. */
 const SLOW_FOLDERS = [
   // These need a browser, Redis or a package registry.
-  'test/{e2e,install}',
+  'test/{e2e,frameworks,install}',
   'test/proxy/{cluster,control}',
   // These spend their time in other processes, or in the image and font codecs.
   'test/proxy/{cli,demo,faults,optimize,run,serve}',

@@ -6,25 +6,6 @@ import { html, inWindows1252, link, longCss, longJs, script, short, TEAL } from 
 
 useBothArms();
 
-test.each([
-  ['a script of its own', '', 'window.ReactDOM?.hydrateRoot(document, null);'],
-  ['a module, as its markup shows', '<script>window.__reactRouterContext = {}</script>', 'window.other = 1;'],
-])('a page that is hydrated whole by %s keeps every element', (_, marker, code) => {
-  const list = `window.outcome = [...document.querySelectorAll('link, style, script')].map(
-    (one) => one.localName + (one.src ? ' with a file' : ''));`;
-  return expectSamePage({
-    filters: 'max',
-    files: {
-      '/': html(`${link('a.css')}${link('b.css')}<div><p>Shop</p></div>${marker}${script('app.js')}`),
-      '/a.css': short('p { color: teal }'),
-      '/b.css': longCss(''),
-      '/app.js': short(code + list),
-    },
-    gives: ['link', 'link', ...(marker ? ['script'] : []), 'script with a file'],
-    notes: { '/': left('hydrates the page'), '/a.css': did('rewrite_css') },
-  });
-});
-
 const after = computed('p', 'content', '::after');
 
 describe('markup', () => {

@@ -1,0 +1,2 @@
+<h1 id="about">About us</h1>
+<img src="/img/p4.jpg" width="400" height="400" alt="Our first mug" style:view-transition-name="mug-4" />
