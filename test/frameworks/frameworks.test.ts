@@ -23,6 +23,14 @@ function repeatedDownloads({ downloads }) {
   return files.filter((file, index) => files.indexOf(file) < index);
 }
 
+/**
+ * Workbox bypasses the HTTP cache for the files that have no hash in their name. Whether the page has downloaded one
+ * by then is a race, so one direct visit does not show them all.
+ */
+function expectedRepeats(app, direct) {
+  return app.offline ? direct.downloads.filter((url) => !url.startsWith('/assets/')) : repeatedDownloads(direct);
+}
+
 const notIn = (reference, values) => values.filter((value) => !reference.includes(value));
 
 const cases = Object.keys(APPS).flatMap((name) => ['core', 'max'].map((level) => [name, level]));
@@ -42,7 +50,7 @@ test.each(cases)('%s works at %s as it does directly, in fewer bytes', async (na
     expect.soft(notIn(direct.messages, visit.messages), `${view} view: new errors and warnings`).toEqual([]);
     expect.soft(visit.tagRuns, `${view} view: runs of a script that runs once`).toBe(direct.tagRuns);
     expect
-      .soft(notIn(repeatedDownloads(direct), repeatedDownloads(visit)), `${view} view: downloaded twice`)
+      .soft(notIn(expectedRepeats(app, direct), repeatedDownloads(visit)), `${view} view: downloaded twice`)
       .toEqual([]);
     expect.soft(visit.bytes / direct.bytes, `${view} view: share of the bytes`).toBeLessThan(isWarm ? 0.95 : 1.05);
   }
