@@ -38,7 +38,9 @@ export interface ExtensionCommands {
   setSiteMode(options: OptionalTab & { host: string; via: SiteEntry['via']; on: boolean }): void;
   forgetSite(options: { host: string }): void;
   switchAllOff(options: OptionalTab): void;
+  /** Changes the options other than the level and the filters. */
   choose(options: ForScope & { changes: Partial<Omit<UserChoices, 'tuning'>> }): void;
+  /** Changes the level, a filter or a filter's option. */
   tune(options: ForScope & { edit: TuningEdit }): void;
   reset(options: ForScope): void;
   reassignGroup(options: ForScope): void;
@@ -53,6 +55,7 @@ export interface ExtensionCommands {
   purgeSite(options: ForTab): void;
   openSideBySide(options: ForTab): void;
   closeSideBySide(options: ForTab): void;
+  /** Reloads the tab and its partner in the other arm, one after the other, so that their timings compare. */
   measure(options: ForTab): void;
   compare(options: ForTab & { kind: ComparisonKind }): void;
   endComparison(options: object): void;
@@ -84,6 +87,7 @@ export type ContentToWorkerMessage =
   | { readonly kind: 'hello' | 'input' };
 
 export type WorkerToContentMessage =
+  /** Tells a tab whether it is one of a side-by-side pair, and which arm it shows. */
   | { readonly kind: 'role'; readonly paired: boolean; readonly arm?: Arm }
   | { readonly kind: 'scroll'; readonly position: ScrollPosition };
 

@@ -8,10 +8,10 @@ import { sendCommand, useAttempt } from '../ui/worker-client.ts';
 const STATES = {
   connected: { text: 'Connected and paired', className: 'pill on' },
   searching: { text: 'Looking for the proxy…', className: 'pill' },
-  down: { text: 'Not running', className: 'pill trouble' },
-  foreign: { text: 'Not Wax', className: 'pill trouble' },
-  unpaired: { text: 'Not paired', className: 'pill trouble' },
-  incompatible: { text: 'Incompatible version', className: 'pill trouble' },
+  down: { text: 'Not running', className: 'pill failure' },
+  foreign: { text: 'Not Wax', className: 'pill failure' },
+  unpaired: { text: 'Not paired', className: 'pill failure' },
+  incompatible: { text: 'Incompatible version', className: 'pill failure' },
 };
 
 function ProxyDetails({ proxy: { status }, trusted }: { proxy: ConnectedProxy; trusted: boolean | undefined }) {

@@ -30,7 +30,7 @@ export function ConsoleErrorsTable({ arms: { on, off }, origin }: { arms: Visits
           {rows.map(({ text, isNew }) => (
             <tr key={text}>
               <th scope="row">
-                {isNew && <span class="pill trouble">Only when optimized</span>}
+                {isNew && <span class="pill failure">Only when optimized</span>}
                 <code>{text.replaceAll(`${origin}/`, '/')}</code>
               </th>
               <td>{countErrors(off, text) ?? '–'}</td>

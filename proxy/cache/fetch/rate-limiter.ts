@@ -22,7 +22,7 @@ export interface FetchOptions {
   readonly isAwaited?: () => boolean;
 }
 
-interface HostState {
+interface OriginState {
   readonly queue: OriginQueue;
   backoffCount: number;
   pausedUntil: number;
@@ -39,7 +39,7 @@ export interface FetchRateLimiterDeps {
 
 export class FetchRateLimiter {
   readonly #deps: FetchRateLimiterDeps;
-  readonly #hosts = new LRUCache<string, HostState>({ max: MAX_ORIGINS });
+  readonly #origins = new LRUCache<string, OriginState>({ max: MAX_ORIGINS });
 
   constructor(deps: FetchRateLimiterDeps) {
     this.#deps = deps;
@@ -57,29 +57,29 @@ export class FetchRateLimiter {
     const { settings, fetch } = this.#deps;
     if (await findMappedFile(settings, { site, target })) return this.#runWithTimeout(task, fetch);
 
-    const host = this.#stateOf(site.upstream);
+    const state = this.#stateOf(site.upstream);
     const urlKey = `${visitorId} ${target}`;
     const deadline = performance.now() + settings.fetchTimeoutMs;
-    this.#throwIfBackingOff(host);
+    this.#throwIfBackingOff(state);
     while (performance.now() < deadline) {
-      const slot = await host.queue.acquire(group);
-      const delayMs = host.queue.delayForUrl(urlKey, settings.maxFetchesPerUrlPerSecond);
+      const slot = await state.queue.acquire(group);
+      const delayMs = state.queue.delayForUrl(urlKey, settings.maxFetchesPerUrlPerSecond);
       let wasUsed = false;
       const countedFetch: Fetch = async (request) => {
         wasUsed = true;
         slot.at = performance.now();
         const reply = await fetch(request);
-        this.#recordResponse(host, slot, reply);
+        this.#recordResponse(state, slot, reply);
         return reply;
       };
       try {
-        this.#throwIfBackingOff(host);
+        this.#throwIfBackingOff(state);
         if (delayMs === 0) {
           slot.urlKey = urlKey;
           return await this.#runWithTimeout(task, countedFetch, isAwaited);
         }
       } finally {
-        host.queue.release(slot, wasUsed);
+        state.queue.release(slot, wasUsed);
       }
       // A fetch that is delayed by the per-URL limit waits outside the queue, so that it does not block other URLs.
       await sleep(delayMs);
@@ -87,32 +87,32 @@ export class FetchRateLimiter {
     throw new FetchDroppedError('too many fetches are queued for this origin');
   }
 
-  #stateOf(upstream: string): HostState {
-    const host = this.#hosts.get(upstream) ?? {
+  #stateOf(upstream: string): OriginState {
+    const state = this.#origins.get(upstream) ?? {
       queue: new OriginQueue(this.#deps.settings),
       backoffCount: 0,
       pausedUntil: 0,
     };
-    this.#hosts.set(upstream, host);
-    return host;
+    this.#origins.set(upstream, state);
+    return state;
   }
 
-  #throwIfBackingOff({ pausedUntil }: HostState): void {
+  #throwIfBackingOff({ pausedUntil }: OriginState): void {
     const seconds = Math.ceil((pausedUntil - this.#deps.now()) / 1000);
     if (seconds > 0) throw new FetchDroppedError(`the origin is busy, so Wax fetches nothing from it for ${seconds} s`);
   }
 
-  #recordResponse(host: HostState, slot: FetchSlot, { status, headers }: Reply): void {
+  #recordResponse(state: OriginState, slot: FetchSlot, { status, headers }: Reply): void {
     const now = this.#deps.now();
     slot.at = performance.now();
-    const isPaused = now < host.pausedUntil;
+    const isPaused = now < state.pausedUntil;
     if (status !== 429 && status !== 503) {
-      if (!isPaused) host.backoffCount = 0;
+      if (!isPaused) state.backoffCount = 0;
       return;
     }
     // Concurrent fetches are all rejected at about the same time. Count that as one back-off.
     if (!isPaused) {
-      host.backoffCount++;
+      state.backoffCount++;
       this.#deps.onBackOff();
     }
     const retryAfter = headers.get('retry-after') ?? '';
@@ -121,9 +121,9 @@ export class FetchRateLimiter {
       : (parseHttpDate(retryAfter) ?? now) - now;
     const backoffMs = Math.min(
       MAX_BACKOFF_MS,
-      Math.max(retryAfterMs, INITIAL_BACKOFF_MS * 2 ** (host.backoffCount - 1)),
+      Math.max(retryAfterMs, INITIAL_BACKOFF_MS * 2 ** (state.backoffCount - 1)),
     );
-    host.pausedUntil = Math.max(host.pausedUntil, now + backoffMs);
+    state.pausedUntil = Math.max(state.pausedUntil, now + backoffMs);
   }
 
   async #runWithTimeout<Result>(
