@@ -106,6 +106,13 @@ function readLink(link: Element, summary: MarkupSummary): void {
   if (relations.includes('modulepreload') || preloaded === 'script') addExternal('script', link, 'href', summary);
 }
 
+/** The scripts of a frame on the page's own origin can read the page. */
+function hasOwnOriginCode(frame: Element): boolean {
+  const { base } = frame.scope;
+  if (frame.has('srcdoc')) return frame.keyword('srcdoc')?.includes('script') === true;
+  return resolveReference(frame.rawAttribute('src'), base)?.origin === base.origin && Boolean(frame.keyword('src'));
+}
+
 export function summarizeMarkup(flushWindow: FlushWindow): MarkupSummary {
   const summary: MarkupSummary = { findings: [], inline: [], external: [], importMaps: [] };
   for (const element of flushWindow.elements()) {
@@ -114,6 +121,8 @@ export function summarizeMarkup(flushWindow: FlushWindow): MarkupSummary {
     if (name === 'script') readScript(element, summary);
     if (name === 'link') readLink(element, summary);
     if (name === 'style') summary.inline.push({ kind: 'style', text: inlineTextOf(element), base: scope.base });
+    if (name === 'iframe' && hasOwnOriginCode(element))
+      summary.whyIncomplete = 'has a frame of its own origin, whose scripts Wax does not read';
     if (name === 'canvas')
       summary.findings.push({
         exposures: ['fontTiming'],

@@ -10,6 +10,8 @@ export interface ScriptDependencies {
   readonly dynamicImports: readonly string[];
   /** The URLs of the script elements that it adds. They are relative to the page. */
   readonly addedScripts: readonly string[];
+  /** The same for the stylesheets that it links. */
+  readonly addedStyles: readonly string[];
   /** Why it may run code that is in none of those lists. */
   readonly whyIncomplete?: string;
 }
@@ -55,6 +57,10 @@ export function findDependencies(script: ScriptIndex): ScriptDependencies {
     imports,
     dynamicImports: dynamicImports.filter(isKnown),
     addedScripts: addedScripts.filter(isKnown),
+    addedStyles: script
+      .writes('href')
+      .flatMap(({ value }) => flow.textsOf(value))
+      .filter((url) => isKnown(url) && url.endsWith('.css')),
     whyIncomplete,
   };
 }

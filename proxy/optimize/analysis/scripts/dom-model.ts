@@ -183,7 +183,7 @@ function modelAttributeRead(node: Call, name: string, flow: ValueFlow): void {
   if (
     !owner ||
     node.arguments.length !== 1 ||
-    !['getAttribute', 'attr', 'prop', 'css', 'getPropertyValue'].includes(name)
+    !['getAttribute', 'getAttributeNode', 'getNamedItem', 'attr', 'prop', 'css', 'getPropertyValue'].includes(name)
   )
     return;
   flow.eachText(node.arguments[0], (text) => {

@@ -33,6 +33,8 @@ export class ScriptIndex {
   readonly flow: ValueFlow;
   /** Every string, with each concatenation as one. */
   readonly strings = new Set<string>();
+  /** The strings, and the sources of the regular expressions without their backslashes. */
+  readonly texts: readonly string[];
   /** The names of all variables and properties. */
   readonly names = new Set<string>();
   readonly properties: PropertyUse[] = [];
@@ -43,6 +45,8 @@ export class ScriptIndex {
     this.tree = tree;
     this.flow = new ValueFlow(tree, modelDom);
     for (const node of tree.nodes) this.#index(node);
+    const patterns = tree.nodes.flatMap((node) => (node.type === 'Literal' && node.regex ? [node.regex.pattern] : []));
+    this.texts = [...this.strings, ...patterns.map((pattern) => pattern.replaceAll('\\', ''))];
   }
 
   calls(...names: string[]): Call[] {

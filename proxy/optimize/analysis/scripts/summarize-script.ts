@@ -8,13 +8,21 @@ import { findSelfReferences, type SelfReferences } from './own-code.ts';
 import { findElementQueries } from './rules/element-queries.ts';
 import { findImageUse } from './rules/image-use.ts';
 import { findLoadingDependencies } from './rules/loading.ts';
+import { findNamedFiles } from './rules/named-files.ts';
 import { findPageTakeover } from './rules/page-takeover.ts';
 import { findUrlReads } from './rules/url-reads.ts';
 import { ScriptIndex } from './script-index.ts';
 import type { SyntaxTree } from './syntax.ts';
-import { parseScript } from './syntax.ts';
+import { literalText, parseScript } from './syntax.ts';
 
-const RULES = [findPageTakeover, findElementQueries, findUrlReads, findImageUse, findLoadingDependencies];
+const RULES = [
+  findPageTakeover,
+  findElementQueries,
+  findUrlReads,
+  findNamedFiles,
+  findImageUse,
+  findLoadingDependencies,
+];
 const READS_LAYOUT =
   /^(?:getComputedStyle|computedStyleMap|getBounding|getClientRects|(?:offset|client|scroll)(?:Width|Height|Top|Left)|innerText|styleSheets|sheet$|fonts$|write(?:ln)?$)/;
 const MAX_LENGTH_FOR_WORDS = 20_000;
@@ -42,6 +50,14 @@ export function summarizeScript(text: string): ScriptSummary {
   return summarizeTree(tree, text.length);
 }
 
+/** Code that is given as a string to a timer, `eval` or `Function`. */
+function findInCodeStrings(script: ScriptIndex): CodeFinding[] {
+  return [
+    ...script.calls('setTimeout', 'setInterval', 'eval').map((call) => literalText(call.arguments[0])),
+    ...script.calls('Function').map((call) => literalText(call.arguments.at(-1))),
+  ].flatMap((code) => (code ? summarizeScript(`(function () {${code}\n})`).findings : []));
+}
+
 function summarizeTree(fullTree: SyntaxTree, length: number): ScriptSummary {
   const tree = withoutGeneralLibraries(fullTree);
   const script = new ScriptIndex(tree);
@@ -49,7 +65,7 @@ function summarizeTree(fullTree: SyntaxTree, length: number): ScriptSummary {
   return {
     ...findDependencies(script),
     ...findSelfReferences(script),
-    findings: distinctFindings(RULES.flatMap((rule) => rule(script))),
+    findings: distinctFindings([...RULES, findInCodeStrings].flatMap((rule) => rule(script))),
     capabilities: findCapabilities(script),
     needsStyles:
       tree !== fullTree ||

@@ -15,7 +15,7 @@ import {
 import { type FlowValue, Propagation, type ValueOfKind, ValueSet } from './values.ts';
 
 /** Other strings cannot name an element, an attribute, an event or a script that matters here, and are not followed. */
-const RELEVANT_STRING = /\b(?:img|link|script|style|src|srcset|href|load|html|m?js)\b/i;
+const RELEVANT_STRING = /\b(?:img|link|script|style|src|srcset|href|load|html|css|m?js)\b/i;
 const MAX_STRING_LENGTH = 500;
 
 /** Adds what the browser's and jQuery's APIs return. See `dom-model.ts`. */

@@ -14,7 +14,7 @@ export interface StyleSummary {
   readonly imports: readonly string[];
 }
 
-const POSITIONAL: CodeFinding = {
+export const POSITIONAL: CodeFinding = {
   exposures: ['styleElement'],
   reason: 'selects elements by their position among their siblings',
   selector: { ancestors: [{ tag: 'body' }] },

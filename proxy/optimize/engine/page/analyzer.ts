@@ -133,6 +133,9 @@ export class PageAnalyzer {
     await Promise.all([
       ...summary.imports.map((specifier) => follow(specifier, this.#importMap.resolve(specifier, url), false)),
       ...summary.dynamicImports.map((specifier) => follow(specifier, this.#importMap.resolve(specifier, url), true)),
+      ...summary.addedStyles
+        .flatMap((written) => resolveReference(written, pageBase) ?? [])
+        .map((sheet) => this.#readStylesheet(sheet, 0)),
       ...summary.addedScripts.map((written) => follow(written, resolveReference(written, pageBase), true)),
     ]);
   }

@@ -91,6 +91,18 @@ describe('noticed', () => {
       'scriptText',
       `fetch(url).then((r) => r.text()).then((text) => new DOMParser().parseFromString(text, 'text/html'))`,
     ],
+    ['imageUrl', `show(baseName(document.querySelector('.photo').src))`],
+    ['imageUrl', `var hero = document.querySelector('.photo').src`],
+    ['imageUrl', `document.images[0].attributes.src.value.length`],
+    ['imageUrl', `/src="([^"]+)"/.exec(box.innerHTML)`],
+    ['imageUrl', `new Image().src = '/img/logo.png'`],
+    ['imageUrl', `sheet.textContent = 'img[src$=".png"] { border: 0 }'`],
+    ['scriptUrl', `performance.getEntriesByName(origin + '/app.js')`],
+    ['scriptUrl', `box.previousElementSibling.getAttribute('src').split('?')`],
+    ['styleUrl', `document.evaluate('//link[1]', document)`],
+    ['styleUrl', `theme.href = theme.href.replace(/\\w+\\.css$/, name)`],
+    ['styleUrl', `setTimeout('document.styleSheets[0].disabled = true', 0)`],
+    ['styleElement', `nodes.filter((node) => node.tagName === 'LINK')`],
     ['styleUrl', `const { serviceWorker } = navigator; serviceWorker.register('/sw.js')`],
   ])('%s by %s', (exposure, code) => expect(answerTo(exposure, code)).toBe('noticed'));
 
@@ -133,6 +145,7 @@ test.each([
     'imageTiming',
     `const request = new XMLHttpRequest(); request.onload = done; const image = new Image(); image.onload = done`,
   ],
+  ['imageUrl', `(() => { const url = thumbnail.src; large.setAttribute('src', url); preload('other.png'); })()`],
   ['markup', `const carbohydrates = 12; fetch('/cart').then((r) => r.json())`],
 ])('%s is not noticed by %s', (exposure, code) => expect(answerTo(exposure, code)).toBe('not noticed'));
 
@@ -147,11 +160,12 @@ test.each([
 
 test('the scripts that one loads are listed', () => {
   const code = `import a from './a.js'; export * from 'b'; import data from './data.json' with { type: 'json' };
-    import('./later.js'); document.createElement('script').src = '/added.js'; document.write('<script src="old.js"><\\/script>');`;
+    import('./later.js'); document.createElement('script').src = '/added.js'; link.href = 'late.css'; document.write('<script src="old.js"><\\/script>');`;
   expect(summarizeScript(code)).toMatchObject({
     imports: ['./a.js', 'b'],
     dynamicImports: ['./later.js'],
     addedScripts: ['/added.js', 'old.js'],
+    addedStyles: ['late.css'],
     whyIncomplete: undefined,
   });
 });

@@ -5,6 +5,7 @@ import type { Selector } from '../../selector.ts';
 import { findAttributeTests } from '../../styles/attribute-tests.ts';
 import { parseSelectors } from '../../styles/parse-selectors.ts';
 import { hasRelativeUrl, RELATIVE_URL_IN_PROPERTY } from '../../styles/relative-url.ts';
+import { POSITIONAL, summarizeStyles } from '../../styles/summarize-styles.ts';
 import { ANY_ADDED_NODE } from '../dom-model.ts';
 import type { ScriptIndex } from '../script-index.ts';
 import { subjectsOf } from '../selected-elements.ts';
@@ -15,6 +16,17 @@ const STYLES: readonly Exposure[] = ['styleElement', 'styleUrl', 'styleText'];
 const SCRIPTS: readonly Exposure[] = ['scriptElement', 'scriptUrl', 'scriptText'];
 /** Using only these, a script wants a place for its own element or the page's nonce, and any script would do. */
 const ANCHOR_PROPERTIES = ['parentNode', 'parentElement', 'item', 'before', 'after', 'nextSibling', 'nonce'];
+const RULE_WITH_ATTRIBUTE_TEST = /\[(?:src|srcset|href|style|loading)\b[^\]{}]*\][^{}]{0,500}\{/;
+const TAG_PROPERTIES = ['tagName', 'nodeName', 'localName'];
+const BY_POSITION = [
+  'children',
+  'childNodes',
+  'childElementCount',
+  'firstElementChild',
+  'lastElementChild',
+  'nextElementSibling',
+  'previousElementSibling',
+];
 const HEAD_CONTENT = ['children', 'childNodes', 'innerHTML', 'outerHTML', 'childElementCount'];
 
 /** The names of the properties that are used on the result of each query. */
@@ -73,6 +85,13 @@ function findTagTests(script: ScriptIndex): CodeFinding[] {
   for (const { text, other } of script.comparisons()) {
     if (text === 'stylesheet' && propertyName(other) !== 'type')
       findings.push({ exposures: STYLES, reason: 'looks for stylesheet links' });
+    // Build tools add a polyfill that looks for module preloads only.
+    if (
+      text.toLowerCase() === 'link' &&
+      TAG_PROPERTIES.includes(propertyName(other) ?? '') &&
+      !script.strings.has('modulepreload')
+    )
+      findings.push({ exposures: STYLES, reason: 'looks for link elements' });
     if (observes && text.toLowerCase() === 'script')
       findings.push({ exposures: SCRIPTS, reason: 'observes the scripts that are added to the page' });
   }
@@ -88,11 +107,15 @@ function findRelativeUrlsInProperties(script: ScriptIndex): CodeFinding[] {
 }
 
 export function findElementQueries(script: ScriptIndex): CodeFinding[] {
-  const attributeSelectors = [...script.strings].filter((text) => text.includes('[') && !text.includes('{'));
+  const withBrackets = [...script.strings].filter((text) => text.includes('['));
+  const attributeSelectors = withBrackets.filter((text) => !text.includes('{'));
+  const stylesheets = withBrackets.filter((text) => RULE_WITH_ATTRIBUTE_TEST.test(text));
   const readsSheets = script.reads('styleSheets').length > 0;
   return [
     ...[...usesByQuery(script)].flatMap(([value, used]) => findingsOfQuery(script, value, used)),
     ...attributeSelectors.flatMap(parseSelectors).flatMap(findAttributeTests),
+    ...stylesheets.flatMap((css) => summarizeStyles(css).findings),
+    ...(script.reads(...BY_POSITION).length > 0 ? [POSITIONAL] : []),
     ...findTagTests(script),
     ...findRelativeUrlsInProperties(script),
     ...(readsSheets ? [{ exposures: STYLES, reason: 'reads document.styleSheets' }] : []),

@@ -4,10 +4,14 @@ import type { CodeFinding, Exposure } from '../../exposures.ts';
 import type { ScriptIndex } from '../script-index.ts';
 import { imageSelectors, knownSelectors } from '../selected-elements.ts';
 import { calleeName, isCall, literalText, propertyName } from '../syntax.ts';
+import type { ValueFlow } from '../value-flow.ts';
 import type { AttributeValue } from '../values.ts';
 
 /** Functions that look into a string that they are given. */
 const INSPECTING = ['test', 'exec', 'URL', 'parse', 'includes', 'indexOf', 'has', 'inArray', 'startsWith', 'endsWith'];
+/** Functions that only store or show a string that they are given. */
+const COPYING = ['setAttribute', 'attr', 'prop', 'css', 'data', 'push', 'open', 'log', 'warn', 'error'];
+const SIBLINGS = ['previousElementSibling', 'nextElementSibling', 'previousSibling', 'nextSibling'];
 /** Properties that only an element has. */
 const ELEMENT_ONLY = [
   'tagName',
@@ -41,6 +45,23 @@ function inspectedOperands(node: AnyNode): readonly (AnyNode | null | undefined)
   return isEmptyTest ? [] : [node.left, node.right];
 }
 
+/** The operands that an expression hands to another script, which may do anything with them. */
+function escapingOperands({ flow }: ScriptIndex, node: AnyNode): readonly (AnyNode | null | undefined)[] {
+  if (isCall(node)) {
+    const isOwn = flow.valuesOf(node.callee, 'function').length > 0;
+    return isOwn || COPYING.includes(calleeName(node) ?? '') ? [] : node.arguments;
+  }
+  if (node.type === 'VariableDeclarator') return isGlobal(flow, node.id) ? [node.init] : [];
+  return node.type === 'AssignmentExpression' && isGlobal(flow, node.left) ? [node.right] : [];
+}
+
+function isGlobal(flow: ValueFlow, node: AnyNode): boolean {
+  if (node.type === 'MemberExpression') return flow.valuesOf(node.object, 'window').length > 0;
+  if (node.type !== 'Identifier') return false;
+  const binding = flow.bindingOf(node);
+  return typeof binding === 'string' || binding.scope.type === 'global';
+}
+
 /** Whether a read is only tested for being empty, or assigned to a property such as another element's `src`. */
 function isOnlyCopied({ tree }: ScriptIndex, { read }: AttributeValue): boolean {
   const parent = tree.parentOf(read);
@@ -53,7 +74,7 @@ function isOnlyCopied({ tree }: ScriptIndex, { read }: AttributeValue): boolean 
 /** Option objects have a `src` too. They are told from elements by the other properties that are used on them. */
 function mayBeElement(script: ScriptIndex, { read, owner }: AttributeValue): boolean {
   if (isCall(read) || script.flow.valuesOf(owner, 'elements').length > 0) return true;
-  if (owner.type === 'MemberExpression') return owner.computed;
+  if (owner.type === 'MemberExpression') return owner.computed || propertyName(owner) === 'attributes';
   const binding = owner.type === 'Identifier' && script.flow.bindingOf(owner);
   if (!binding) return true;
   const used = script.properties
@@ -75,15 +96,25 @@ function findingsFor(script: ScriptIndex, value: AttributeValue, isInspected: bo
   const exposures: Exposure[] =
     name === 'href' ? ['styleUrl', 'styleElement'] : ['imageUrl', 'scriptUrl', 'scriptElement'];
   const known = knownSelectors(script, owner).map((selector) => ({ exposures, reason, selector }));
-  // Any other `href` is that of a hyperlink. Code that looks for stylesheets has its own rule.
-  if (name === 'href' || !isInspected || !mayBeElement(script, value)) return known;
+  if (!isInspected || !mayBeElement(script, value)) return known;
+  // Any other `href` is taken to be a hyperlink's, unless the script deals with `.css` files.
+  if (name === 'href') return script.texts.some((text) => /\.css\b/.test(text)) ? [{ exposures, reason }] : known;
+
+  const isSibling = script.flow
+    .valuesOf(owner, 'elements')
+    .some(({ query }) => SIBLINGS.includes(propertyName(query) ?? ''));
   const images = imageSelectors(script, owner);
-  return [...known, ...images.map((selector): CodeFinding => ({ exposures: ['imageUrl'], reason, selector }))];
+  return [
+    ...known,
+    ...images.map((selector): CodeFinding => ({ exposures: ['imageUrl'], reason, selector })),
+    ...(isSibling ? [{ exposures, reason, selector: { tag: 'script' } }] : []),
+  ];
 }
 
 export function findUrlReads(script: ScriptIndex): CodeFinding[] {
   const { flow, tree } = script;
-  const inspected = new Set(tree.nodes.flatMap(inspectedOperands).flatMap((node) => flow.valuesOf(node, 'attribute')));
+  const operands = tree.nodes.flatMap((node) => [...inspectedOperands(node), ...escapingOperands(script, node)]);
+  const inspected = new Set(operands.flatMap((node) => flow.valuesOf(node, 'attribute')));
   const reads = new Set(
     tree.nodes
       .filter((node) => node.type === 'MemberExpression' || node.type === 'Property' || isCall(node))
