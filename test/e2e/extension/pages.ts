@@ -42,7 +42,7 @@ export const FILES = {
   '/order': page('<h1>Thank you</h1>'),
   '/cached': page('<h1>Cached</h1>', 'max-age=3600'),
   '/faulty': page(FAULTY),
-  '/waiting': page('<h1>Waiting</h1><img src="/late.jpg" alt="">'),
+  '/waiting': page('<h1>Waiting</h1><link rel="stylesheet" href="/late.css">'),
   '/restless': page('<h1>Restless</h1><script>history.replaceState(null, "", "?" + Math.random())</script>'),
   '/offline/': page('<h1>Offline</h1><script>navigator.serviceWorker.register("worker.js")</script>'),
   '/offline/worker.js': 'onfetch = (event) => event.respondWith(fetch(event.request));',

@@ -87,11 +87,11 @@ test('the panel shows what is still being optimized', async () => {
   await (await harness.popup(tab)).getByRole('switch', { name: 'This site' }).click();
   await expect.poll(() => harness.badge(tab)).toBe('ON');
   const late = createGate();
-  harness.files['/late.jpg'] = () => late.opened.then(() => harness.files['/photo.jpg']);
+  harness.files['/late.css'] = () => late.opened.then(() => harness.files['/small.css']);
   await tab.page.goto(harness.url('/waiting'), { waitUntil: 'commit' });
 
   const panel = await harness.panel(tab);
-  await panel.getByRole('listitem').filter({ hasText: 'late.jpg' }).getByText('optimizing…').waitFor();
+  await panel.getByRole('listitem').filter({ hasText: 'late.css' }).getByText('optimizing…').waitFor();
   late.open();
   await panel.getByText('Still optimizing').waitFor({ state: 'detached' });
 });

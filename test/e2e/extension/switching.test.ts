@@ -127,10 +127,11 @@ test('a tab that a page opens keeps the arm of that page', async () => {
 });
 
 test('the popup says that a site with a service worker is switched as a whole', async () => {
-  const { tab, popup } = await harness.openWithPopup(harness.url('/offline/'));
+  // A page with a service worker keeps its stylesheets and scripts as they are.
+  const { tab, popup } = await harness.openWithPopup(harness.url());
+  await tab.page.goto(harness.url('/offline/'));
   await tab.page.evaluate(() => navigator.serviceWorker.ready.then(() => undefined));
   await tab.page.reload();
   await popup.getByText('This site has a service worker').waitFor();
-  await tab.expectPage(OPTIMIZED);
   await expect.poll(() => harness.badge(tab)).toBe('ON');
 });

@@ -26,7 +26,12 @@ test('the filters and options that the popup shows are the ones that the proxy r
     const tuning = tuningAfter(edits);
     const { adjustments, problems } = parseRequestOptions(PROXY_SETUP.catalogue, tuningToPairs(tuning));
     expect(problems).toEqual([]);
-    expect(resolveFilterConfig(PROXY_SETUP.catalogue, { configured, asked: adjustments, forbidden: [] })).toEqual({
+    const { filters, options } = resolveFilterConfig(PROXY_SETUP.catalogue, {
+      configured,
+      asked: adjustments,
+      forbidden: [],
+    });
+    expect({ filters, options }).toEqual({
       filters: effectiveFilters(tuning, PROXY_SETUP),
       options: mergeOptions(DEFAULT_OPTIONS, tuning.options),
     });

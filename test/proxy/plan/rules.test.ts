@@ -48,8 +48,7 @@ test.each([
   [{ rules: [{ path: '.css', level: 'passthrough' }] }, ['/lib/a.js', '/a.jpg']],
   [{ rules: [{ path: '.css', action: 'Exclude', when: ({ kind }) => kind === 'script' }] }, ALL],
 ])('%j leaves %j to be optimized', async (settings, expected) => {
-  // Wax does not read an excluded script, so only a filter that is named acts on its page.
-  expect(await versionedPaths(await startWax({ filters: ['+extend_cache'], ...settings }))).toEqual(expected);
+  expect(await versionedPaths(await startWax(settings))).toEqual(expected);
 });
 
 test('disabling a page also disables its resources; blacklisting it does not', async () => {

@@ -66,13 +66,9 @@ function matchesRequest(exchange: RecordedExchange, { headers }: ReplayRequest):
   const { status, headers: responseHeaders } = exchange.outcome;
   // Wax first fetches resources without credentials. An error or redirect from such a fetch must not be replayed to a
   // logged-in visitor.
-  if (
-    status >= 300 &&
-    !recordedHeaders.has('sec-fetch-dest') &&
-    !hasCredentials(recordedHeaders) &&
-    hasCredentials(headers)
-  )
-    return false;
+  const destination = recordedHeaders.get('sec-fetch-dest');
+  const mayBeOwnFetch = destination === undefined || STATIC_KINDS.includes(destination);
+  if (status >= 300 && mayBeOwnFetch && !hasCredentials(recordedHeaders) && hasCredentials(headers)) return false;
 
   const coding = contentCodingOf(responseHeaders);
   const isReadable = coding === 'identity' || !recordedHeaders.tokens('accept-encoding').includes(coding);

@@ -109,7 +109,7 @@ export class PageAnalyzer {
     try {
       if (++this.#scriptCount > MAX_RESOURCES) throw new Skip('the page has too many');
       this.#scripts.set(url.href, undefined);
-      const { source } = await resourceLoader.original(url, 'script', payload);
+      const source = await resourceLoader.code(url, 'script', payload);
       const summary = await engine.summaries.ofScript(source);
       this.#scripts.set(url.href, summary);
       await this.#addScript(name, summary, url, pageBase);
@@ -146,8 +146,8 @@ export class PageAnalyzer {
     if (this.#stylesheets.has(url.href) || this.#stylesheets.size >= MAX_RESOURCES) return;
     this.#stylesheets.add(url.href);
     const summary = await resourceLoader
-      .original(url, 'style', rewriteOptions.payload)
-      .then(({ source }) => engine.summaries.ofStylesheet(source))
+      .code(url, 'style', rewriteOptions.payload)
+      .then((source) => engine.summaries.ofStylesheet(source))
       .catch(() => undefined);
     if (summary) await this.#addStyles(this.#nameOf(url), summary, url, depth);
   }

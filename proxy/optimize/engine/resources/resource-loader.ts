@@ -39,6 +39,7 @@ interface LoaderOptions {
 
 const MAX_REFERRER_DEPTH = 3;
 const MAX_FILES = 2000;
+const STATIC_CODE = /\.(?:m?js|css)$/;
 const MAX_LOADED_MIB = 128;
 const KINDS = ['style', 'script', 'image', 'font'] as const;
 const KIND_NAMES = { style: 'a stylesheet', script: 'a script', image: 'an image' } as const;
@@ -71,6 +72,20 @@ export class ResourceLoader implements ResourceLoading {
       this.#originals.get(key) ?? this.#options.load?.(url, kind, payload) ?? this.#fetch(url, kind, payload);
     this.#originals.set(key, loading);
     return loading;
+  }
+
+  /**
+   * A stylesheet or script to analyze. One that a rule excludes is read too, if it looks like a static file: otherwise
+   * excluding one script would hold the filters back from all of its page.
+   */
+  async code(url: URL, kind: 'style' | 'script', payload: UrlPayload): Promise<SourceResource> {
+    const { engine, rewriteOptions } = this;
+    const isExcluded = rewriteOptions.ruleFor(url, kind, payload).action === 'Exclude';
+    if (!isExcluded || !STATIC_CODE.test(url.pathname) || !rewriteOptions.mayFetch(url))
+      return (await this.original(url, kind, payload)).source;
+    const source = await fetchFromAnyOrigin(engine.sources, url, { ...rewriteOptions.visitor, destination: kind });
+    this.#count(source);
+    return source;
   }
 
   stylesheet(url: URL, payload: UrlPayload): Promise<Stylesheet> {

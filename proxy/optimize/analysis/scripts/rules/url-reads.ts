@@ -96,9 +96,10 @@ function findingsFor(script: ScriptIndex, value: AttributeValue, isInspected: bo
   const exposures: Exposure[] =
     name === 'href' ? ['styleUrl', 'styleElement'] : ['imageUrl', 'scriptUrl', 'scriptElement'];
   const known = knownSelectors(script, owner).map((selector) => ({ exposures, reason, selector }));
-  if (!isInspected || !mayBeElement(script, value)) return known;
+  if (!isInspected) return known;
   // Any other `href` is taken to be a hyperlink's, unless the script deals with `.css` files.
   if (name === 'href') return script.texts.some((text) => /\.css\b/.test(text)) ? [{ exposures, reason }] : known;
+  if (!mayBeElement(script, value)) return known;
 
   const isSibling = script.flow
     .valuesOf(owner, 'elements')
