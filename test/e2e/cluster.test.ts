@@ -87,9 +87,10 @@ test('concurrent views on both nodes fetch and rewrite each resource once', asyn
   const fetched = site.requests.filter(({ path }) => path !== '/').map(({ url }) => url);
   expect(fetched.sort()).toEqual([...new Set(fetched)]);
   const stored = (await writes())
-    .filter(([name, key]) => name === 'set' && key.includes(':entry:'))
+    // Small entries hold facts, such as that an image is cacheable, which both nodes may find.
+    .filter(([name, key, value]) => name === 'set' && key.includes(':entry:') && value.length > 1000)
     .map(([, key]) => key);
-  expect(stored.length).toBeGreaterThan(2 * fetched.length);
+  expect(stored.length).toBeGreaterThanOrEqual(2 * fetched.length);
   expect(stored).toEqual([...new Set(stored)]);
 });
 

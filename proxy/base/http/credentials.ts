@@ -22,8 +22,8 @@ const OTHER_BROWSER_HEADER =
 /** Headers that describe a request's route or trace it. They differ between the requests of one visitor. */
 const TRANSPORT_HEADER =
   /^(?:via|cdn-loop|x-forwarded-(?:proto|port)|traceparent|tracestate|b3|x-b3-.*|x-request-start|x-amz-cf-id|x-cloud-trace-context|cf-ray)$/;
-/** A header that is named as the id or the serial number of one request, such as `X-Request-ID`. */
-const REQUEST_ID_HEADER = /(?:^|-)(?:req|request|trace|correlation)-?(?:id|num|number|seq)$/;
+/** A header that is named as the id of one request, such as `X-Request-ID`. */
+const REQUEST_ID_HEADER = /(?:^|-)(?:req|request|trace|correlation)-?id$/;
 const CONNECTION_SCHEME = /(?:^|,)\s*(?:NTLM|Negotiate|Kerberos|Nego2)(?:\s|,|$)/i;
 
 const classifyHeader = memoize((key): 'ordinary' | 'custom' | 'login' => {

@@ -21,6 +21,8 @@ describe('a comparison', () => {
     });
     const events = [];
     const { report, page, folder } = await comparePages(`${origin.url}/`, {
+      // Wax cannot read the ad's script, so at core it would inline and version nothing.
+      b: '+inline_css,+inline_javascript,+combine_css,+extend_cache',
       runs: 2,
       conditions: { devices: ['phone'], steps: [BUY] },
       onProgress: (event) => events.push(event),
@@ -29,17 +31,16 @@ describe('a comparison', () => {
     expect(reportSchema.parse(report).verdict).toMatchObject({ exitStatus: 0, same: true });
     expect(page).toMatchObject({ device: 'phone', title: 'Mugs', differences: [], masks: [], warnings: [] });
     expect(page.steps).toMatchObject([{ outcome: { a: { status: 'passed' }, b: { status: 'passed' } } }]);
-    expect(events.flatMap(({ message }) => /^Timing (\w+)/.exec(message)?.[1] ?? [])).toEqual([
+    expect(events.flatMap(({ message }) => /^Timing \+?(\w+)/.exec(message)?.[1] ?? [])).toEqual([
       'off',
-      'on',
-      'on',
+      'inline_css',
+      'inline_css',
       'off',
     ]);
 
     const names = ['ttfb', 'fcp', 'lcp', 'speedIndex', 'load', 'tbt', 'cls', 'requests', 'bytes'];
     expect(page.first.metrics.map(({ name }) => name)).toEqual(expect.arrayContaining(names));
-    // Wax cannot read the ad's script, so it inlines and combines nothing.
-    expect(mediansOf(page.first, 'requests')).toEqual({ a: 7, b: 7 });
+    expect(mediansOf(page.first, 'requests')).toEqual({ a: 7, b: 4 });
     expect(mediansOf(page.first, 'imageBytes').b).toBeLessThan(mediansOf(page.first, 'imageBytes').a / 2);
     const networkStatuses = ({ requests }) =>
       requests.filter(({ fromCache }) => !fromCache).map(({ status }) => status);
