@@ -2,9 +2,9 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { buildTestConditions, parsePageList, withHarness } from '../../dist/proxy/cli/compare-setup.js';
-import { parseNetwork } from '../../dist/proxy/cli/flags/compare.js';
 import { compareVariants } from '../../dist/proxy/compare/compare.js';
+import { parseNetwork } from '../../dist/proxy/compare/flags.js';
+import { buildTestConditions, parsePageList, withHarness } from '../../dist/proxy/compare/setup.js';
 import { certificate, serveSite } from './sites.mjs';
 
 /** Returns the result for the site's page. Images are written to `folder`. */

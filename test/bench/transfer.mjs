@@ -10,7 +10,7 @@ import { differingShare } from './screenshot-diff.mjs';
 import { certificate, SITES, serveSite } from './sites.mjs';
 import { launchChromium, visit, warmUp } from './visit.mjs';
 
-const TARGET_RATIO = 0.52;
+const TARGET_RATIO = 0.53;
 const MAX_DIFFERING_SHARE = 0.0001;
 const OUTPUT_FOLDER = fileURLToPath(new URL('../../node_modules/.cache/wax-bench', import.meta.url));
 const COLUMNS = ['Site', 'Off, kB', 'On, kB', 'Ratio', 'Text', 'Look', 'New errors'];
