@@ -6,7 +6,7 @@ function readCpuTimes(): { idle: number; all: number } {
   return { idle: sum(times.map(({ idle }) => idle)), all: sum(times.flatMap((time) => Object.values(time))) };
 }
 
-/** Returns a function that gives the busy share of all cores, from 0 to 1, since its previous call or its creation. */
+/** Returns a function that gives the CPU usage of all cores, from 0 to 1, since its previous call or its creation. */
 export function createCpuGauge(): () => number {
   let previous = readCpuTimes();
   return () => {

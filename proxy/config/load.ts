@@ -44,8 +44,8 @@ function readSettingsFile(file: string): { bytes: Buffer; text: string } {
 }
 
 /**
- * The file's text. For Wax's JSON format, the syntax errors that Wax tolerates are repaired, so that any parser can
- * edit it.
+ * The file's text. For Wax's JSON format, the syntax errors that Wax tolerates are repaired, so that any JSON parser
+ * can read it.
  */
 export function readSettingsText(file: string): string {
   const { text } = readSettingsFile(file);

@@ -35,7 +35,7 @@ export async function servePurge(
   { request: { headers, target }, url, caching }: Plan,
   { cache }: Services,
 ): Promise<Reply> {
-  // A browser sends `Origin` with any such request, and a web page must not be able to purge the cache.
+  // A browser sends `Origin` with every PURGE request, and a web page must not be able to purge the cache.
   if (headers.has('origin')) return createReply(403, 'text/plain', 'Wax takes no PURGE from a web page.\n');
   const key = caching.purge?.key;
   if (key && !matchesSecret(/^Bearer (.+)$/i.exec(headers.get('authorization') ?? '')?.[1], key)) {

@@ -1,5 +1,5 @@
-// A request may count, or spend a single-use URL. So when Wax has fetched a resource ahead and the cache cannot answer
-// the browser's own request for it, that request gets the response that Wax received.
+// Holds the responses that Wax has prefetched and that the cache cannot serve, and answers the browser's own requests
+// with them. A second request to the origin could be counted as another view, or fail because the URL is single-use.
 import { LRUCache } from 'lru-cache';
 import { discardBody } from '../../base/http/body.ts';
 import { canDecode, contentCodingOf, decodeStream } from '../../base/http/content-coding.ts';
@@ -12,12 +12,15 @@ import { acceptsContentCoding } from '../http/variant-keys.ts';
 import { visitorIdOf } from './visitor-request.ts';
 
 const MAX_HELD_BYTES = 32 * 1024 * 1024;
-/** An unread stream occupies a connection and its buffers. */
-const STREAM_BYTES = 128 * 1024;
-const HEAD_BYTES = 4096;
+/** The size counted for an unread stream, which occupies a connection and its buffers. */
+const STREAM_OVERHEAD_BYTES = 128 * 1024;
+const HEADER_BYTES = 4096;
 const HOLD_MS = 30_000;
 const HOLD_REPEATABLE_MS = 5000;
-/** The visitor's id covers the cookies, the coding is converted, and the origin never sees `X-Wax`. */
+/**
+ * `Vary` names that are not compared. The visitor's id includes the cookies, `replyFor` decompresses the body if
+ * needed, `serve` excludes cross-origin requests, and the origin never sees `X-Wax`.
+ */
 const IGNORED_VARY = ['*', 'accept-encoding', 'cookie', 'origin', 'x-wax'];
 
 export interface HeldResponse {
@@ -25,8 +28,8 @@ export interface HeldResponse {
   readonly request: OriginRequest;
   readonly reply: Reply;
   /**
-   * Another request would do no harm, and holding only saves a revalidation. A filter may have removed the browser's
-   * need for it, so it is held briefly, and only for the page that it was fetched for.
+   * Whether the request can safely be sent again, so that holding the response only saves a revalidation. The optimized
+   * page may no longer request it, so such a response is held briefly, and only for the page that it was fetched for.
    */
   readonly isRepeatable: boolean;
 }
@@ -46,7 +49,7 @@ function keyOf({ site, target }: OriginRequest, visitorId: string): string {
   return `${visitorId} ${site.upstream} ${site.origin}${target}`;
 }
 
-function fits({ request: sent, reply, isRepeatable }: HeldResponse, { headers }: OriginRequest): boolean {
+function canAnswer({ request: sent, reply, isRepeatable }: HeldResponse, { headers }: OriginRequest): boolean {
   const isSame = (name: string): boolean => headers.get(name) === sent.headers.get(name);
   if (!Buffer.isBuffer(reply.body) && reply.body.destroyed) return false;
   if (reloadKindOf(headers) === 'hard' && reloadKindOf(sent.headers) !== 'hard') return false;
@@ -67,7 +70,7 @@ export class Prefetches {
   readonly #held = new LRUCache<string, HeldResponse>({
     maxSize: MAX_HELD_BYTES,
     sizeCalculation: ({ reply: { body } }) =>
-      HEAD_BYTES + (Buffer.isBuffer(body) ? body.length : STREAM_BYTES + body.readableLength),
+      HEADER_BYTES + (Buffer.isBuffer(body) ? body.length : STREAM_OVERHEAD_BYTES + body.readableLength),
     ttl: HOLD_MS,
     ttlAutopurge: true,
     dispose: ({ reply }, _key, reason) => {
@@ -86,7 +89,7 @@ export class Prefetches {
       }),
       finish: (held) => {
         if (this.#pending.get(key) === prefetch) this.#pending.delete(key);
-        // An older response must not outlive a newer one.
+        // Discard any older response, so that it is not served after a newer one was fetched.
         const older = prefetch.isSent ? this.#take(key) : undefined;
         if (older) discardBody(older.reply.body);
         if (held) this.#hold(key, held);
@@ -117,7 +120,7 @@ export class Prefetches {
       await prefetch.finished;
     }
     const held = this.#take(key);
-    if (held && fits(held, request)) {
+    if (held && canAnswer(held, request)) {
       const cacheStatus = `fwd=miss; fwd-status=${held.reply.status}; detail=fetched-ahead`;
       return { reply: replyFor(held.reply, request), cacheStatus };
     }
@@ -142,10 +145,10 @@ export class Prefetches {
 
   #hold(key: string, held: HeldResponse): void {
     const { body } = held.reply;
-    // A body that fails while it is held is found destroyed, and the browser's request goes to the origin.
+    // Errors can be ignored: `canAnswer` rejects a destroyed body, and the browser's request goes to the origin.
     if (!Buffer.isBuffer(body)) body.on('error', () => {});
     const bytes = Buffer.isBuffer(body) ? body.length : 0;
-    // Half of the room is kept for the responses that cannot be fetched again.
+    // Half of the capacity is reserved for the responses that cannot be fetched again.
     if (held.isRepeatable && this.#held.calculatedSize + bytes > MAX_HELD_BYTES / 2) return;
     this.#held.set(key, held, { ttl: held.isRepeatable ? HOLD_REPEATABLE_MS : HOLD_MS });
     if (!this.#held.has(key)) discardBody(body);

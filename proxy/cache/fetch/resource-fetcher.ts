@@ -43,7 +43,7 @@ export interface ResourceFetcherDeps extends HttpCacheDeps {
   readonly prefetches: Prefetches;
 }
 
-/** One visitor's need for one resource. */
+/** The parameters of fetching one resource for one visitor. */
 interface Load {
   readonly url: URL;
   /** Identifies the resource, whoever asks for it. */
@@ -174,7 +174,7 @@ export class ResourceFetcher {
     const isRepeatable = !('problem' in outcome);
     const loaded = isRepeatable ? { ...outcome, isShared: result.isShared === true } : outcome;
 
-    // A configured header may open what the visitor has no right to see.
+    // A `customFetchHeader` may give access to content that the visitor is not authorized to see.
     const isVisitorsOwn = !result.isHit && configuredHeadersFor(url, settings).length === 0;
     const isServedByCache = isRepeatable && Boolean(decideCacheability(request, reply, policy, now())?.lifetimeMs);
     if (isVisitorsOwn && !isServedByCache) return { loaded, held: { request, reply, isRepeatable } };
@@ -183,8 +183,8 @@ export class ResourceFetcher {
   }
 
   /**
-   * Whether content that was fetched with credentials or custom headers is everyone's. Where only a request without them
-   * could show that, makes one: the URL is known by now to be cacheable.
+   * Whether content that was fetched with credentials or custom headers is the same for all visitors. If necessary,
+   * sends a request without them and compares. That is safe, because the URL is known by now to be cacheable.
    */
   async #isSameForAll(load: Load, content: SourceContent, isShared: boolean): Promise<boolean> {
     const { url, visitor } = load;

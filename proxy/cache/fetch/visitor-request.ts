@@ -29,7 +29,7 @@ export interface Visitor {
   readonly referrer?: string;
   /** What the page will load the resource as. */
   readonly destination?: ResourceKind;
-  /** What is fetched for the visitor counts towards this, until the request and its fetches have ended. */
+  /** The memory lease that the fetched bodies count towards, until the request and its fetches have ended. */
   readonly memory?: MemoryLease;
   /** On a hard reload, no stored response is used without contacting the origin. */
   readonly reload?: ReloadKind;

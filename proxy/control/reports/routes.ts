@@ -20,8 +20,8 @@ const cookieSchema = z.object({
 });
 
 /**
- * Filter and option names cannot contain a dot, so they cannot make the command load a settings file, which may be
- * code.
+ * The body of `POST comparison`. Filter and option names are passed to `wax compare --b`, which also accepts a settings
+ * file, and such a file may be code. The names cannot contain a dot, so they cannot be taken for a file name.
  */
 const requestSchema = z.strictObject({
   url: z.url({ protocol: /^https?$/ }).max(8192),
@@ -40,7 +40,7 @@ export interface ReportRoutesDeps {
   readonly comparisons: ComparisonRunner;
   readonly reportStore: ReportStore;
   readonly pages: ReportPages;
-  /** A reverse proxy's address belongs to the site, whose scripts could read any report served there. */
+  /** Whether Wax is a reverse proxy. It then shares the site's origin, so the site's scripts could read any report. */
   readonly isReverse: boolean;
 }
 

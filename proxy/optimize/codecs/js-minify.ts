@@ -18,7 +18,7 @@ function minify(text: string, { mangle = false }: JsMinifyOptions, sourceMap: bo
     try {
       return minifySync(text, { ...options, module });
     } catch {
-      // It may still be a module.
+      // Text that does not parse as a classic script may still parse as a module.
     }
   }
   throw new Error('it does not parse');

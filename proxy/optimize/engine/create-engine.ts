@@ -26,8 +26,8 @@ export function createEngine(
   { cache, secrets, filters, scheduler, hasPeers, now }: EngineDeps,
 ): Engine {
   const { stores, resourceFetcher, singleFlight, optimizedResourceBytes } = cache;
-  const half = Math.ceil(optimizedResourceBytes / 2);
-  const versions = new VersionedUrls(new Signer(secrets, 'version'), half, settings);
+  const bytesPerCache = Math.ceil(optimizedResourceBytes / 2);
+  const versions = new VersionedUrls(new Signer(secrets, 'version'), bytesPerCache, settings);
   const codecs = new CodecService(stores, singleFlight, new CodecJobQueue(settings, scheduler));
   cache.purges.onPurge(() => versions.clearCache());
   return {
@@ -47,6 +47,6 @@ export function createEngine(
     versions,
     summaries: new Summaries(codecs),
     urlFacts: new UrlFacts(stores.shared, singleFlight),
-    builds: new BuildCache(half, () => codecs.transientFailures),
+    builds: new BuildCache(bytesPerCache, () => codecs.transientFailures),
   };
 }

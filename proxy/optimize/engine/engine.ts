@@ -30,7 +30,7 @@ export interface Engine {
   readonly singleFlight: SingleFlight;
   readonly stores: CacheStores;
   readonly settings: Settings;
-  /** Other workers or nodes may receive the requests for the resources of a page that this process serves. */
+  /** Whether other workers or nodes may receive the requests for the resources of a page that this process serves. */
   readonly hasPeers: boolean;
 }
 
@@ -74,7 +74,10 @@ export function filterPreserving(kind: Asset['kind'], filters: readonly Filter[]
   return filters.find(({ preserves }) => preserves?.kind === kind);
 }
 
-/** A resource whose URL is preserved is loaded only for a filter that was enabled by name. */
+/**
+ * Throws `Skip` if a filter preserves the URLs of this kind of resource, unless a filter that loads this kind was
+ * enabled by name.
+ */
 export function assertUrlsMayChange(engine: Engine, filterConfig: FilterConfig, kind: Asset['kind']): void {
   const filters = enabledFilters(engine, filterConfig);
   const preserving = filterPreserving(kind, filters);

@@ -3,8 +3,8 @@ import { decodeText, isAsciiText } from '../resources/encodings.ts';
 import { Skip } from '../resources/outcome.ts';
 
 /**
- * A page's character encoding. The page is held as one character for each byte, so that untouched bytes stay exactly as
- * they were. Only text that a filter reads or writes is decoded or encoded.
+ * A page's character encoding. The page is held as a Latin-1 string, one character for each byte, so that untouched
+ * bytes stay exactly as they were. Only text that a filter reads or writes is decoded or encoded.
  */
 export class PageEncoding {
   #name: string | undefined;
@@ -25,7 +25,7 @@ export class PageEncoding {
     return isAsciiIncompatible(this.#name);
   }
 
-  /** Applies the label of a `<meta>`. The first valid label counts, and UTF-16 there means UTF-8. */
+  /** Applies the charset of a `<meta>`, unless the encoding is already known. As in browsers, UTF-16 means UTF-8. */
   declare(label: string | undefined): void {
     this.#name ??= encodingForLabel(label)?.replace(/^utf-16.e$/, 'utf-8');
   }

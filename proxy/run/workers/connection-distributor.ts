@@ -10,7 +10,7 @@ export type HandOver = (socket: Socket) => Promise<void>;
 
 export class ConnectionDistributor {
   readonly #server = createServer({ pauseOnConnect: true, noDelay: true }, (socket) => this.#accept(socket));
-  /** The workers, in the order of their next turn, each with its hand-over in progress. */
+  /** The workers in round-robin order. The key is a worker's function, the value its hand-over in progress, if any. */
   readonly #workers = new Map<HandOver, Promise<void> | undefined>();
   readonly #waiting: Socket[] = [];
 
@@ -28,7 +28,7 @@ export class ConnectionDistributor {
     this.#distribute();
   }
 
-  /** Resolves when no connection is on its way to the worker. */
+  /** Stops passing connections to the worker. Resolves when its hand-over in progress has ended. */
   async remove(worker: HandOver): Promise<void> {
     const handOver = this.#workers.get(worker);
     this.#workers.delete(worker);

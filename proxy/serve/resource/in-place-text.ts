@@ -31,7 +31,10 @@ export interface InPlaceResult {
   readonly isLate?: boolean;
 }
 
-/** These need a versioned URL: under its own, a resource would go stale when what it refers to changes. */
+/**
+ * The configuration without the filters that change URLs. They need a versioned URL: under its original URL, a resource
+ * would go stale when a resource that it refers to changes. `unnamedTextInPlace` keeps those enabled by name.
+ */
 const inPlaceConfig = memoizeByObject((engine: Engine) =>
   memoizeByObject((filterConfig: FilterConfig) => {
     const changingUrls = enabledFilters(engine, filterConfig).filter(({ exposes }) =>
@@ -104,7 +107,7 @@ async function build(
   }
   if (asset.isPrivate && !source.isPrivate) throw new Skip("it would hold one visitor's files");
   const namesEncoding = /charset/i.test(type) || source.body.subarray(0, 8).toString() === '@charset';
-  // Its imports inherit the encoding that it names.
+  // Imported stylesheets inherit the encoding that this stylesheet declares.
   const importsInheritEncoding =
     asset.kind === 'style' && asset.body !== source.body && asset.css.imports.length > 0 && namesEncoding;
   return importsInheritEncoding ? { ...asset, contentType: 'text/css; charset=utf-8' } : asset;

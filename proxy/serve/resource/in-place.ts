@@ -1,4 +1,4 @@
-// Serves a page's resources under the origin's own URLs, with better bytes where no script can depend on them.
+// Serves a page's resources under the origin's own URLs, optimized unless a script may depend on their bytes.
 
 import { contentCodingOf, decodeBody } from '../../base/http/content-coding.ts';
 import { hasCredentials, hasLogin } from '../../base/http/credentials.ts';
@@ -137,7 +137,7 @@ async function optimize(
 }
 
 function isCacheable({ status, headers }: Reply, { url, caching }: Plan, { now }: Services): boolean {
-  // A missing image has nothing to spend, and a filter may want to remove it.
+  // Requesting a missing image again has no side effect, and a filter may want to remove that image.
   return [304, 404, 410].includes(status) || (status === 200 && !whyNotRewritable(url, headers, caching.policy, now()));
 }
 

@@ -60,13 +60,14 @@ export async function rebuild(
   if (payload.members) return rebuildBundle(loader, url.origin, payload);
 
   const file = await loader.any(url, payload);
-  // For a resource of another kind, Wax only adds a cache lifetime.
+  // Here `made` means an unchanged resource that is not a stylesheet, script or image. Wax only extends its cache
+  // lifetime, so it is served only if it still has the hash in the URL.
   return file.kind !== 'made' || engine.versions.publicHash(file.hash) === version.hash ? file : undefined;
 }
 
 /**
- * The response when a resource can no longer be optimized: the origin's own, or an `@import` for each member of a
- * bundle.
+ * The response when a resource can no longer be optimized: the origin's own, a redirect from a mapped URL to the
+ * original URL, or an `@import` for each member of a bundle.
  */
 export async function fallBack(plan: Plan, { payload, mapping }: UrlVersion, services: Services): Promise<Reply> {
   if (payload.members) {
@@ -78,13 +79,13 @@ export async function fallBack(plan: Plan, { payload, mapping }: UrlVersion, ser
     throw new HttpError(404, 'This is not the URL of a bundle that this Wax made.', 'Reload the page that named it.');
   }
   if (mapping) {
-    // At its original URL it gets its cookies, and its relative URLs resolve correctly.
+    // The browser sends its cookies to the original URL, and the resource's relative URLs resolve correctly there.
     const headers = HeaderList.of({ Location: plan.url.href, 'Cache-Control': 'private, max-age=0' });
     return { status: 307, headers, body: Buffer.alloc(0) };
   }
   const reply = await services.fetch(withoutConditions(plan.request));
   const lifetime = explicitLifetimeOf(reply.headers, services.now());
-  const mayBeKept = lifetime === undefined || lifetime > SHORT_SECONDS * 1000;
-  if (mayBeKept && !hasDirective(reply.headers, 'no-store')) reply.headers.set('Cache-Control', SHORT_AND_PRIVATE);
+  const mayLastLonger = lifetime === undefined || lifetime > SHORT_SECONDS * 1000;
+  if (mayLastLonger && !hasDirective(reply.headers, 'no-store')) reply.headers.set('Cache-Control', SHORT_AND_PRIVATE);
   return reply;
 }

@@ -196,7 +196,7 @@ export class ResourceLoader implements ResourceLoading {
     this.#loadedBytes = bytes;
   }
 
-  /** A request for an image may count a view or spend a single-use URL, so Wax does not make the first one. */
+  /** An image request may be counted as a view, or its URL may be single-use, so Wax does not send the first one. */
   async #mayFetchImage(url: URL): Promise<boolean> {
     const { settings, urlFacts } = this.engine;
     const { origin } = this.rewriteOptions.visitor.site;
