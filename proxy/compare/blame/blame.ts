@@ -84,8 +84,8 @@ async function findCausingResources(
 }
 
 /**
- * A rule that strips a resource or sets a content type takes effect as soon as any filter runs. Without this check,
- * bisection would blame whichever filter came first.
+ * A rule that strips a resource or sets a content type takes effect whichever filters run, so bisection of the filters
+ * cannot find it.
  */
 async function isCausedByRules({ trials, settings }: BlameContext): Promise<boolean> {
   const rules = settings.rules.filter(({ action, contentType }) => action !== 'Strip' && !contentType);

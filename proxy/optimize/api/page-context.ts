@@ -55,6 +55,11 @@ export interface PageContext extends ReferenceHost {
 
   /** The analysis of the script that an element runs, or that one of them imports. Undefined if Wax could not read it. */
   summaryOf(script: Element | URL): ScriptSummary | undefined;
+  /**
+   * Whether the rules let a filter act on a `<script>`, or on a `<link>` that preloads one, for a filter that does not
+   * load the file. It adds the file to the page's record.
+   */
+  allowsScript(filter: string, element: Element): boolean;
   /** Why `text` cannot be the content of a `<style>` or `<script>` in place of `element`, if it cannot. */
   whyNotInline(kind: 'style' | 'script', text: string, element: Element): string | undefined;
   /** Runs the stylesheet filters on the text of a `<style>`. */

@@ -42,7 +42,7 @@ export function srcsetUrls(srcset: string): { written: string; start: number }[]
   return [...srcset.matchAll(SRCSET_CANDIDATE)].map((match) => ({ written: match[1] ?? '', start: match.index }));
 }
 
-function referenceInAttribute(element: Element, attribute: string, kind: Asset['kind']): FoundReference[] {
+export function referenceInAttribute(element: Element, attribute: string, kind: Asset['kind']): FoundReference[] {
   const written = element.attribute(attribute) ?? '';
   const url = resolveReference(written, element.scope.base);
   return url ? [{ kind, attribute, written, url, write: (changed) => element.set(attribute, changed) }] : [];

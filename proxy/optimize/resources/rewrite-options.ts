@@ -54,6 +54,8 @@ export interface RewriteOptions {
    * The transformations of the requested URL's rule. Absent when the response must stay unchanged, as in the off arm.
    */
   readonly transformations?: readonly Transformation[];
+  /** A rule may strip one of the page's resources, so the page is rewritten even if no filter is on. */
+  readonly mayStrip?: boolean;
   /** Whether a URL is on the site's own origin, or on one that the settings authorize. */
   mayFetch(url: URL): boolean;
   /** What the rules decide for one of the page's resources. */

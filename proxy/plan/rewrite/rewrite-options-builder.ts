@@ -106,6 +106,7 @@ export class RewriteOptionsBuilder {
       deadlineMs: resolveRewriteDeadline(waxParams, this.#settings, notices),
       page: page.url,
       transformations: mayTransform ? this.#transformationsOf(verdict.ruleIndex) : undefined,
+      mayStrip: mayTransform && this.#settings.rules.some(({ action }) => action === 'Strip'),
       mayFetch: (url) => this.#isAuthorized(url, site.origin),
       ruleFor,
     };

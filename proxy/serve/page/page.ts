@@ -171,13 +171,14 @@ async function serveHtml(
   earlyLinks: string[],
   services: Services,
 ): Promise<Reply> {
-  const filters = enabledFilters(services.engine, plan.rewriteOptions.filterConfig);
-  const { reply, objection: codingError } = filters.length > 0 ? await checkCoding(fetched, plan) : { reply: fetched };
-  const obstacle = codingError ?? (filters.length > 0 ? whyOverloaded(reply, plan, services) : undefined);
+  const { filterConfig, mayStrip } = plan.rewriteOptions;
+  const hasWork = mayStrip || enabledFilters(services.engine, filterConfig).length > 0;
+  const { reply, objection: codingError } = hasWork ? await checkCoding(fetched, plan) : { reply: fetched };
+  const obstacle = codingError ?? (hasWork ? whyOverloaded(reply, plan, services) : undefined);
   const noteSkipped = (detail: string): void =>
     view.note(plan.url.href, 'page', { notes: [{ filter: ALL_FILTERS, outcome: 'left', detail }] });
   if (obstacle) noteSkipped(obstacle);
-  if (!obstacle && filters.length > 0) return rewrite(reply, plan, view, earlyLinks, services);
+  if (!obstacle && hasWork) return rewrite(reply, plan, view, earlyLinks, services);
 
   const sized = withSizeReported(reply, (bytesBefore) => view.note(plan.url.href, 'page', { bytesBefore }));
   const passed = await compressPassThrough(sized, plan, services);
@@ -188,7 +189,7 @@ export async function servePage(planned: Plan, services: Services): Promise<Repl
   const startedAt = performance.now();
   const { rewriteOptions } = planned;
   if (rewriteOptions.visitor.reload && planned.arm === 'on') services.cache.http.recordReload(planned.caching.policy);
-  const mayRewrite = rewriteOptions.filterConfig.filters.length > 0;
+  const mayRewrite = rewriteOptions.mayStrip || rewriteOptions.filterConfig.filters.length > 0;
   const earlyLinks: string[] = [];
   const request: Request = {
     ...(mayRewrite

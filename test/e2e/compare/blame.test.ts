@@ -27,9 +27,9 @@ function setUpShop(steps) {
       targetState,
     );
   });
-  return async (hooks, settings = {}) => {
+  return async (hooks, settings = {}, suspects = SUSPECTS) => {
     Object.assign(filters, injectFaults(hooks));
-    return blameFilters(harness, reference, await parseVariant(SUSPECTS, parseSettings(settings)));
+    return blameFilters(harness, reference, await parseVariant(suspects, parseSettings(settings)));
   };
 }
 
@@ -59,6 +59,13 @@ describe('a fault in a page is detected, blamed and remedied', () => {
       { path: '/price.css', matchType: 'Wildcard', filters: ['-rewrite_css'] },
       { path: '/app.js', matchType: 'Wildcard', filters: ['-rewrite_javascript_external'] },
     ]);
+    expect(remaining).toEqual([]);
+  });
+
+  test('a filter that does not load scripts is blamed on the script that the page needs', async () => {
+    const { causes, remaining } = await blameShop({}, {}, 'strip_scripts');
+
+    expect(causes).toMatchObject([{ filters: ['strip_scripts'], resources: [expect.stringMatching(/\/app\.js$/)] }]);
     expect(remaining).toEqual([]);
   });
 

@@ -81,12 +81,16 @@ test('a cookie can exclude a visitor', async () => {
   ]).toEqual([[], ALL]);
 });
 
-test('Strip removes the element, and the record names the rule', async () => {
-  const wax = await startWax({ rules: [{ path: 'a.js', action: 'Strip' }] });
-  const response = await wax.visit(site.url);
-  expect(response.text).not.toContain('script');
-  expect(JSON.stringify(wax.recordOf(response))).toContain('removed: rules[0]');
-});
+test.each(['core', 'passthrough'])(
+  'Strip removes the element at level %s, and the record names the rule',
+  async (level) => {
+    const wax = await startWax({ level, rules: [{ path: 'a.js', action: 'Strip' }] });
+    const response = await wax.visit(site.url);
+    expect(response.text).not.toContain('script');
+    expect(JSON.stringify(wax.recordOf(response))).toContain('removed: rules[0]');
+    expect((await wax.visit(site.url, { cookie: 'wax=off' })).text).toContain('a.js');
+  },
+);
 
 test("a page's rule applies to its resources, and a resource's own rule overrides it", async () => {
   const wax = await startWax({
@@ -143,5 +147,24 @@ test('HTTP/2 and HTTP/1.1 clients can have different settings', async () => {
   expect([summary(await recordFor(false)), summary(await recordFor(true))]).toEqual([
     [false, 2048],
     [true, 9],
+  ]);
+});
+
+test.each([
+  ['defer_javascript', { action: 'Exclude' }],
+  ['defer_javascript', { filters: ['-defer_javascript'] }],
+  ['strip_scripts', { action: 'Exclude' }],
+  ['strip_scripts', { filters: ['-strip_scripts'] }],
+])('%s leaves the script of a rule with %j, and the record lists every script', async (filter, rule) => {
+  const [kept, other] = ['<script src="/a.js"></script>', '<script src="/b.js"></script>'];
+  const origin = await startOrigin({ '/': html(kept + other), '/a.js': 'a()', '/b.js': 'b()' });
+  const wax = await startWax({ filters: [filter], rules: [{ path: '/a.js', ...rule }] });
+  const response = await wax.visit(origin.url);
+
+  expect(response.text).toContain(kept);
+  expect(response.text).not.toContain(other);
+  expect(wax.recordOf(response).resources.filter(({ kind }) => kind === 'script')).toMatchObject([
+    { url: `${origin.url}/a.js`, notes: [{ filter, outcome: 'left' }] },
+    { url: `${origin.url}/b.js` },
   ]);
 });

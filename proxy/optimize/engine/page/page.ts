@@ -10,6 +10,7 @@ import type { EncodedImage } from '../../codecs/images/encoded-image.ts';
 import type { Element } from '../../html/element.ts';
 import { ElementReference, serializeTag } from '../../html/element.ts';
 import type { FlushWindow } from '../../html/flush-window.ts';
+import { referenceInAttribute } from '../../html/references.ts';
 import type { Image, Stylesheet } from '../../resources/assets.ts';
 import { combineStylesheets } from '../../resources/derived-assets.ts';
 import type { Reference } from '../../resources/reference.ts';
@@ -68,6 +69,17 @@ export class RewrittenPage implements PageContext {
 
   summaryOf(script: Element | URL): ScriptSummary | undefined {
     return this.#analyzer.summaryOf(script);
+  }
+
+  allowsScript(filter: string, element: Element): boolean {
+    const [found] = referenceInAttribute(element, element.name === 'link' ? 'href' : 'src', 'script');
+    if (!found) return true;
+    const { rewriteOptions, view } = this.#deps;
+    const decision = rewriteOptions.ruleFor(found.url, 'script', rewriteOptions.payload);
+    const isAllowed = decision.action === 'Include' && decision.filterConfig.filters.includes(filter);
+    const detail = decision.action === 'Include' ? 'its rule turns the filter off' : decision.explanation;
+    view.note(found.url.href, 'script', { notes: isAllowed ? [] : [{ filter, outcome: 'left', detail }] });
+    return isAllowed;
   }
 
   /** The name of the next inline block in the page's record. */

@@ -1,4 +1,4 @@
-import type { Filter } from '../../api/index.ts';
+import type { Element, Filter } from '../../api/index.ts';
 import { applied, isClassicScript, relationsOf } from '../../api/index.ts';
 
 export const stripScripts: Filter = {
@@ -11,13 +11,16 @@ export const stripScripts: Filter = {
   shrinksPage: true,
   example: { before: '<script src="a.js"></script><p>Text', after: '<p>Text' },
 
-  beforeLoad(flushWindow) {
+  beforeLoad(flushWindow, page) {
+    const isAllowed = (element: Element): boolean => page.allowsScript(stripScripts.name, element);
     const scripts = flushWindow
       .elements('script')
-      .filter((tag) => isClassicScript(tag) || tag.keyword('type') === 'module');
+      .filter((tag) => isClassicScript(tag) || tag.keyword('type') === 'module')
+      .filter(isAllowed);
     const preloads = flushWindow
       .elements('link')
-      .filter((link) => relationsOf(link).includes('modulepreload') || link.keyword('as') === 'script');
+      .filter((link) => relationsOf(link).includes('modulepreload') || link.keyword('as') === 'script')
+      .filter(isAllowed);
     for (const element of [...scripts, ...preloads]) element.replaceWith('');
     return scripts.length > 0 ? applied(`removed ${scripts.length} of its scripts`) : undefined;
   },

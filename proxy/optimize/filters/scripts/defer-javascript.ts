@@ -25,7 +25,9 @@ export const deferJavascript: Filter = {
 
   finish(flushWindow, page) {
     const isWhole = flushWindow.isWholePage;
-    const scripts = flushWindow.elements('script').filter((script) => isExecutable(script) && mayDefer(script));
+    const scripts = flushWindow
+      .elements('script')
+      .filter((script) => isExecutable(script) && mayDefer(script) && page.allowsScript(deferJavascript.name, script));
     if (scripts.length === 0) return;
     if (!isWhole) return skipped('the page is too large to be held');
     // The runner executes any element that is marked as deferred, so it would run injected markup that the policy
