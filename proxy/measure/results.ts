@@ -10,6 +10,8 @@ import { VITAL_NAMES, type VitalName } from '../../shared/vitals.ts';
 import type { Sample } from './samples.ts';
 
 const MIN_VISITORS = 30;
+/** A smaller difference is not called better or worse, however certain it is. */
+const MIN_DIFFERENCE = { cls: 0.005, ms: 1 };
 
 function observations(samples: readonly Sample[], vital: VitalName): Observation[] {
   return samples.flatMap(({ vitals, visitor }) =>
@@ -21,7 +23,7 @@ function distinct(names: readonly string[]): string[] {
   return [...new Set(names)];
 }
 
-function metricResult(group: Observation[], baseline: Observation[] | undefined): MetricResult {
+function metricResult(vital: VitalName, group: Observation[], baseline: Observation[] | undefined): MetricResult {
   const values = group.map(({ value }) => value);
   const summary =
     group.length > 0
@@ -33,6 +35,8 @@ function metricResult(group: Observation[], baseline: Observation[] | undefined)
   if (!hasEnoughVisitors(group) || !hasEnoughVisitors(baseline)) return { ...summary, verdict: 'not enough data' };
 
   const difference = differenceOfMedians(group, baseline);
+  if (Math.abs(difference.estimate) < MIN_DIFFERENCE[vital === 'cls' ? 'cls' : 'ms'])
+    return { ...summary, difference, verdict: 'no clear difference' };
   const verdict = difference.high < 0 ? 'better' : difference.low > 0 ? 'worse' : 'no clear difference';
   return { ...summary, difference, verdict };
 }
@@ -69,7 +73,7 @@ function testResult(id: string, all: readonly Sample[], running: RunningTest | u
     const baselineSamples = name === baseline ? undefined : samplesOf(baseline);
     const metrics = VITAL_NAMES.map((vital) => [
       vital,
-      metricResult(observations(groupSamples, vital), baselineSamples && observations(baselineSamples, vital)),
+      metricResult(vital, observations(groupSamples, vital), baselineSamples && observations(baselineSamples, vital)),
     ]);
     const visitors = distinct(groupSamples.map(({ visitor }) => visitor)).length;
     return { name, share: shareOf(name), views: groupSamples.length, visitors, metrics: Object.fromEntries(metrics) };

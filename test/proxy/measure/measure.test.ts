@@ -129,6 +129,14 @@ describe('results', () => {
     expect(lcp.difference.low < base - 1500 && base - 1500 < lcp.difference.high).toBe(true);
   });
 
+  test.each([
+    [0.0002, 'no clear difference'],
+    [0.02, 'worse'],
+  ])('a CLS that is always higher by %d is %s', (cls, verdict) => {
+    const { groups } = resultFor(group('on', 50, 0, { vitals: { cls } }), group('off', 50, 0, { vitals: { cls: 0 } }));
+    expect(groups[0].metrics.cls.verdict).toBe(verdict);
+  });
+
   test('many views by one visitor are not enough data', () => {
     expect(
       resultFor(group('on', 200, 1, { visitor: 'same' }), group('off', 200, 1500)).groups[0].metrics.lcp.verdict,
