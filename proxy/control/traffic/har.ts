@@ -16,6 +16,8 @@ function toHarEntry({ entry, http2, requestHeaders, responseHeaders }: RecentReq
   const commonFields = { httpVersion: http2 ? 'HTTP/2' : 'HTTP/1.1', cookies: [], headersSize: UNKNOWN };
   const received = responseHeaders ? redactHeaders(responseHeaders, 'response') : [];
   const header = (key: string): string => received.find(([name]) => name.toLowerCase() === key)?.[1] ?? '';
+  // `content.size` is the decoded size, and Wax counts only the bytes that it sends.
+  const isCompressed = bytes > 0 && !['', 'identity'].includes(header('content-encoding'));
   const receive = Math.round((totalMs - firstByteMs) * 10) / 10;
   return {
     startedDateTime: time,
@@ -33,7 +35,7 @@ function toHarEntry({ entry, http2, requestHeaders, responseHeaders }: RecentReq
       status,
       statusText: STATUS_CODES[status] ?? '',
       headers: toNameValuePairs(received),
-      content: { size: bytes, mimeType: header('content-type') },
+      content: { size: isCompressed ? UNKNOWN : bytes, mimeType: header('content-type') },
       redirectURL: header('location'),
       bodySize: bytes,
     },

@@ -248,3 +248,16 @@ test('wax logs reads, filters and follows, and wax har saves', async () => {
   for (const path of ['/', '/500?again']) await wax.visit(site.url + path);
   await expect.poll(() => following.stdout).toMatch(/^.* 500 +on .*\/500\n.*\/500\?again\n$/);
 });
+
+test('a HAR does not give the compressed size as the size of the content', async () => {
+  const wax = await startWax();
+  for (const coding of ['gzip', 'identity'])
+    await wax.send(`${site.url}/a.css`, { as: 'style', headers: { 'accept-encoding': coding } });
+  const responses = async () => (await wax.api('GET har')).json.log.entries.map(({ response }) => response);
+  await expect.poll(responses).toHaveLength(2);
+
+  const [compressed, plain] = await responses();
+  expect(compressed.content.size).toBe(-1);
+  expect(plain.content.size).toBe(plain.bodySize);
+  expect(compressed.bodySize).toBeLessThan(plain.bodySize);
+});

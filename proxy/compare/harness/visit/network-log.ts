@@ -109,6 +109,7 @@ async function readWorkerExchange(request: Request): Promise<Exchange | undefine
   const { startTime: start, responseStart, responseEnd } = request.timing();
   const headers = response.headers();
   const mimeType = headers['content-type']?.split(';', 1)[0] ?? '';
+  const decoded = headers['content-encoding'] ? await response.body().catch(() => undefined) : undefined;
   const wireBytes = sizes.responseBodySize + sizes.responseHeadersSize;
   return {
     url: request.url(),
@@ -120,7 +121,7 @@ async function readWorkerExchange(request: Request): Promise<Exchange | undefine
     responded: start + responseStart,
     ended: start + responseEnd,
     wireBytes,
-    contentBytes: sizes.responseBodySize,
+    contentBytes: decoded?.length ?? sizes.responseBodySize,
   };
 }
 
