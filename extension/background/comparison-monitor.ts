@@ -2,12 +2,13 @@
 // continues when Chrome stops this service worker.
 import browser from 'webextension-polyfill';
 import { callProxy } from '../../shared/api/client.ts';
-import type { ComparisonJob } from '../../shared/api/reports.ts';
+import type { ComparisonJob, StorageItem } from '../../shared/api/reports.ts';
 import {
   COMPARISON_KINDS,
   type ComparisonKind,
   comparisonNetwork,
   isCookieOfSite,
+  selectStorageItems,
   toSiteCookie,
 } from '../model/comparison.ts';
 import { errorText } from '../model/messages.ts';
@@ -22,6 +23,20 @@ const POLL_INTERVAL_MS = 1000;
 const MAX_FAILED_POLLS = 4;
 const WAKE_ALARM = 'follow-comparison';
 const PROXY_RESTARTED = 'The proxy was restarted, which ended the comparison. Start it again.';
+
+/** Undefined if there is none, if the tab shows an error page, or if it has moved to another origin. */
+async function readLocalStorage({ id, url }: WebTab): Promise<StorageItem[] | undefined> {
+  const [injection] = await browser.scripting
+    .executeScript({
+      target: { tabId: id },
+      func: (expected: string) => (location.origin === expected ? Object.entries(localStorage) : []),
+      args: [new URL(url).origin],
+      injectImmediately: true,
+    })
+    .catch(() => []);
+  const items = selectStorageItems(Array.isArray(injection?.result) ? injection.result : []);
+  return items.length > 0 ? items : undefined;
+}
 
 export class ComparisonMonitor {
   readonly #controller: SettingsController;
@@ -52,6 +67,7 @@ export class ComparisonMonitor {
       ...COMPARISON_KINDS[kind].request,
       url: tab.url,
       cookies: cookies.filter((cookie) => isCookieOfSite(cookie, tab.host) && !isWaxCookie(cookie)).map(toSiteCookie),
+      localStorage: await readLocalStorage(tab),
       network: networkOf(comparisonNetwork(settings.network)),
       filters: tuningToFilterList(tuning),
       options: tuning.options,

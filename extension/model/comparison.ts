@@ -1,6 +1,6 @@
 // The parts of the request that “Compare this page” sends to the proxy.
 import type { Cookies } from 'webextension-polyfill';
-import type { ComparisonRequest, SiteCookie } from '../../shared/api/reports.ts';
+import type { ComparisonRequest, SiteCookie, StorageItem } from '../../shared/api/reports.ts';
 import type { NetworkChoice } from './settings.ts';
 
 export const COMPARISON_KINDS = {
@@ -11,6 +11,9 @@ export const COMPARISON_KINDS = {
 } as const satisfies Record<string, { label: string; request: Partial<ComparisonRequest> }>;
 
 export type ComparisonKind = keyof typeof COMPARISON_KINDS;
+
+/** Half of the largest request that the proxy accepts. */
+const MAX_STORAGE_BYTES = 512 * 1024;
 
 const SAME_SITE = { strict: 'Strict', lax: 'Lax', unspecified: 'Lax', no_restriction: 'None' } as const;
 
@@ -33,6 +36,22 @@ export function isCookieOfSite(
 export function toSiteCookie(cookie: Cookies.Cookie): SiteCookie {
   const { name, value, domain, path, httpOnly, secure, expirationDate = -1 } = cookie;
   return { name, value, domain, path, httpOnly, secure, expires: expirationDate, sameSite: SAME_SITE[cookie.sameSite] };
+}
+
+/** If not all fit, the largest items are left out: those are cached data, and a login is short. */
+export function selectStorageItems(entries: readonly (readonly [string, string])[]): StorageItem[] {
+  const sized = entries.map(([name, value]) => ({
+    name,
+    value,
+    bytes: new Blob([JSON.stringify({ name, value })]).size + 1,
+  }));
+  const selected: StorageItem[] = [];
+  let total = 0;
+  for (const { bytes, ...item } of sized.sort((first, second) => first.bytes - second.bytes)) {
+    total += bytes;
+    if (total <= MAX_STORAGE_BYTES) selected.push(item);
+  }
+  return selected;
 }
 
 export function formatRemainingTime(remainingMs: number): string {

@@ -14,10 +14,17 @@ export interface SiteCookie {
   readonly sameSite: 'Strict' | 'Lax' | 'None';
 }
 
+export interface StorageItem {
+  readonly name: string;
+  readonly value: string;
+}
+
 /** Compares the off arm with the on arm. Omitted fields have the defaults of `wax compare`. */
 export interface ComparisonRequest {
   readonly url: string;
   readonly cookies?: readonly SiteCookie[];
+  /** The local storage of the page's origin. */
+  readonly localStorage?: readonly StorageItem[];
   /** Null means no throttling. */
   readonly network?: NetworkConditions | null;
   /** In the syntax of `PageSpeedFilters`. */
@@ -37,7 +44,9 @@ export interface ComparisonProgress {
 
 export interface ReportSummary {
   readonly id: string;
+  /** The first page. The outcome is that of all `pageCount` pages. */
   readonly url: string;
+  readonly pageCount: number;
   /** ISO 8601. */
   readonly startedAt: string;
   readonly exitStatus: number;
@@ -65,4 +74,8 @@ export interface ReportRoutes {
   'DELETE comparison': { request: undefined; response: ComparisonJob | null };
   /** The stored reports, newest first. `link` is the signed path of their list page, valid until the proxy stops. */
   'GET reports': { request: undefined; response: { link: string; reports: ReportSummary[] } };
+}
+
+export function formatReportTitle({ url, pageCount }: ReportSummary): string {
+  return pageCount > 1 ? `${pageCount} pages, starting with ${url}` : url;
 }

@@ -84,7 +84,9 @@ export class ComparisonRunner {
       showProgress(progress);
     };
     try {
-      await replaceFile(cookiesFile, JSON.stringify({ cookies: request.cookies ?? [], origins: [] }));
+      const { url, cookies = [], localStorage } = request;
+      const origins = localStorage ? [{ origin: new URL(url).origin, localStorage }] : [];
+      await replaceFile(cookiesFile, JSON.stringify({ cookies, origins }));
       const context = this.#getContext();
       const processOptions = { env: context.env, signal: this.#abortController.signal, onProgress };
       return await runCompareProcess(

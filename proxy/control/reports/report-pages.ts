@@ -1,7 +1,7 @@
 // Serves the reports and their list on the proxy's own address. A report can show a logged-in site, so every request
 // needs the token or a signed link.
 import { randomBytes } from 'node:crypto';
-import type { ReportSummary } from '../../../shared/api/reports.ts';
+import { formatReportTitle, type ReportSummary } from '../../../shared/api/reports.ts';
 import { html, type SafeHtml } from '../../base/http/html-template.ts';
 import { createReply, type Reply, type Request, urlOf } from '../../base/http/message.ts';
 import { renderNoticePage } from '../../base/http/notice-page.ts';
@@ -81,13 +81,14 @@ export class ReportPages {
     return reply;
   }
 
-  #renderItem({ id, url, startedAt, exitStatus, same, summary, link }: ReportSummary): SafeHtml {
+  #renderItem(report: ReportSummary): SafeHtml {
+    const { id, startedAt, exitStatus, same, summary, link } = report;
     const outcome = ['The same page.', same ? 'Over budget.' : 'Differs.'][exitStatus] ?? 'Not compared.';
     const downloadLinks = [...REPORT_FILES].map(
       ([file, { label }]) => html` <a href="${this.#store.linkTo(id, file)}&amp;save">${label}</a>`,
     );
     const when = new Date(startedAt).toLocaleString('en-GB', { dateStyle: 'medium', timeStyle: 'short' });
-    return html`<li><h2><a href="${link}">${url}</a></h2>
+    return html`<li><h2><a href="${link}">${formatReportTitle(report)}</a></h2>
       <p><strong class="${exitStatus === 0 ? 'good' : 'bad'}">${outcome}</strong> ${summary}</p>
       <p><small><time datetime="${startedAt}">${when}</time> · Save as:${downloadLinks}</small></p></li>`;
   }

@@ -15,7 +15,7 @@ const REPORT_ID = /^\w[\w.-]*$/;
 const summarySchema = z.object({
   startedAt: z.iso.datetime(),
   verdict: z.object({ exitStatus: z.number(), same: z.boolean(), summary: z.string() }),
-  pages: z.tuple([z.object({ url: z.string() })], z.unknown()),
+  pages: z.tuple([z.object({ url: z.string() })], z.object({ url: z.string() })),
 });
 
 export class ReportStore {
@@ -50,7 +50,8 @@ export class ReportStore {
     try {
       await access(join(this.folder, id, 'report.html'));
       const { startedAt, verdict, pages } = summarySchema.parse(JSON.parse(String(await this.read(id, 'report.json'))));
-      return { id, url: pages[0].url, startedAt, ...verdict, link: this.linkTo(id, 'report.html') };
+      const pageCount = new Set(pages.map(({ url }) => url)).size;
+      return { id, url: pages[0].url, pageCount, startedAt, ...verdict, link: this.linkTo(id, 'report.html') };
     } catch {
       return undefined;
     }

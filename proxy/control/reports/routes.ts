@@ -26,6 +26,7 @@ const cookieSchema = z.object({
 const requestSchema = z.strictObject({
   url: z.url({ protocol: /^https?$/ }).max(8192),
   cookies: z.array(cookieSchema).max(1000).optional(),
+  localStorage: z.array(z.object({ name: z.string(), value: z.string() })).optional(),
   network: networkSchema.optional(),
   filters: z
     .array(z.string().regex(/^[+-]?\w{1,60}$/))

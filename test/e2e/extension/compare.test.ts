@@ -8,11 +8,11 @@ import { useExtensionHarness } from './harness.ts';
 
 const harness = useExtensionHarness();
 
-test('Compare this page uses the tab’s cookies and filters, survives closing the popup and stopping the worker, and opens the report', async () => {
+test('Compare this page uses the tab’s cookies, local storage and filters, survives closing the popup and stopping the worker, and opens the report', async () => {
   const held = createGate();
   let isHeld = false;
   const page = {
-    body: html(links('/site.css'), '<h1>Account</h1>'),
+    body: html(links('/site.css'), '<h1>Account</h1><script>document.title = localStorage.user</script>'),
     headers: { 'set-cookie': 'session=hush0001; HttpOnly' },
   };
   const site = await startOrigin(
@@ -25,6 +25,7 @@ test('Compare this page uses the tab’s cookies and filters, survives closing t
   await tab.reloadedBy(() =>
     harness.command('tune', { tabId: tab.id, scope: 'tab', edit: { filter: 'rewrite_css', on: false } }),
   );
+  await tab.page.evaluate(() => localStorage.setItem('user', 'Ada'));
   site.requests.length = 0;
   isHeld = true;
 
@@ -48,8 +49,9 @@ test('Compare this page uses the tab’s cookies and filters, survives closing t
   expect(await report.evaluate(() => fetch('/wax.axd/api/hello').then(Boolean, () => 'blocked'))).toBe('blocked');
   expect(site.requestsFor('/')[0].headers.cookie).toBe('session=hush0001');
   const [{ id }] = (await harness.wax.api('GET reports')).json.reports;
-  const { variants } = JSON.parse(readFileSync(join(harness.wax.home, 'reports', id, 'report.json'), 'utf8'));
+  const { variants, pages } = JSON.parse(readFileSync(join(harness.wax.home, 'reports', id, 'report.json'), 'utf8'));
   expect(variants.b.label).toBe('-rewrite_css');
+  expect(pages[0].title).toBe('Ada');
 
   await (await harness.popup(tab)).getByRole('button', { name: 'Past reports' }).click();
   const list = await harness.findUntrackedTab(`${harness.wax.address}/?key=`);

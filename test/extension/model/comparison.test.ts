@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { isCookieOfSite } from '../../../extension/model/comparison.ts';
+import { isCookieOfSite, selectStorageItems } from '../../../extension/model/comparison.ts';
 
 test.each([
   ['www.shop.example', true],
@@ -13,4 +13,9 @@ test.each([
 
 test('a comparison of a staging host excludes the host-only cookies of the live site', () => {
   expect(isCookieOfSite({ domain: 'shop.example', hostOnly: true }, 'staging.shop.example')).toBe(false);
+});
+
+test('local storage that is too large loses its largest items, and keeps a login', () => {
+  const entries = Object.entries({ cache: 'é'.repeat(300_000), token: 'abc' });
+  expect(selectStorageItems(entries)).toEqual([{ name: 'token', value: 'abc' }]);
 });

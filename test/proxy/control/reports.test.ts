@@ -52,6 +52,13 @@ describe('past reports', () => {
     for (const link of links) expect((await wax.visit(link)).status).toBe(200);
   });
 
+  test('do not show the outcome of several pages as that of the first', async () => {
+    const wax = await startWax();
+    const pages = [samplePage(), samplePage({ device: 'phone' }), samplePage({ url: `${SITE}/b` })];
+    await writeOutputs(sampleReport(pages), join(reportsFolderOf(wax), 'site'));
+    expect((await wax.visit(wax.reports)).text).toContain(`2 pages, starting with ${SITE}/<`);
+  });
+
   test('are served in a sandbox, with an opaque origin and no referrer', async () => {
     const { wax, link } = await withReports();
     const { headers, text } = await wax.visit(link);

@@ -1,9 +1,10 @@
 // The dashboard's Reports tab: the list of past comparisons.
-import type { ReportSummary } from '../../../../../shared/api/reports.ts';
+import { formatReportTitle, type ReportSummary } from '../../../../../shared/api/reports.ts';
 import { callApi, usePolling } from '../api.ts';
 import { DashboardCard, DataTable } from '../components.tsx';
 
-function ReportRow({ url, link, startedAt, exitStatus, same, summary }: ReportSummary) {
+function ReportRow(report: ReportSummary) {
+  const { link, startedAt, exitStatus, same, summary } = report;
   const outcome = ['the same page', same ? 'over budget' : 'differs'][exitStatus] ?? 'not compared';
   return (
     <tr>
@@ -13,7 +14,7 @@ function ReportRow({ url, link, startedAt, exitStatus, same, summary }: ReportSu
       </td>
       <td class="wide wraps">
         <a href={link} target="_blank" rel="noreferrer">
-          {url}
+          {formatReportTitle(report)}
         </a>
         <p>{summary}</p>
       </td>
