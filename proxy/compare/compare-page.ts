@@ -8,6 +8,7 @@ import { type SaveImage, saveScreenshots } from './output/images.ts';
 import type { ProgressTracker } from './progress.ts';
 import { ReferencePage, type VariantDiff } from './reference.ts';
 import { type PageResult, type PerSide, type Screenshots, SIDES, VIEW_NAMES } from './report.ts';
+import { checkLcpElements } from './speed/lcp-elements.ts';
 import { summarizeView, timePairedRuns } from './speed/paired-runs.ts';
 import { computeFilterSavings } from './speed/savings.ts';
 
@@ -116,6 +117,7 @@ async function addSpeedResults(
   result.differences.push(...reference.checkTimedRuns(timedRuns, result.differences));
 
   for (const view of VIEW_NAMES) {
+    result.warnings.push(...checkLcpElements(view, result[view]));
     const absent = PAINT_METRICS.filter((name) => !result[view]?.metrics.some((metric) => metric.name === name));
     if (absent.length > 0)
       result.warnings.push(

@@ -35,6 +35,8 @@ export interface TestConditions {
   readonly devices: readonly DeviceName[];
   readonly network: { readonly label: string; readonly link: NetworkConditions | null };
   readonly live: boolean;
+  /** A page may end up at another page than the one that was asked for. */
+  readonly allowRedirect: boolean;
   readonly hosts: HostLists;
   readonly identity: BrowserIdentity;
   /** CSS selectors of the elements that are left out of the comparison. */

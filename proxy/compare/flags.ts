@@ -16,6 +16,7 @@ export interface VisitFlags {
   readonly ignore?: readonly string[];
   readonly block?: readonly string[];
   readonly allow?: readonly string[];
+  readonly allowRedirect?: boolean;
   readonly live?: boolean;
   readonly timeout: number;
   readonly settle: number;
@@ -47,6 +48,7 @@ export interface CompareFlags extends VisitFlags, PageListFlags, VariantFlags, T
 }
 
 export const DEFAULT_MAX_PAGES = 10;
+export const MAX_RUNS = 100;
 
 export function parseNetwork(text: string): TestConditions['network'] {
   const preset = Object.entries(NETWORK_PRESETS).find(([name]) => name === text.toLowerCase())?.[1];

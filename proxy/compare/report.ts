@@ -100,6 +100,8 @@ const metric = z.object({
   /** The confidence interval of `difference`. Null with fewer than two pairs. */
   interval: z.object({ low: z.number(), high: z.number() }).nullable(),
   verdict: speedVerdict,
+  /** For an inconclusive verdict: how many runs would settle it, if the difference and its variance stayed the same. */
+  runsNeeded: z.int().optional(),
 });
 
 const header = z.object({ name: z.string(), value: z.string() });
@@ -146,6 +148,8 @@ const typicalRun = z.object({
   startedAt: z.string(),
   metrics: z.partialRecord(metricName, z.number()),
   domContentLoadedMs: z.number().optional(),
+  /** The element of the largest contentful paint, and its painted area in square CSS pixels. */
+  lcpElement: z.object({ selector: z.string(), size: z.number() }).optional(),
   requests: z.array(request),
   /**
    * A small JPEG for each visible change, in order. The screen is blank before the first. `progress` is from 0 to 1.
@@ -220,6 +224,8 @@ const page = z.object({
   first: timedView.optional(),
   repeat: timedView.optional(),
   differences: z.array(difference),
+  /** The arguments with which `wax blame` looks for the cause. Set by `wax compare` for a page that differs. */
+  blameArguments: z.array(z.string()).optional(),
   masks: z.array(mask),
   screenshots: screenshots.optional(),
   steps: z.array(step),

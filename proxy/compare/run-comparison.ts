@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { Problem } from '../base/problem.ts';
 import { compareVariants } from './compare.ts';
 import type { CompareFlags } from './flags.ts';
+import { buildBlameArguments } from './output/blame-command.ts';
 import { redactReport } from './output/secrets.ts';
 import { formatTerminalSummary } from './output/terminal.ts';
 import { writeOutputs } from './output/write.ts';
@@ -28,12 +29,16 @@ function rejectIneffectiveFlags({ budget, baseline, tolerance, runs }: CompareFl
   if (tolerance !== undefined && !baseline) throw new Problem('--tolerance needs --baseline.');
 }
 
-/** Runs a comparison and writes its outputs. `report` is redacted, and `table` is its summary for a terminal. */
+/**
+ * Runs a comparison and writes its outputs. `report` is redacted, and `table` is its summary for a terminal. With
+ * `blameFlags`, they suggest a `wax blame` command for each page that differs.
+ */
 export async function runComparison(
   args: readonly string[],
   flags: CompareFlags,
   loadEnvironment: () => Promise<CompareEnvironment>,
   progress: ProgressDisplay,
+  blameFlags?: readonly string[],
 ): Promise<{ report: Report; table: string }> {
   rejectIneffectiveFlags(flags);
   const { runs, tolerance = DEFAULT_TOLERANCE_PERCENT } = flags;
@@ -49,6 +54,11 @@ export async function runComparison(
     const urls = await findPages(harness, pageList, progress.showStatus);
     return compareVariants(harness, { urls, variants, runs, folder, budgets, baseline, onProgress: progress.show });
   }).finally(progress.clear);
+  if (blameFlags) {
+    const login = pageList.urls.find(({ username }) => username);
+    for (const page of rawReport.pages.filter(({ differences }) => differences.length > 0))
+      page.blameArguments = buildBlameArguments(page, blameFlags, login);
+  }
   const secrets = listIdentitySecrets(conditions.identity);
   await writeOutputs(rawReport, folder, secrets);
   return { report: redactReport(rawReport, secrets), table: formatTerminalSummary(rawReport, secrets).trimEnd() };

@@ -10,17 +10,16 @@ import { extractParameters } from '../plan/request/wax-params.ts';
 import type { Settings } from '../settings/schema.ts';
 import type { TestConditions } from './conditions.ts';
 import { DEFAULT_MAX_PAGES, type PageListFlags, parseNetwork, type VariantFlags, type VisitFlags } from './flags.ts';
-import { openBrowserSession } from './harness/browser-session.ts';
+import { type BrowserSession, openBrowserSession } from './harness/browser-session.ts';
 import { Harness } from './harness/harness.ts';
 import { isUrlBlocked } from './harness/hosts.ts';
+import { exitOnSignal } from './harness/interruption.ts';
 import { DEVICE_NAMES, type PerSide } from './report.ts';
 import { crawl } from './targets/crawl.ts';
 import { buildCookieHeader, buildIdentity } from './targets/identity.ts';
 import { loadJourney } from './targets/journey.ts';
 import { readSitemap } from './targets/sitemap.ts';
 import { createOffVariant, excludeUrlsFromVariant, parseVariant, type Variant } from './variants.ts';
-
-const SIGTERM_EXIT_STATUS = 143;
 
 export interface CompareEnvironment {
   readonly home: string;
@@ -76,6 +75,7 @@ export async function buildTestConditions(
     devices: flags.device === 'both' ? DEVICE_NAMES : [flags.device],
     network: flags.network ?? parseNetwork('none'),
     live: flags.live === true,
+    allowRedirect: flags.allowRedirect === true,
     hosts,
     identity: buildIdentity(flags, sites),
     ignore: flags.ignore ?? [],
@@ -128,27 +128,26 @@ export async function findPages(
   });
 }
 
-function exitOnSigterm(): never {
-  process.exit(SIGTERM_EXIT_STATUS);
-}
-
-export async function withHarness<Result>(
+export function withHarness<Result>(
   conditions: TestConditions,
   use: (harness: Harness) => Promise<Result>,
 ): Promise<Result> {
-  // On SIGTERM, Playwright would close Chrome and let the run continue as if the pages had failed. Exit instead;
-  // Playwright also closes Chrome on exit.
-  process.once('SIGTERM', exitOnSigterm);
-  const browserSession = await openBrowserSession(conditions.env);
-  const harness = new Harness(browserSession, conditions);
-  try {
-    return await use(harness);
-  } catch (error) {
-    if (error instanceof Problem || browserSession.browser.isConnected()) throw error;
-    throw new Problem('Chrome exited before the run finished. If you did not stop it, it may have run out of memory.');
-  } finally {
-    await harness.close();
-    await browserSession.close();
-    process.off('SIGTERM', exitOnSigterm);
-  }
+  let opening: Promise<BrowserSession> | undefined;
+  const run = async (): Promise<Result> => {
+    opening = openBrowserSession(conditions.env);
+    const browserSession = await opening;
+    const harness = new Harness(browserSession, conditions);
+    try {
+      return await use(harness);
+    } catch (error) {
+      if (error instanceof Problem || browserSession.browser.isConnected()) throw error;
+      throw new Problem(
+        'Chrome exited before the run finished. If you did not stop it, it may have run out of memory.',
+      );
+    } finally {
+      await harness.close();
+      await browserSession.close();
+    }
+  };
+  return exitOnSignal(run, async () => (await opening)?.browser.close());
 }

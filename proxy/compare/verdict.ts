@@ -1,6 +1,6 @@
 // Computes a report's overall verdict: the exit status and the summary sentences.
 import { pluralize } from '../../shared/format.ts';
-import { countUrls } from './output/format.ts';
+import { countUrls, findMetric } from './output/format.ts';
 import type { PageResult, Report, ReportVerdict } from './report.ts';
 
 type VerdictInput = Pick<Report, 'pages' | 'budgets' | 'baseline' | 'variants'>;
@@ -37,6 +37,19 @@ function summarizeSpeed(pages: readonly PageResult[]): string {
   return `LCP is ${parts.join(' and ')}.`;
 }
 
+/** "Inconclusive" alone reads as "no gain". */
+function explainInconclusive(pages: readonly PageResult[]): string {
+  const open = pages
+    .flatMap(({ first }) => findMetric(first, 'lcp') ?? [])
+    .filter(({ verdict, interval }) => verdict === 'inconclusive' && interval);
+  if (open.length === 0) return '';
+  const needed = open.flatMap(({ runsNeeded }) => runsNeeded ?? []);
+  if (needed.length === 0)
+    return 'Where it is inconclusive, the difference so far is too small for more runs to settle.';
+  const which = needed.length < open.length ? `${needed.length} of the ${open.length}` : 'it';
+  return `Inconclusive does not mean unchanged: about ${Math.max(...needed)} runs (--runs) would settle ${which}.`;
+}
+
 export function computeReportVerdict({ pages, budgets, baseline, variants }: VerdictInput): ReportVerdict {
   const compared = pages.filter(({ error }) => !error);
   const failure = pages.find(({ error }) => error)?.error;
@@ -48,6 +61,7 @@ export function computeReportVerdict({ pages, budgets, baseline, variants }: Ver
     failure,
     compared.length > 0 && summarizeDifferences(compared, variants),
     summarizeSpeed(compared),
+    explainInconclusive(compared),
     exceeded > 0 && `Over budget in ${pluralize(exceeded, 'check')}.`,
     regressed > 0 && `Behind the baseline in ${pluralize(regressed, 'metric')}.`,
   ];

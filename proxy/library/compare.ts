@@ -27,6 +27,7 @@ export interface CompareOptions extends EnvironmentOptions {
   readonly exclude?: readonly string[];
   readonly block?: readonly string[];
   readonly allow?: readonly string[];
+  readonly allowRedirect?: boolean;
   readonly live?: boolean;
   /** In seconds. */
   readonly timeout?: number;
@@ -57,6 +58,7 @@ const OPTION_SCHEMAS = {
   exclude: optionalStrings,
   block: optionalStrings,
   allow: optionalStrings,
+  allowRedirect: z.boolean().optional(),
   live: z.boolean().optional(),
   timeout: z.number().min(1).max(3600).default(60),
   settle: z.number().min(50).max(60_000).default(500),

@@ -71,3 +71,19 @@ export function unpairedDifference(
     (first + second) ** 2 / (first ** 2 / (sample.length - 1) + second ** 2 / (baseline.length - 1));
   return tInterval(mean(sample) - mean(baseline), first + second, Math.floor(degreesOfFreedom) || 1);
 }
+
+/**
+ * The fewest pairs, up to `maxPairs`, whose interval would exclude zero if their mean and variance were those of the
+ * `pairs` that gave `interval`.
+ */
+export function pairsNeeded(
+  { estimate, high }: ConfidenceInterval,
+  pairs: number,
+  maxPairs: number,
+): number | undefined {
+  const deviation = ((high - estimate) * Math.sqrt(pairs)) / studentCriticalValue(pairs - 1);
+  for (let count = pairs + 1; count <= maxPairs; count++) {
+    if ((studentCriticalValue(count - 1) * deviation) / Math.sqrt(count) < Math.abs(estimate)) return count;
+  }
+  return undefined;
+}

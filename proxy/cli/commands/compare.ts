@@ -7,13 +7,18 @@ import { loadCommandEnvironment, printJson } from '../environment.ts';
 import type { CommandFlags } from '../flags/compare.ts';
 import { createProgressLine, sanitizeForTerminal } from '../progress-line.ts';
 
-export async function runCompareCommand(args: readonly string[], flags: CompareFlags & CommandFlags): Promise<void> {
+export async function runCompareCommand(
+  args: readonly string[],
+  flags: CompareFlags & CommandFlags,
+  blameFlags: readonly string[],
+): Promise<void> {
   exitOnCancelMessage();
   const { report, table } = await runComparison(
     args,
     flags,
     () => loadCommandEnvironment(flags),
     createProgressLine(flags.progress),
+    blameFlags,
   );
   for (const error of new Set(report.pages.flatMap((page) => page.error ?? [])))
     console.error(sanitizeForTerminal(error));

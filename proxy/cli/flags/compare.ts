@@ -66,6 +66,7 @@ export function addVisitFlags(command: Command): Command {
     .option('--ignore <selector>', 'elements that may differ; may be repeated', collectRepeated)
     .option('--block <hosts>', 'hosts to block, such as *.ads.example; may be repeated', collectHosts)
     .option('--allow <hosts>', 'block every host except these; may be repeated', collectHosts)
+    .option('--allow-redirect', 'compare the page that an address leads to, even if it is another page')
     .option('--live', 'fetch from the site on every load, instead of replaying a recording')
     .option('--timeout <seconds>', 'how long a page may take to load', createIntegerParser(1, 3600), 60)
     .option(

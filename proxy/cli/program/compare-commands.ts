@@ -1,6 +1,8 @@
 // Defines the commands `compare`, `blame` and `tune`, with their flags.
 import { type Command, Option } from 'commander';
 import { LEVELS } from '../../../shared/filters/catalogue.ts';
+import { MAX_RUNS } from '../../compare/flags.ts';
+import { listBlameFlags } from '../flags/blame-flags.ts';
 import { addHomeFlags, collectRepeated, createIntegerParser } from '../flags/common.ts';
 import { addPageListFlags, addTimingFlags, addVariantFlags, addVisitFlags } from '../flags/compare.ts';
 
@@ -14,7 +16,7 @@ export function addCompareCommands(wax: Command): void {
     .option(
       '--runs <count>',
       'timed runs of each variant; 0 only looks for differences',
-      createIntegerParser(0, 100),
+      createIntegerParser(0, MAX_RUNS),
       3,
     )
     .option(
@@ -29,7 +31,7 @@ export function addCompareCommands(wax: Command): void {
       createIntegerParser(0, 1000),
     );
   addHomeFlags(addVisitFlags(addLevelFlag(addVariantFlags(addTimingFlags(compare))))).action(async (urls, flags) =>
-    (await import('../commands/compare.ts')).runCompareCommand(urls, flags),
+    (await import('../commands/compare.ts')).runCompareCommand(urls, flags, listBlameFlags(compare, blame)),
   );
 
   const blame = wax
@@ -44,7 +46,7 @@ export function addCompareCommands(wax: Command): void {
     .description('find the fastest settings under which every page stays the same')
     .option('--time <seconds>', 'how long to search', createIntegerParser(1, 86_400), 600)
     .option('--metric <name>', 'the first-view metric to minimize', 'lcp')
-    .option('--runs <count>', 'timed runs of each side in each trial', createIntegerParser(2, 100), 3)
+    .option('--runs <count>', 'timed runs of each side in each trial', createIntegerParser(2, MAX_RUNS), 3)
     .option('--export <dir>', "write the optimized files to this folder, for the site's developers");
   addHomeFlags(addVisitFlags(addTimingFlags(tune))).action(async (urls, flags) =>
     (await import('../commands/tune.ts')).runTuneCommand(urls, flags),

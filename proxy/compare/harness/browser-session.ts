@@ -46,6 +46,9 @@ const REPEATABILITY_FLAGS = [
   '--disable-blink-features=AutomationControlled',
 ];
 
+/** Playwright's handlers would close Chrome, and let the run continue as if the pages had failed. */
+const NO_SIGNAL_HANDLERS = { handleSIGINT: false, handleSIGTERM: false, handleSIGHUP: false };
+
 export interface BrowserSession {
   readonly browser: Browser;
   readonly home: string;
@@ -55,7 +58,7 @@ export interface BrowserSession {
 
 async function launch(executablePath: string, args: string[]): Promise<Pick<BrowserSession, 'browser' | 'warnings'>> {
   const start = (chromiumSandbox: boolean): Promise<Browser> =>
-    chromium.launch({ executablePath, args, chromiumSandbox });
+    chromium.launch({ executablePath, args, chromiumSandbox, ...NO_SIGNAL_HANDLERS });
   try {
     // Chrome does not start as root with its sandbox.
     return { browser: await start(process.getuid?.() !== 0), warnings: [] };

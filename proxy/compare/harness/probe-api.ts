@@ -48,6 +48,8 @@ export interface PageTimings {
   readonly ttfb?: number;
   readonly fcp?: number;
   readonly lcp?: number;
+  /** `size` is the painted area, in square CSS pixels. */
+  readonly lcpElement?: { readonly selector: string; readonly size: number };
   readonly domContentLoaded?: number;
   readonly load?: number;
   readonly tbt: number;

@@ -54,6 +54,10 @@ export function formatMetricVerdict({ name, verdict, samples }: MetricComparison
   return unit === 'count' ? 'fewer' : 'less';
 }
 
+export function explainMetricVerdict(metric: MetricComparison): string {
+  return formatMetricVerdict(metric) + (metric.runsNeeded ? ` (needs about ${metric.runsNeeded} runs)` : '');
+}
+
 export function findMetric(view: TimedView | undefined, name: MetricName): MetricComparison | undefined {
   return view?.metrics.find((metric) => metric.name === name);
 }

@@ -2,8 +2,10 @@
 import { pluralize } from '../../../shared/format.ts';
 import { METRICS, type PageResult, type Report } from '../report.ts';
 import { buildAdvice, formatAdviceSaving } from './advice.ts';
+import { introduceBlameCommands, listBlameCommands } from './blame-command.ts';
 import {
   countUrls,
+  explainMetricVerdict,
   findMetric,
   formatConfidence,
   formatContentStatus,
@@ -54,7 +56,7 @@ function renderSinglePage(report: Report, page: PageResult): string {
     formatMetricValue(metric.name, metric.median.b),
     formatMedianChange(metric),
     formatInterval(metric),
-    formatMetricVerdict(metric),
+    explainMetricVerdict(metric),
   ]);
   const { a, b } = report.variants;
   const heading = [
@@ -91,6 +93,13 @@ function renderPageTable({ pages, variants: { a, b } }: Report): string {
   );
 }
 
+/** An indented code block, which no character in a command can end. */
+function renderBlameCommands(report: Report): string {
+  const commands = listBlameCommands(report).slice(0, MAX_LISTED);
+  if (commands.length === 0) return '';
+  return `${introduceBlameCommands(commands)}\n\n${commands.map((command) => `    ${command}`).join('\n')}`;
+}
+
 export function renderMarkdown(report: Report): string {
   const { pages, verdict, conditions, warnings, waxVersion } = report;
   const problems = pages.flatMap((page) => {
@@ -111,6 +120,7 @@ export function renderMarkdown(report: Report): string {
     escapeMarkdown(verdict.summary),
     ...(countUrls(pages) > 1 ? [renderPageTable(report)] : pages.map((page) => renderSinglePage(report, page))),
     renderList('What went wrong', problems),
+    renderBlameCommands(report),
     renderList(
       'Over the limit',
       failed.map((limit) => `${formatPageLabel(limit)}: ${escapeMarkdown(describeLimitCheck(limit))}`),

@@ -1,7 +1,9 @@
 // Formats a report's summary for the terminal.
 import { type MetricName, type PageResult, type Report, VIEW_NAMES } from '../report.ts';
+import { introduceBlameCommands, listBlameCommands } from './blame-command.ts';
 import {
   countUrls,
+  explainMetricVerdict,
   findMetric,
   formatConfidence,
   formatContentStatus,
@@ -50,7 +52,7 @@ function formatSinglePage(report: Report, page: PageResult): string[] {
       if (!metric || (view === 'repeat' && metric !== keyMetricsOf(page.repeat)[0])) return [];
       const medians = [metric.median.a, metric.median.b].map((value) => formatMetricValue(name, value));
       const title = view === 'repeat' ? `${label}, repeat` : label;
-      return [[title, ...medians, formatMedianChange(metric), formatInterval(metric), formatMetricVerdict(metric)]];
+      return [[title, ...medians, formatMedianChange(metric), formatInterval(metric), explainMetricVerdict(metric)]];
     }),
   );
   const heading = ['', ...labelsOf(report), 'change', `${formatConfidence(report)} interval`];
@@ -86,6 +88,7 @@ export function formatTerminalSummary(rawReport: Report, userSecrets: readonly s
   const { pages, verdict, warnings } = report;
   const failed = listLimitChecks(report).filter(({ passed }) => !passed);
   const notes = [...new Set([...warnings, ...pages.flatMap((page) => page.warnings)])];
+  const commands = listBlameCommands(report).slice(0, MAX_LISTED);
   const blocks = [
     ...(countUrls(pages) > 1 ? [formatPageTable(report)] : pages.map((page) => formatSinglePage(report, page))),
     failed.length > 0
@@ -95,6 +98,7 @@ export function formatTerminalSummary(rawReport: Report, userSecrets: readonly s
         ]
       : [],
     notes.length > 0 ? ['Notes:', ...formatBullets(notes)] : [],
+    commands.length > 0 ? [introduceBlameCommands(commands), ...commands.map((command) => `  ${command}`)] : [],
     [`${formatHeadline(report)}.`, verdict.summary],
   ];
   const sanitizeLine = (line: string): string => (/^ */.exec(line)?.[0] ?? '') + toSingleLine(line);

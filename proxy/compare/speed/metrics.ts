@@ -1,6 +1,7 @@
 // Computes each run's metric values, and from the paired runs a verdict on each metric.
-import { pairedDifference } from '../../../shared/statistics/means.ts';
+import { pairedDifference, pairsNeeded } from '../../../shared/statistics/means.ts';
 import { type ConfidenceInterval, median } from '../../../shared/statistics/medians.ts';
+import { MAX_RUNS } from '../flags.ts';
 import type { ViewTrace } from '../harness/visit/timed-run.ts';
 import {
   METRIC_NAMES,
@@ -51,6 +52,16 @@ export function speedVerdictOf(name: MetricName, interval: ConfidenceInterval | 
   return interval.low > 0 ? 'slower' : 'inconclusive';
 }
 
+/** Unset if the difference is too small to count, or if `--runs` cannot be that high. */
+function estimateRunsNeeded(
+  name: MetricName,
+  interval: ConfidenceInterval | undefined,
+  runs: number,
+): number | undefined {
+  if (!interval || Math.abs(interval.estimate) < METRIC_RESOLUTION[METRICS[name].unit]) return undefined;
+  return speedVerdictOf(name, interval) === 'inconclusive' ? pairsNeeded(interval, runs, MAX_RUNS) : undefined;
+}
+
 function compareMetric(name: MetricName, { a, b }: PerSide<number[]>): MetricComparison {
   const interval = pairedDifference(b, a);
   return {
@@ -60,6 +71,7 @@ function compareMetric(name: MetricName, { a, b }: PerSide<number[]>): MetricCom
     difference: roundMetric(name, interval?.estimate ?? median(b) - median(a)),
     interval: interval ? { low: roundMetric(name, interval.low), high: roundMetric(name, interval.high) } : null,
     verdict: speedVerdictOf(name, interval),
+    runsNeeded: estimateRunsNeeded(name, interval, a.length),
   };
 }
 

@@ -74,6 +74,7 @@ async function buildTypicalRun(runs: readonly MeasuredRun[], saveImage: SaveImag
     startedAt: new Date(trace.startedAt).toISOString(),
     metrics: runMetrics,
     domContentLoadedMs: trace.timings.domContentLoaded,
+    lcpElement: trace.timings.lcpElement,
     requests: [...trace.requests],
     filmstrip: await Promise.all(filmstrip),
   };

@@ -1,6 +1,7 @@
 // `--crawl`: finds pages by following links in the browser, so that links added by scripts are found too.
 import type { Harness, VariantProxy } from '../harness/harness.ts';
-import { BrowserVisit, createTargetState, PageLoadError } from '../harness/visit/visit.ts';
+import { BrowserVisit, createTargetState, PageLoadError, RedirectError } from '../harness/visit/visit.ts';
+import { isSamePage } from './redirects.ts';
 
 /** Links that would have side effects if a logged-in user followed them. */
 const SIDE_EFFECT_LINK =
@@ -38,7 +39,9 @@ function collectLinks(
   const targetState = createTargetState({ url, device: harness.conditions.devices[0] ?? 'desktop' });
   return BrowserVisit.run(harness, variantProxy, targetState, { mode: 'record' }, async (visit) => {
     const tab = await visit.openTab();
-    await visit.load(tab, 'first');
+    await visit.load(tab, 'first').catch((error) => {
+      if (!(error instanceof RedirectError)) throw error;
+    });
     const links = await visit.withTimeout(tab.callProbe('listLinks'));
     return { finalUrl: withoutFragment(tab.page.url()), links: links.map(withoutFragment) };
   });
@@ -65,7 +68,7 @@ export async function crawl(
       const { finalUrl, links } = await collectLinks(harness, variantProxy, url);
       if (depth > 0 && (finalUrls.has(finalUrl) || !isWorthFollowing(finalUrl, url))) continue;
       finalUrls.add(finalUrl);
-      if (depth > 0) pages.push(url);
+      if (depth > 0) pages.push(isSamePage(new URL(url), new URL(finalUrl)) ? url : finalUrl);
       const next = depth < options.depth ? links.filter((link) => isWorthFollowing(link, finalUrl)) : [];
       for (const link of next.filter((candidate) => !finalUrls.has(candidate)))
         queue.set(link, queue.get(link) ?? depth + 1);

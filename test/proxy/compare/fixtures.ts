@@ -14,6 +14,7 @@ export function createTestConditions(changes = {}) {
     devices: ['desktop'],
     network: parseNetwork('none'),
     live: false,
+    allowRedirect: false,
     hosts: { block: [], allow: ['127.0.0.1'] },
     identity: { storageState: { cookies: [], origins: [] }, headers: [], origins: [] },
     ignore: [],

@@ -1,18 +1,37 @@
 // The probe script. It runs in an isolated world in each page: it shares the DOM, but the page's scripts cannot see or
 // change it.
-import { onCLS, onFCP, onLCP, onTTFB } from 'web-vitals';
+import { onFCP, onLCP, onTTFB } from 'web-vitals';
 import { type PageTimings, PROBE_NAME, type Probe } from '../probe-api.ts';
+import { watchLayoutShifts } from './layout-shifts.ts';
 import { captureOutline } from './outline.ts';
 import { scrollThrough, scrollWindowTo, waitForPaint, waitForStableDom } from './waiting.ts';
 
 /** Total Blocking Time counts the part of each task that exceeds this duration. */
 const LONG_TASK_MS = 50;
 
+/** Leaves out classes and later siblings, which change while the page loads. */
+function selectorOf(element: Element): string {
+  const { localName, id, parentElement } = element;
+  if (id) return `${localName}#${CSS.escape(id)}`;
+  if (!parentElement || element === document.body) return localName;
+  const position = [...parentElement.children].filter((child) => child.localName === localName).indexOf(element) + 1;
+  return `${selectorOf(parentElement)} > ${localName}${position > 1 ? `:nth-of-type(${position})` : ''}`;
+}
+
 function watchTimings(): () => PageTimings {
-  const vitals: Partial<Record<'ttfb' | 'fcp' | 'lcp' | 'cls', number>> = {};
-  for (const observe of [onTTFB, onFCP, onLCP, onCLS]) {
+  const vitals: Partial<Record<'ttfb' | 'fcp' | 'lcp', number>> = {};
+  for (const observe of [onTTFB, onFCP, onLCP]) {
     observe(({ name, value }) => Object.assign(vitals, { [name.toLowerCase()]: value }), { reportAllChanges: true });
   }
+  let lcpElement: PageTimings['lcpElement'];
+  onLCP(
+    ({ entries }) => {
+      const { element, size = 0 } = entries.at(-1) ?? {};
+      lcpElement = element ? { selector: selectorOf(element), size } : undefined;
+    },
+    { reportAllChanges: true },
+  );
+  const readLayoutShift = watchLayoutShifts();
   const tasks: PerformanceEntry[] = [];
   const observer = new PerformanceObserver((list) => tasks.push(...list.getEntries()));
   observer.observe({ type: 'longtask', buffered: true });
@@ -25,7 +44,8 @@ function watchTimings(): () => PageTimings {
       return Math.max(0, afterFirstPaint - LONG_TASK_MS);
     });
     return {
-      cls: 0,
+      cls: readLayoutShift(),
+      lcpElement,
       ...vitals,
       timeOrigin: performance.timeOrigin,
       domContentLoaded: navigation?.domContentLoadedEventStart,

@@ -56,9 +56,12 @@ async function startScreencast(session: CDPSession): Promise<ScreencastFrame[]> 
  * Rebases timings on `origin`. A script redirect resets the page's clock, but the visitor has been waiting since the
  * first request.
  */
-function rebaseTimings(origin: number, { timeOrigin, tbt, cls, ...times }: PageTimings): ViewTrace['timings'] {
+function rebaseTimings(
+  origin: number,
+  { timeOrigin, tbt, cls, lcpElement, ...times }: PageTimings,
+): ViewTrace['timings'] {
   const shifted = Object.entries(times).map(([name, time]) => [name, time && time + timeOrigin - origin]);
-  return { ...Object.fromEntries(shifted), tbt, cls };
+  return { ...Object.fromEntries(shifted), tbt, cls, lcpElement };
 }
 
 /**

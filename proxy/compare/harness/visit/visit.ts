@@ -3,6 +3,7 @@ import { type BrowserContext, errors } from 'playwright-core';
 import { HttpError } from '../../../base/http/http-error.ts';
 import { errorMessageOf, Problem } from '../../../base/problem.ts';
 import { actionTimeoutOf, type PageTarget } from '../../conditions.ts';
+import { formatDestination, isSamePage } from '../../targets/redirects.ts';
 import { buildDeviceEmulation } from '../devices.ts';
 import type { Harness, VariantProxy } from '../harness.ts';
 import { isUrlBlocked } from '../hosts.ts';
@@ -32,6 +33,9 @@ export interface VisitOptions {
 
 /** This page cannot be loaded, but the comparison can continue with other pages. */
 export class PageLoadError extends Problem {}
+
+/** A page did load, but not the one that was asked for. */
+export class RedirectError extends PageLoadError {}
 
 export function createTargetState(target: PageTarget): TargetState {
   return { ...target, pollingEndpoints: new Set(), isNeverIdle: false, warnings: new Set() };
@@ -133,6 +137,7 @@ export class BrowserVisit {
     });
     if (response && response.status() >= 400) throw this.#explainErrorStatus(response.url(), response.status());
     await this.settle(tab);
+    this.#rejectOtherPage(new URL(tab.page.url()));
   }
 
   async settle(tab: ProbedTab): Promise<void> {
@@ -174,6 +179,15 @@ export class BrowserVisit {
     } finally {
       clearTimeout(timer);
     }
+  }
+
+  /** Both variants would show the same login page, and pass. */
+  #rejectOtherPage(final: URL): void {
+    const asked = new URL(this.targetState.url);
+    if (this.harness.conditions.allowRedirect || isSamePage(asked, final)) return;
+    const advice =
+      'If it needs a login, give a current --cookie, --header or --storage-state. To compare that page, give its address or --allow-redirect.';
+    throw new RedirectError(`${asked} leads to another page, ${formatDestination(asked, final)}. ${advice}`);
   }
 
   #recordBusyEndpoints(busy: readonly string[], limitMs: number): void {

@@ -85,7 +85,7 @@ export function renderAdviceSection(report: Report): SafeHtml {
   const advice = buildAdvice(report);
   const items = advice.map((item) => renderAdviceItem(item, advice[0]?.bytes ?? 0, report.pages[0]?.url));
   const differing = report.pages.some(({ same, error }) => !same && !error);
-  const caveat = differing && ' A page that differs gives no advice: "wax blame URL" finds the filter that changed it.';
+  const caveat = differing && ' A page that differs gives no advice.';
   const intro =
     advice.length > 0
       ? 'None of these needs Wax. They are ranked by the bytes, then the requests, that Wax saved by doing the same.'

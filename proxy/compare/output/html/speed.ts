@@ -60,6 +60,13 @@ function renderMetricTable({ report }: SectionContext, name: ViewName, { metrics
   return renderScrollableTable(`${VIEW_LABELS[name]}: metrics`, headings, shown.map(renderMetricRow));
 }
 
+function renderLcpElements({ report }: SectionContext, { typical }: TimedView): HtmlTemplateValue {
+  return SIDES.map((side) => {
+    const selector = typical[side].lcpElement?.selector;
+    return selector && renderMutedText(html`LCP element, ${variantNamesOf(report)[side]}: <code>${selector}</code>`);
+  });
+}
+
 function renderViewSection(context: SectionContext, name: ViewName): HtmlTemplateValue {
   const view = context.page[name];
   if (!view) return false;
@@ -69,7 +76,12 @@ function renderViewSection(context: SectionContext, name: ViewName): HtmlTemplat
   const title = html`${VIEW_LABELS[name]} <span class="quiet">${VIEW_DESCRIPTIONS[name]}${lcpSummary}</span> ${lcp && renderSpeedPill(lcp)}`;
   return renderCollapsible(
     title,
-    [renderFilmstrips(context, view), renderMetricTable(context, name, view), renderWaterfalls(context, view)],
+    [
+      renderFilmstrips(context, view),
+      renderMetricTable(context, name, view),
+      renderLcpElements(context, view),
+      renderWaterfalls(context, view),
+    ],
     name === 'first',
   );
 }

@@ -10,6 +10,7 @@ import {
   type Report,
   SIDES,
 } from '../../report.ts';
+import { introduceBlameCommands, listBlameCommands } from '../blame-command.ts';
 import {
   countUrls,
   findMetric,
@@ -129,6 +130,13 @@ function renderSiteTiles(report: Report): SafeHtml {
   return html`<div class="tiles">${contentTile}${TILES.slice(0, 3).map(renderMedianTile)}</div>`;
 }
 
+function renderBlameCommands(report: Report): HtmlTemplateValue {
+  const commands = listBlameCommands(report);
+  if (commands.length === 0) return false;
+  const lines = commands.map((command) => html`<p><code class="command">${command}</code></p>`);
+  return html`<p class="quiet">${introduceBlameCommands(commands)}</p>${lines}`;
+}
+
 export function renderVerdictSection(report: Report): SafeHtml {
   const { pages, verdict, conditions, warnings } = report;
   const tone = toneOfVerdict(report);
@@ -144,7 +152,7 @@ export function renderVerdictSection(report: Report): SafeHtml {
     </div></div>
     <p class="summary">${verdict.summary.replace(/(?<=\d) (?=s\b)/g, NO_BREAK_SPACE)}</p>
     ${isOnePage ? pages.map((page, index) => renderPageTiles(report, page, index)) : renderSiteTiles(report)}
-    ${renderWarnings(warnings)}
+    ${renderBlameCommands(report)}${renderWarnings(warnings)}
   </section>`;
 }
 
