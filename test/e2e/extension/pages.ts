@@ -43,6 +43,7 @@ export const FILES = {
   '/cached': page('<h1>Cached</h1>', 'max-age=3600'),
   '/faulty': page(FAULTY),
   '/waiting': page('<h1>Waiting</h1><link rel="stylesheet" href="/late.css">'),
+  '/themed': page('<h1>Themed</h1><script>document.styleSheets[0].disabled = false</script>'),
   '/restless': page('<h1>Restless</h1><script>history.replaceState(null, "", "?" + Math.random())</script>'),
   '/offline/': page('<h1>Offline</h1><script>navigator.serviceWorker.register("worker.js")</script>'),
   '/offline/worker.js': 'onfetch = (event) => event.respondWith(fetch(event.request));',

@@ -95,3 +95,12 @@ test('the panel shows what is still being optimized', async () => {
   late.open();
   await panel.getByText('Still optimizing').waitFor({ state: 'detached' });
 });
+
+test('the panel names the script for which a filter is held back, and how to run it anyway', async () => {
+  const tab = await harness.openOptimized(harness.url());
+  await tab.page.goto(harness.url('/themed'));
+  const panel = await harness.panel(tab);
+  const sheet = panel.getByRole('listitem').filter({ hasText: 'small.css' });
+  await sheet.getByText('small.css').first().click();
+  await sheet.getByText(/an inline script reads document\.styleSheets\. To run it anyway, add "rewrite_css"/).waitFor();
+});
