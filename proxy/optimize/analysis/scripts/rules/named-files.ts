@@ -1,4 +1,4 @@
-// Scripts that know the page's files from something other than an element: their names, the markup's text, or XPath.
+// Finds scripts that refer to the page's resources by file name, by searching the markup's text, or by XPath.
 import { type CodeFinding, DOM_EXPOSURES, type Exposure, URL_EXPOSURES } from '../../exposures.ts';
 import type { ScriptIndex } from '../script-index.ts';
 
@@ -6,7 +6,7 @@ const FILE_NAME = /(?<![\w.@-])[\w@-][\w.@-]{0,100}\.(m?js|css|jpe?g|png|gif|web
 const XPATH_FOR_RESOURCES = /(?:\/|::)(?:link|script|style|img)\b|@(?:src|href)\b/i;
 const URL_ATTRIBUTE_IN_MARKUP = /\b(?:src|href)(?:s\*)?=["'[(]/;
 
-/** It may look for the file under that name, or load it, which under another URL would download it twice. */
+/** A script that contains a file's name may search for that URL, or load it and so download a renamed file twice. */
 function findingForName(name: string, extension: string): CodeFinding {
   const byKind: Record<string, [attribute: string, exposures: Exposure[]]> = {
     css: ['href', ['styleUrl', 'styleElement']],
@@ -26,7 +26,8 @@ export function findNamedFiles(script: ScriptIndex): CodeFinding[] {
   const readsMarkup =
     script.reads('innerHTML', 'outerHTML').length > 0 ||
     script.calls('html').some((call) => call.arguments.length === 0);
-  if (readsMarkup && texts.some((text) => !strings.has(text) && URL_ATTRIBUTE_IN_MARKUP.test(text)))
+  const patterns = texts.filter((text) => !strings.has(text));
+  if (readsMarkup && patterns.some((text) => URL_ATTRIBUTE_IN_MARKUP.test(text)))
     findings.push({
       exposures: URL_EXPOSURES,
       reason: 'searches markup for URLs',
