@@ -20,6 +20,7 @@ const HOLD_REPEATABLE_MS = 5000;
 /**
  * `Vary` names that are not compared. The visitor's id includes the cookies, `replyFor` decompresses the body if
  * needed, `serve` excludes cross-origin requests, and the origin never sees `X-Wax`.
+ * `*` only forbids caches to reuse a response, and this one is used once.
  */
 const IGNORED_VARY = ['*', 'accept-encoding', 'cookie', 'origin', 'x-wax'];
 

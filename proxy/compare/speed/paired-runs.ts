@@ -59,6 +59,7 @@ function selectKeyFrames(progressFrames: readonly ProgressFrame[]): ProgressFram
   return progressFrames.filter((frame) => selected.includes(frame));
 }
 
+/** Describes the run whose LCP is nearest to the median. */
 async function buildTypicalRun(runs: readonly MeasuredRun[], saveImage: SaveImage, name: string): Promise<TypicalRun> {
   const timeOf = ({ runMetrics }: MeasuredRun): number => runMetrics.lcp ?? runMetrics.load ?? 0;
   const medianTime = median(runs.map(timeOf));

@@ -60,12 +60,12 @@ export interface Image extends AssetBase {
 
 export type Asset = Stylesheet | Script | Image;
 
-/** A resource that a filter generated from others, such as a bundle or a sprite. */
-export interface GeneratedAsset extends AssetBase {
-  readonly kind: 'made';
+/** A resource that is served as it is: a bundle or a sprite that a filter generated, or a file that no filter reads. */
+export interface OpaqueAsset extends AssetBase {
+  readonly kind: 'opaque';
 }
 
-export type ServableAsset = Asset | GeneratedAsset;
+export type ServableAsset = Asset | OpaqueAsset;
 
 export function isChanged(asset: Asset): boolean {
   return asset.body !== asset.source.body;

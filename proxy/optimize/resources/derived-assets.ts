@@ -3,7 +3,7 @@
 import { digest } from '../../cache/stores/store.ts';
 import type { VersionedUrls } from '../urls/versioned-urls.ts';
 import { shortUrl, versionHash } from '../urls/versioned-urls.ts';
-import type { GeneratedAsset, OriginalResource, Stylesheet } from './assets.ts';
+import type { OpaqueAsset, OriginalResource, Stylesheet } from './assets.ts';
 import { Css } from './css.ts';
 import { Skip } from './outcome.ts';
 import type { UrlPayload } from './rewrite-options.ts';
@@ -13,9 +13,9 @@ export function unchangedAsset(
   versions: Pick<VersionedUrls, 'hashOf'>,
   original: OriginalResource,
   payload: UrlPayload,
-): GeneratedAsset {
+): OpaqueAsset {
   const { url, body, isPrivate, hash } = original.source;
-  return { kind: 'made', ...original, url, payload, body, isPrivate, hash: versions.hashOf(hash), notes: [] };
+  return { kind: 'opaque', ...original, url, payload, body, isPrivate, hash: versions.hashOf(hash), notes: [] };
 }
 
 /** The sheet without its `@import` rules, for a page that links to the imported sheets itself. */

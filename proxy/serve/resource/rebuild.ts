@@ -33,7 +33,7 @@ async function generate(
   const headers = HeaderList.of(output.headers ?? {});
   const source = { url, headers, body, hash, wireBytes: output.replacedBytes ?? 0, isPrivate };
   const file: ServableAsset = {
-    kind: 'made',
+    kind: 'opaque',
     url,
     source,
     filterConfig,
@@ -60,9 +60,9 @@ export async function rebuild(
   if (payload.members) return rebuildBundle(loader, url.origin, payload);
 
   const file = await loader.any(url, payload);
-  // Here `made` means an unchanged resource that is not a stylesheet, script or image. Wax only extends its cache
+  // This is an unchanged resource that is not a stylesheet, script or image. Wax only extends its cache
   // lifetime, so it is served only if it still has the hash in the URL.
-  return file.kind !== 'made' || engine.versions.publicHash(file.hash) === version.hash ? file : undefined;
+  return file.kind !== 'opaque' || engine.versions.publicHash(file.hash) === version.hash ? file : undefined;
 }
 
 /**

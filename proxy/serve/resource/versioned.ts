@@ -54,7 +54,7 @@ async function replyWith(asset: ServableAsset, plan: Plan, version: UrlVersion, 
   const delivery = views.startDelivery(
     withVersion(plan.url.href, version.token),
     plan.url,
-    asset.kind === 'made' ? kindOfType(asset.contentType.split(';', 1)[0] ?? '') : asset.kind,
+    asset.kind === 'opaque' ? kindOfType(asset.contentType.split(';', 1)[0] ?? '') : asset.kind,
     plan.referrer,
   );
   if (!version.payload.members && asset.source.wireBytes > 0) delivery.bytesBefore = asset.source.wireBytes;
