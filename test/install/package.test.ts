@@ -28,7 +28,9 @@ test('the dependencies are exactly the packages that the proxy imports', () => {
 });
 
 test('the development dependencies are the other imported packages, their types, Biome and TypeScript', () => {
-  const imported = packagesIn(sourcesIn('proxy', 'extension', 'test', '.setup'));
+  // Each framework app has its own package.json.
+  const isOwn = (file) => !/^test.frameworks.apps/.test(file);
+  const imported = packagesIn(sourcesIn('proxy', 'extension', 'test', '.setup').filter(isOwn));
   const typed = [...imported, 'node', 'chrome']
     .map((name) => `@types/${name}`)
     .filter((name) => name in devDependencies);
