@@ -34,7 +34,8 @@ describe('combining', () => {
         '/theme/ink.css': 'p { color: teal }',
         '/theme/wall.jpg': await photo('violet'),
       },
-      probe: each(colour, shownName('p')),
+      // Chrome requests a background when it first needs it, which can be after the load event.
+      probe: each(colour, (tab) => tab.waitForLoadState('networkidle').then(() => shownName('p')(tab))),
       gives: [TEAL, 'violet'],
       notes: { '/theme/b.css': COMBINED, '/theme/wall.jpg': did('convert_jpeg_to_webp') },
     }));
