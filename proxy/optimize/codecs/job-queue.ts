@@ -18,7 +18,8 @@ interface PendingJob {
 
 /**
  * Decides when each codec job runs. A job first waits for a process of its lane: pages take turns, and of one
- * page's jobs the most requested goes first. Only then does a media job ask the scheduler, so that no node holds a permit that it cannot use yet. Text jobs skip the
+ * page's jobs the most requested goes first. Only then does a media job ask the scheduler, so that no node holds a
+ * permit that it cannot use yet. Text jobs skip the
  * scheduler, because a page is waiting for them.
  */
 export class CodecJobQueue {
